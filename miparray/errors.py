@@ -1,0 +1,20 @@
+"""The three outcomes that are not a design. A malformed request is a plain ValueError."""
+
+
+class InfeasibleError(Exception):
+    """It is proven that no array meets the request.
+
+    `nearest` holds the closest run counts that pass the existence conditions, where that helps.
+    """
+
+    def __init__(self, message: str, nearest: tuple[int, ...] = ()) -> None:
+        super().__init__(message)
+        self.nearest = nearest
+
+
+class NotFoundError(Exception):
+    """The budget ran out before an array was found. One may still exist."""
+
+
+class SolverError(Exception):
+    """A back end is missing, unlicensed or failed."""

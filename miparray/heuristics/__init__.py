@@ -1,0 +1,1 @@
+"""Ways to get good arrays without proof."""

@@ -1,0 +1,139 @@
+"""The generalized word length pattern in exact integers.
+
+n² A_j is the sum, over ordered pairs of runs, of the coefficient of z^j in the product over
+factors of 1 + (s − 1) z where the two runs agree and 1 − z where they differ. That coefficient
+depends only on the pair's profile: the number of agreements among the factors of each size.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from math import prod
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..checks import IntArray
+from ..tables import as_table
+
+_PAIRS_PER_CHUNK = 2**20
+_MOST_COUNTED_PROFILES = 2**20
+
+
+def gwlp(array: Any, levels: Any = None) -> tuple[Fraction, ...]:
+    """The exact generalized word length pattern (A_0, ..., A_m) of any table of runs.
+
+    Parameters
+    ----------
+    array
+        A `Design`, a data frame, or rows of codes or labels.
+    levels
+        The factors, in any form that `mip_array` takes. By default a factor's levels are the values
+        in its column, so give this when a level is unused.
+    """
+    table = as_table(array, levels)
+    return as_fractions(word_counts(table.array, table.factors.levels))
+
+
+def as_fractions(counts: Sequence[int]) -> tuple[Fraction, ...]:
+    """(A_0, A_1, ...) from n² times those values."""
+    return tuple(Fraction(count, counts[0]) for count in counts)
+
+
+def resolution_of(counts: Sequence[int | Fraction]) -> int:
+    """The first word length with a positive count, or one past the last if there is none."""
+    return next((j for j in range(1, len(counts)) if counts[j]), len(counts))
+
+
+def word_counts(array: IntArray, levels: Sequence[int], longest: int | None = None) -> tuple[int, ...]:
+    """n² (A_0, ..., A_longest) of an array of valid codes, as Python integers."""
+    longest = len(levels) if longest is None else min(longest, len(levels))
+    classes = sorted(Counter(levels).items(), key=lambda item: item[1])
+    profiles, pairs = _pair_profiles(array, levels, classes)
+    fits = len(array) ** 2 * max(interaction_degrees(levels, longest)) < 2**63
+    dtype = np.int64 if fits else object
+    polynomials = pairs.astype(dtype)[:, None]
+    # Multiply in one class at a time, then merge the profiles that agree on the remaining classes.
+    for index in reversed(range(len(classes))):
+        s, size = classes[index]
+        seen, which = np.unique(profiles[:, index], return_inverse=True)
+        table = np.array([agreement_polynomial(s, size, same, longest) for same in seen.tolist()], dtype=dtype)
+        polynomials = multiply_rows(polynomials, table[which], longest)
+        profiles = profiles[:, :index]
+        starts = np.flatnonzero(np.r_[True, (profiles[1:] != profiles[:-1]).any(axis=1)])
+        polynomials, profiles = np.add.reduceat(polynomials, starts), profiles[starts]
+    return tuple(polynomials[0].tolist())
+
+
+@lru_cache(maxsize=4096)
+def agreement_polynomial(s: int, size: int, same: int, longest: int) -> tuple[int, ...]:
+    """Coefficients of (1 + (s − 1) z)^same (1 − z)^(size − same): the Krawtchouk values."""
+    values = [0, 1]
+    for j in range(min(size, longest)):
+        slope = j + (s - 1) * (size - j) - s * (size - same)
+        values.append((slope * values[-1] - (s - 1) * (size - j + 1) * values[-2]) // (j + 1))
+    return tuple(values[1:])
+
+
+def interaction_degrees(levels: Sequence[int], longest: int) -> list[int]:
+    """df(0), ..., df(longest): the number of contrasts among interactions of each order."""
+    degrees = [1] + [0] * longest
+    for s in levels:
+        for j in range(longest, 0, -1):
+            degrees[j] += (s - 1) * degrees[j - 1]
+    return degrees
+
+
+def multiply_rows(left: NDArray[Any], right: NDArray[Any], longest: int) -> NDArray[Any]:
+    """Row-by-row products of polynomials, cut after z^longest."""
+    if left.shape[1] > right.shape[1]:
+        left, right = right, left
+    width = min(longest + 1, left.shape[1] + right.shape[1] - 1)
+    result = np.zeros((len(left), width), dtype=left.dtype)
+    for power in range(min(left.shape[1], width)):
+        span = min(right.shape[1], width - power)
+        result[:, power : power + span] += left[:, power, None] * right[:, :span]
+    return result
+
+
+def repeated_runs(array: IntArray) -> int:
+    """The number of runs that repeat an earlier one."""
+    return len(array) - len({row.tobytes() for row in array})
+
+
+def _pair_profiles(
+    array: IntArray, levels: Sequence[int], classes: list[tuple[int, int]]
+) -> tuple[IntArray, IntArray]:
+    """The profiles that occur, in lexicographic order, and the number of ordered pairs with each."""
+    n = len(array)
+    columns = np.ascontiguousarray(array.T, dtype=np.int16)
+    members = [columns[np.equal(levels, s)] for s, _ in classes]
+    profile_count = prod(size + 1 for _, size in classes)
+    totals: Counter[int] = Counter()
+    step = max(1, _PAIRS_PER_CHUNK // n)
+    for start in range(0, n, step):
+        height = min(step, n - start)
+        keys = np.zeros((height, n - start), dtype=np.int64 if profile_count < 2**63 else object)
+        for own in members:
+            same = np.zeros(keys.shape, dtype=np.int16)
+            for column in own:
+                same += column[start : start + height, None] == column[start:]
+            keys *= len(own) + 1
+            keys += same
+        for part, orders in ((keys[:, :height], 1), (keys[:, height:], 2)):
+            if profile_count <= _MOST_COUNTED_PROFILES:
+                tally = np.bincount(part.ravel())
+                seen = np.flatnonzero(tally)
+                tally = tally[seen]
+            else:
+                seen, tally = np.unique(part, return_counts=True)
+            totals.update(dict(zip(seen.tolist(), (orders * tally).tolist(), strict=True)))
+    ordered = sorted(totals)
+    keys = np.array(ordered, dtype=keys.dtype)
+    profiles = np.empty((len(keys), len(classes)), dtype=np.int64)
+    for index in reversed(range(len(classes))):
+        profiles[:, index] = keys % (classes[index][1] + 1)
+        keys //= classes[index][1] + 1
+    return profiles, np.array([totals[key] for key in ordered], dtype=np.int64)

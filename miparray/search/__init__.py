@@ -1,0 +1,1 @@
+"""The loop over word lengths, and the methods that feed it."""

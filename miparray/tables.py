@@ -1,0 +1,86 @@
+"""Any table of runs that a caller hands in, as codes and factors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .checks import IntArray, shown
+from .factors import Factors, default_names, parse_factors
+from .limits import MAX_FACTORS, MAX_RUNS
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Runs as 0-based codes, with the factors that give the codes their meaning."""
+
+    array: IntArray
+    factors: Factors
+
+
+def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
+    """Read a design, a data frame or rows of codes or labels.
+
+    Without `levels`, a factor's levels are the values that occur in its column.
+    """
+    if levels is None and isinstance(getattr(table, "factors", None), Factors):
+        return Table(table.array, table.factors)
+    names, columns = _columns(table, argument)
+    if levels is None:
+        factors = parse_factors(dict(zip(names, map(_observed, columns), strict=True)), argument)
+        return Table(_codes(columns, factors.labels), factors)
+    factors = parse_factors(levels)
+    if len(factors.names) != len(columns) and not set(factors.names) <= set(names):
+        raise ValueError(f"levels has {len(factors.names)} factors, but {argument} has {len(columns)} columns")
+    if isinstance(levels, Mapping | Factors):
+        return Table(factors.encode(table, argument), factors)
+    labels = tuple(_declared(*each, argument) for each in zip(names, columns, factors.levels, strict=True))
+    return Table(_codes(columns, labels), Factors(names, labels))
+
+
+def _columns(table: Any, argument: str) -> tuple[tuple[str, ...], list[list[Any]]]:
+    is_frame = hasattr(table, "itertuples")
+    cells = table if is_frame or isinstance(table, np.ndarray) else np.asarray(table, dtype=object)
+    if cells.ndim != 2 or 0 in cells.shape:
+        raise ValueError(f"{argument} must be a table with equally long rows, one for each run")
+    if cells.shape[0] > MAX_RUNS or cells.shape[1] > MAX_FACTORS:
+        raise ValueError(f"{argument} is past the limit of {MAX_RUNS:,} runs and {MAX_FACTORS:,} factors")
+    if is_frame:
+        names = tuple(map(str, table.columns))
+        if len(set(names)) < len(names):
+            raise ValueError(f"{argument} has two columns of the same name: {shown(names)}")
+        if table.isna().any(axis=None):
+            raise ValueError(f"{argument} has an empty cell in column {table.isna().any().idxmax()}")
+        return names, [column.tolist() for _, column in table.items()]
+    names, columns = default_names(cells.shape[1]), cells.T.tolist()
+    for name, column in zip(names, columns, strict=True):
+        if any(cell is None or isinstance(cell, list | dict | np.ndarray) or cell != cell for cell in column):
+            raise ValueError(f"{argument} has an empty or nested cell in column {name}")
+    return names, columns
+
+
+def _observed(column: list[Any]) -> list[Any]:
+    values = list(dict.fromkeys(column))
+    return sorted(values) if all(isinstance(value, Real) for value in values) else values
+
+
+def _declared(name: str, column: list[Any], count: int, argument: str) -> tuple[Any, ...]:
+    """Labels for a column of which only the number of levels was declared."""
+    values = _observed(column)
+    for first in (0, 1):
+        if set(values) <= set(range(first, first + count)):
+            return tuple(range(first, first + count))
+    if len(values) != count:
+        raise ValueError(
+            f"levels gives column {name} {count} levels, but {argument} has the values {shown(values)} there; "
+            f"use codes from 0 to {count - 1}, or give the labels in a mapping"
+        )
+    return tuple(values)
+
+
+def _codes(columns: list[list[Any]], labels: tuple[tuple[Any, ...], ...]) -> IntArray:
+    lookups = [{label: code for code, label in enumerate(own)} for own in labels]
+    codes = [[own[cell] for cell in column] for own, column in zip(lookups, columns, strict=True)]
+    return np.ascontiguousarray(np.array(codes, dtype=np.int64).T)
