@@ -1,0 +1,161 @@
+"""Which arrays a request admits, and which of two is better."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..checks import IntArray
+from ..quality.efficiency import d_efficiency, parameter_count
+from ..quality.pattern import repeated_runs, resolution_of, word_counts
+from ..quality.worst_case import generalized_resolution, worst_case_cost
+from ..request import Request
+
+_LEAST_RANKED_LENGTHS = 12
+_MOST_SECONDS_FOR_A_TIE = 0.05
+_GR_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """An array with its block column, if any, and its figures, each computed when first needed.
+
+    `score` ranks before everything else; methods with a criterion of their own set it.
+    """
+
+    request: Request
+    array: IntArray
+    source: str
+    blocks: IntArray | None = None
+    score: tuple[Any, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def counts(self) -> tuple[int, ...]:
+        """n² (A_0, A_1, ...), at least up to kmax."""
+        request = self.request
+        longest = max(_LEAST_RANKED_LENGTHS, request.kmax or 0, request.n.bit_length() + 1)
+        return word_counts(self.array, request.levels, longest)
+
+    @property
+    def resolution(self) -> int:
+        return resolution_of(self.counts)
+
+    @property
+    def kmax(self) -> int:
+        return self.request.kmax or min(self.resolution + 1, self.request.m)
+
+    @property
+    def words(self) -> tuple[int, ...]:
+        """n² (A_1, ..., A_kmax)."""
+        return self.counts[1 : self.kmax + 1]
+
+    @cached_property
+    def block_words(self) -> tuple[int, int]:
+        """n² times the confounding of blocks with main effects and with two-factor interactions."""
+        if self.blocks is None:
+            return 0, 0
+        joint = (*word_counts(self.with_blocks, self.joint_levels, 3), 0)
+        own = (*self.counts, 0, 0)
+        return joint[2] - own[2], joint[3] - own[3]
+
+    @property
+    def with_blocks(self) -> IntArray:
+        return self.array if self.blocks is None else np.column_stack([self.array, self.blocks])
+
+    @property
+    def joint_levels(self) -> tuple[int, ...]:
+        return self.request.levels + (() if self.blocks is None else (self.request.blocks,))
+
+    @cached_property
+    def repeats(self) -> int:
+        return repeated_runs(self.array)
+
+    @cached_property
+    def efficiency(self) -> float:
+        if self.resolution > 2 and self.block_words[0] == 0:
+            return 1.0
+        return round(d_efficiency(self.with_blocks, self.joint_levels), 10)
+
+    @cached_property
+    def gr(self) -> float:
+        return generalized_resolution(self.array, self.request.levels, self.resolution)
+
+    @property
+    def lacks_estimability(self) -> bool:
+        """Whether main effects should be estimable and could be, by the count of runs, but are not."""
+        request = self.request
+        enough_runs = request.n >= parameter_count(self.joint_levels)
+        return request.prefer_estimable and enough_runs and self.efficiency == 0
+
+    @property
+    def meets_min_gr(self) -> bool:
+        least = self.request.min_gr
+        return not isinstance(least, float) or self.resolution >= least or self.gr >= least - _GR_TOLERANCE
+
+    @cached_property
+    def rank(self) -> tuple[Any, ...]:
+        """The criteria that were asked for; smaller is better."""
+        worst_case = -self.gr if self.request.min_gr == "max" else 0
+        main, interactions = self.block_words
+        first, *rest = self.words
+        return self.score, self.lacks_estimability, worst_case, first, main, *rest, interactions
+
+    def beats(self, other: "Candidate") -> bool:
+        if self.rank != other.rank:
+            return self.rank < other.rank
+        if self.repeats != other.repeats:
+            return self.repeats < other.repeats
+        return self._tie_break < other._tie_break
+
+    @cached_property
+    def _tie_break(self) -> tuple[Any, ...]:
+        request = self.request
+        affordable = worst_case_cost(request.n, request.m, self.resolution) <= _MOST_SECONDS_FOR_A_TIE
+        figures = (-self.gr if affordable else -self.resolution, -self.efficiency)
+        return *(figures if request.ties == "gr" else figures[::-1]), self.counts
+
+
+def violation(candidate: Candidate) -> str | None:
+    """What keeps an array from meeting the request, apart from `min_gr`; None if nothing does."""
+    request, array = candidate.request, candidate.array
+    if array.shape != (request.n, request.m):
+        return f"has {len(array)} runs, but n is {request.n}"
+    if array.min() < 0 or (array >= request.levels).any():
+        return "has a code outside the levels of its factor"
+    if not np.array_equal(array[:, : request.fixed.shape[1]], request.fixed):
+        return "changes the existing columns"
+    if request.distinct and candidate.repeats:
+        return "repeats a run, which distinct=True forbids"
+    if request.forbidden and request.forbidden.matches(array).any():
+        return "has a forbidden run"
+    if len(request.forced) and _run_counts(request.forced) - _run_counts(array):
+        return "lacks a forced run"
+    if candidate.blocks is not None and np.ptp(np.bincount(candidate.blocks, minlength=request.blocks)):
+        return "has blocks of unequal size"
+    if candidate.resolution <= request.strength:
+        return f"has resolution {candidate.resolution}, below resolution={request.resolution}"
+    return None
+
+
+def presentation_order(candidate: Candidate) -> IntArray:
+    """Row order of a result: an existing plan keeps its own; forced runs lead; the rest is sorted."""
+    request, array = candidate.request, candidate.array
+    if request.fixed.size:
+        return np.arange(request.n)
+    keys = array.T[::-1] if candidate.blocks is None else np.vstack([array.T[::-1], candidate.blocks])
+    order = np.lexsort(keys)
+    if not len(request.forced):
+        return order
+    places: dict[bytes, list[int]] = {}
+    for row in order[::-1].tolist():
+        places.setdefault(array[row].tobytes(), []).append(row)
+    leading = [places[run.tobytes()].pop() for run in request.forced]
+    return np.concatenate([leading, order[~np.isin(order, leading)]])
+
+
+def _run_counts(array: IntArray) -> Counter[bytes]:
+    return Counter(run.tobytes() for run in array)
