@@ -1,0 +1,85 @@
+"""Linear codes as generator matrices. The words form an array whose strength is the dual distance less one."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..checks import IntArray
+from .cyclic import cyclic_generators
+from .fields import all_vectors, galois_field
+
+
+@dataclass(frozen=True)
+class Code:
+    name: str
+    length: int
+    strength: int
+    generator: Callable[[], IntArray]
+
+
+def linear_codes(q: int, dimension: int) -> Iterator[Code]:
+    """Codes with q^dimension words, for a dimension of 2 or more."""
+    points = (q**dimension - 1) // (q - 1)
+    yield Code("Rao-Hamming array", points, 2, partial(projective_points, q, dimension))
+    if dimension == 2:
+        return
+    yield Code("regular fraction with one word", dimension + 1, dimension, partial(_one_word, dimension))
+    if dimension < q:
+        length = q + 2 if dimension == 3 and q % 2 == 0 else q + 1
+        yield Code("Bush array", length, dimension, partial(_bush, q, dimension, length))
+    if q == 2:
+        yield Code("regular fold-over", 2 ** (dimension - 1), 3, partial(_doubled_cap, 2, 1, dimension))
+    if dimension >= 4:
+        length = (q * q + 1) * 2 ** (dimension - 4)
+        name = "ovoid" if dimension == 4 else "doubled ovoid"
+        yield Code(name, length, 3, partial(_doubled_cap, q, 4, dimension))
+    for name, strength, generator in cyclic_generators(q, dimension):
+        yield Code(name, generator.shape[1], strength, partial(np.copy, generator))
+
+
+def projective_points(q: int, dimension: int) -> IntArray:
+    """One column for each line through the origin: the non-zero vectors whose last non-zero entry is 1."""
+    numbers = np.concatenate([np.arange(q**i, 2 * q**i) for i in range(dimension)])
+    return all_vectors(q, dimension)[numbers].T
+
+
+def nordstrom_robinson(n: int) -> IntArray:
+    """256 runs of 2^16 with strength 5. Each halving of n costs one column and one of strength."""
+    # The Gray image of the octacode, an extended cyclic code over the integers modulo 4.
+    cyclic = np.array([np.roll([3, 1, 2, 1, 0, 0, 0], shift) for shift in range(4)])
+    words = all_vectors(4, 4) @ np.column_stack([cyclic, -cyclic.sum(axis=1)]) % 4
+    array = np.hstack([words // 2, (words + 1) // 2 % 2])
+    while len(array) > n:
+        array = array[array[:, 0] == 0, 1:]
+    return array
+
+
+def _one_word(dimension: int) -> IntArray:
+    return np.column_stack([np.eye(dimension, dtype=np.int64), np.ones(dimension, dtype=np.int64)])
+
+
+def _bush(q: int, dimension: int, length: int) -> IntArray:
+    """Polynomials of degree below `dimension`, evaluated everywhere, and their leading coefficients."""
+    field = galois_field(q)
+    values = [np.ones(q, dtype=np.int64), *(field.power(np.arange(q), i) for i in range(1, dimension))]
+    return np.hstack([np.array(values), np.eye(dimension, dtype=np.int64)[:, ::-1][:, : length - q]])
+
+
+def _doubled_cap(q: int, start: int, dimension: int) -> IntArray:
+    """Points with no three on a line: a single point or an ovoid, doubled for each further dimension."""
+    points = _ovoid(q) if start == 4 else np.ones((1, 1), dtype=np.int64)
+    while len(points) < dimension:
+        points = np.vstack([np.tile(points, 2), np.repeat([0, 1], points.shape[1])])
+    return points
+
+
+def _ovoid(q: int) -> IntArray:
+    """The q² + 1 points of an elliptic quadric."""
+    field = galois_field(q)
+    x, y = all_vectors(q, 2).T
+    partial_form = field.multiply(x, field.add(x, y))
+    forms = (field.add(partial_form, field.multiply(c, field.multiply(y, y))) for c in range(1, q))
+    form = next(values for values in forms if values[1:].all())
+    return np.column_stack([np.array([np.ones_like(x), x, y, form]), [0, 0, 0, 1]])
