@@ -1,0 +1,66 @@
+"""Counting vectors: how often each run of the full factorial occurs, last factor fastest."""
+
+from collections.abc import Callable, Iterable, Sequence
+from math import prod
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..checks import IntArray
+from ..limits import MAX_MODEL_VARIABLES
+
+
+def full_factorial(levels: Sequence[int]) -> IntArray:
+    """All runs as rows of 0-based codes."""
+    size = _listed_size(levels)
+    return np.ascontiguousarray(np.indices(levels, dtype=np.int64).reshape(len(levels), size).T)
+
+
+def to_counts(array: Any, levels: Sequence[int]) -> IntArray:
+    """The counting vector of rows of 0-based codes."""
+    size = _listed_size(levels)
+    return np.bincount(run_numbers(array, levels), minlength=size)
+
+
+def from_counts(counts: Any, levels: Sequence[int]) -> IntArray:
+    """The array of a counting vector, with sorted rows."""
+    counts = np.asarray(counts)
+    if counts.shape != (prod(levels),) or counts.dtype.kind not in "iub" or counts.min() < 0:
+        raise ValueError(f"counts must be {prod(levels):,} non-negative integers, one for each possible run")
+    return np.repeat(full_factorial(levels), counts, axis=0)
+
+
+def run_numbers(array: Any, levels: Sequence[int]) -> IntArray:
+    """The position of each run in the full factorial."""
+    runs = np.asarray(array)
+    fits = runs.ndim == 2 and runs.shape[1] == len(levels) and runs.dtype.kind in "iu"
+    if not fits or (runs < 0).any() or (runs >= levels).any():
+        raise ValueError(
+            f"array must have rows of {len(levels)} codes, each from 0 and below its level count"
+        )
+    return np.asarray(np.ravel_multi_index(tuple(runs.T), tuple(levels)))
+
+
+def orbits_from(levels: Sequence[int], generators: Iterable[Callable[[IntArray], Any]]) -> IntArray:
+    """The orbit of each run under a group. A generator maps the N × m table of runs to their images."""
+    from scipy.sparse.csgraph import connected_components
+
+    runs = full_factorial(levels)
+    everyone = np.arange(len(runs))
+    links = sparse.csr_array((len(runs), len(runs)))
+    for generator in generators:
+        images = run_numbers(generator(runs.copy()), levels)
+        if not np.array_equal(np.sort(images), everyone):
+            raise ValueError("generators must permute the runs of the full factorial")
+        links += sparse.csr_array((np.ones(len(runs)), (everyone, images)), shape=links.shape)
+    return connected_components(links, directed=False)[1].astype(np.int64)
+
+
+def _listed_size(levels: Sequence[int]) -> int:
+    size = prod(levels)
+    if size > MAX_MODEL_VARIABLES:
+        raise ValueError(
+            f"levels give a full factorial past the limit of {MAX_MODEL_VARIABLES:,} listed runs"
+        )
+    return size

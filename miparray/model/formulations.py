@@ -1,0 +1,231 @@
+"""One step of the algorithm as a model whose objective is n² A_j.
+
+"conic" and "quadratic" are problems (2L) and (2Q) of Grömping & Fontana. "linear" and "attain"
+work on the cell counts c of the j-factor tables. With P cells in a table and q = ⌊n/P⌋,
+
+    Σ_(i ≤ j) C(m−i, j−i) n² A_i  =  Σ_tables P Σ_cells c²  =  constant + Σ_tables P Σ_cells (c−q)(c−q−1).
+
+The last product is 0 at q and q + 1, and the k-th unit beyond either adds 2k. One 0/1 variable for
+each such unit makes the objective linear and exact.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from math import ceil, comb, gcd, isqrt, prod
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..checks import IntArray
+from ..limits import MAX_MODEL_VARIABLES
+from ..quality.pattern import interaction_degrees
+from ..request import Request
+from .kronecker import contrast_rows, margin_rows
+from .size import TooLargeError, check_size
+from .space import RunSpace, row_labels, run_space
+from .sparse import Builder, Cone, Model, first_equal_rows, widened
+
+FORMULATIONS = ("linear", "attain", "conic", "quadratic")
+# The paper's allowance on an earlier word count. It admits no further array, as counts are integers.
+_CAP_ALLOWANCE = 0.3
+_RELATIVE_TOLERANCE = 1e-6
+_ABSOLUTE_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Step:
+    """Hold n² (A_1, ..., A_(j−1)) at no more than `given`, and minimise n² A_j.
+
+    Without a formulation nothing is minimised, which is problem (1). "attain" asks for any array
+    with n² A_j ≤ `ceiling`, by default the bound of Proposition 1. "linear" may leave out arrays
+    above `ceiling`.
+    """
+
+    given: tuple[int, ...]
+    formulation: str | None = None
+    ceiling: int | None = None
+
+    @property
+    def length(self) -> int:
+        """The longest word that the model mentions."""
+        return len(self.given) + (self.formulation is not None)
+
+    @property
+    def strength(self) -> int:
+        return next((index for index, count in enumerate(self.given) if count), len(self.given))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A model whose leading variables count the runs of `space`.
+
+    Among arrays that meet `given` exactly, n² A_j is `floor` plus a multiple of `spacing`, and those
+    up to `ceiling` are all in the model.
+    """
+
+    model: Model
+    space: RunSpace
+    floor: int
+    spacing: int
+    ceiling: int | None
+
+    def safe_bound(self, dual_bound: float) -> int:
+        """The bound on n² A_j that follows from a solver's; infinity stands for infeasible."""
+        margin = _ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * abs(dual_bound)
+        least = dual_bound - margin if np.isfinite(dual_bound) else dual_bound
+        if self.ceiling is not None:
+            least = min(least, self.ceiling + 1)
+        if not np.isfinite(least):
+            return 0
+        return max(0, self.floor + self.spacing * ceil((least - self.floor) / self.spacing))
+
+
+def formulate(
+    request: Request,
+    step: Step,
+    *,
+    order: Sequence[int] | None = None,
+    orbit_of: Any = None,
+    start: IntArray | None = None,
+) -> Problem:
+    """Build the model of a step.
+
+    `order` is a permutation of the columns, which sets the order of variables and rows. `orbit_of`
+    gives each run of the full factorial its orbit, or −1 to exclude it.
+    """
+    check_size(request, step.strength, step.length, step.formulation or "linear")
+    order = tuple(range(request.m) if order is None else map(int, order))
+    if sorted(order) != list(range(request.m)):
+        raise ValueError(f"order must be a permutation of the columns 0 to {request.m - 1}, got {order}")
+    draft = _Draft(run_space(request, order, orbit_of), order, step.strength, start)
+    is_conic = step.formulation in ("conic", "quadratic")
+    for length in range(step.strength + 1, len(step.given) + 1):
+        count = step.given[length - 1]
+        if is_conic:
+            draft.add_cone(length, cap=count)
+        else:
+            draft.add_cells(length, count - _floor(request, step.given[: length - 1]), capped=True)
+    floor, spacing, ceiling = 0, 1, None
+    if step.formulation is not None:
+        floor = _floor(request, step.given)
+        spacing = 2 * gcd(*map(prod, combinations(request.levels, step.length)))
+    if step.formulation == "conic":
+        draft.add_cone(step.length, cap=None)
+    elif step.formulation == "quadratic":
+        draft.add_contrasts(step.length, minimised=True)
+    elif step.formulation is not None:
+        attain = step.formulation == "attain"
+        ceiling = max(floor, 0) if attain and step.ceiling is None else step.ceiling
+        draft.add_cells(
+            step.length, None if ceiling is None else ceiling - floor, capped=attain, minimised=True
+        )
+        # A variable fixed at 1 carries the constant: file formats disagree on an objective offset.
+        draft.add_variables(1, 1, 1, cost=floor)
+    return Problem(draft.finish(drop_duplicates=draft.space.is_reduced), draft.space, floor, spacing, ceiling)
+
+
+def _floor(request: Request, given: tuple[int, ...]) -> int:
+    """n² A_j of an array with these shorter words whose j-factor tables were as even as can be."""
+    n, m, length = request.n, request.m, len(given) + 1
+    unevenness = sum(
+        n % cells * (cells - n % cells) for cells in map(prod, combinations(request.levels, length))
+    )
+    return unevenness - sum(comb(m - i, length - i) * count for i, count in enumerate(given, 1))
+
+
+class _Draft(Builder):
+    """Problem (1), to which word lengths are added one by one."""
+
+    def __init__(
+        self, space: RunSpace, order: tuple[int, ...], strength: int, start: IntArray | None
+    ) -> None:
+        super().__init__()
+        self.space, self.order, self.strength = space, order, strength
+        request = self.request = space.request
+        self.start = np.zeros(space.size) if start is None else space.encode(start)
+        most = 1 if request.distinct else self._most_in_cell(request.levels)
+        forced = space.encode(request.forced)
+        self.add_variables(
+            forced, np.maximum(forced, np.minimum(most, request.n // space.orbit_sizes)), self.start
+        )
+        self._require(sparse.csr_array(np.ones((1, len(space.runs)))), request.n)
+        if strength:
+            for factors in combinations(order, strength):
+                rows = margin_rows(space.runs, request.levels, factors)
+                self._require(rows, request.n / rows.shape[0])
+        if request.fixed.size:
+            self._keep_fixed_columns()
+
+    def add_cells(self, length: int, slack: int | None, *, capped: bool, minimised: bool = False) -> None:
+        """Price uneven j-factor tables. `slack` is the most that matters of n² A_j above its floor."""
+        units, prices = [], []
+        for factors in combinations(self.order, length):
+            rows = self.space.reduce(margin_rows(self.space.runs, self.request.levels, factors))
+            cells, copies = rows.shape[0], np.ones(rows.shape[0])
+            if self.space.is_reduced:
+                kept, copies = np.unique(first_equal_rows(rows, copies), return_counts=True)
+                rows = rows[kept]
+            even, spare = divmod(self.request.n, cells)
+            reach = self.request.n if slack is None else (isqrt(1 + 4 * (max(slack, 0) // cells)) - 1) // 2
+            most = self._most_in_cell([self.request.levels[factor] for factor in factors])
+            above, below = np.arange(1, min(reach, most - even - 1) + 1), np.arange(1, min(reach, even) + 1)
+            if self.size + len(copies) * (len(above) + len(below)) > 2 * MAX_MODEL_VARIABLES:
+                raise TooLargeError
+            surplus = (rows @ self.start - even)[:, None]
+            used = np.hstack([surplus - 1 >= above, -surplus >= below])
+            price = np.outer(2 * cells * copies, np.r_[above, below]).ravel()
+            signs = np.r_[-np.ones(len(above)), np.ones(len(below))]
+            rows = widened(rows, self.size)
+            if len(signs):
+                rows = sparse.hstack(
+                    [rows, sparse.kron(sparse.eye_array(len(copies)), signs[None], "csr")], "csr"
+                )
+            self.add_rows(rows, even, even + (spare > 0 or len(below) > 0))
+            units.append(self.add_variables(0, 1, used.ravel(), cost=price * minimised))
+            prices.append(price)
+        columns = np.concatenate(units)
+        if capped and len(columns):
+            total = sparse.csr_array(
+                (np.concatenate(prices), columns, [0, len(columns)]), shape=(1, self.size)
+            )
+            self.add_rows(total, -np.inf, slack)
+
+    def add_contrasts(self, length: int, *, minimised: bool) -> tuple[IntArray, Any, float]:
+        """Add y = M_jᵀ r. Returns the variables, their weights and n² A_j of the start."""
+        rows, weights = contrast_rows(self.space.runs, self.request.levels, combinations(self.order, length))
+        limits = abs(rows).max(axis=1).toarray().ravel() * self.request.n
+        rows = self.space.reduce(rows)
+        if self.space.is_reduced:
+            kept, which = np.unique(first_equal_rows(rows, np.zeros(len(weights))), return_inverse=True)
+            rows, limits, weights = rows[kept], limits[kept], np.bincount(which, weights)
+        values = rows @ self.start
+        self.add_rows(sparse.hstack([widened(rows, self.size), -sparse.eye_array(len(values))], "csr"), 0, 0)
+        members = self.add_variables(-limits, limits, values, integer=False, squares=weights * minimised)
+        return members, weights, round(weights @ values**2)
+
+    def add_cone(self, length: int, *, cap: int | None) -> None:
+        """Add t ≥ n² A_j, and either cap t or minimise it."""
+        members, weights, value = self.add_contrasts(length, minimised=False)
+        if cap is None:
+            largest = self.request.n**2 * interaction_degrees(self.request.levels, length)[length]
+            head = self.add_variables(0, largest, value, cost=1)
+        else:
+            head = self.add_variables(0, cap + _CAP_ALLOWANCE, value, integer=False)
+        self.cones.append(Cone(int(head[0]), members, weights))
+
+    def _most_in_cell(self, levels: Sequence[int]) -> int:
+        """The largest possible count of one level combination of factors with these level counts."""
+        most = self.request.n // prod(sorted(levels, reverse=True)[: self.strength])
+        return min(most, self.request.full_size // prod(levels)) if self.request.distinct else most
+
+    def _require(self, rows: sparse.csr_array, totals: Any) -> None:
+        self.add_rows(self.space.reduce(rows), totals, totals)
+
+    def _keep_fixed_columns(self) -> None:
+        fixed, runs = self.request.fixed, self.space.runs
+        labels = row_labels(np.vstack([fixed, runs[:, : fixed.shape[1]]]))
+        totals = np.bincount(labels[: len(fixed)])
+        entries = np.ones(len(runs)), (labels[len(fixed) :], np.arange(len(runs)))
+        self._require(sparse.csr_array(entries, shape=(len(totals), len(runs))), totals)

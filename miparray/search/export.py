@@ -1,0 +1,270 @@
+"""One step of the algorithm as a file or a CVXPY problem, and its solution as a design."""
+
+import csv
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..admissible import violation
+from ..atomic import PathLike, check_writable, write_atomically
+from ..bounds import refuse_if_impossible
+from ..budget import Budget
+from ..checks import IntArray, flag, one_of, read_only, shown, whole_number
+from ..design import Design
+from ..limits import MAX_FILE_BYTES
+from ..model import FORMULATIONS, Problem, Step, formulate
+from ..model.formats import lp_lines, mps_lines, solution_values
+from ..options import make_options
+from ..quality.pattern import word_counts
+from ..request import Request, make_request
+from ..solvers.cvxpy import as_problem
+from .orders import chosen_orders, column_order
+from .state import Search
+
+_WRITERS = {"mps": mps_lines, "lp": lp_lines}
+_COUNT_PREFIX = "r_"
+_MOST_FILES = 10_000
+_EFFORT_FOR_BOUNDS = 2.0
+_INTEGER_TOLERANCE = 1e-3
+
+
+class CvxpyModel(NamedTuple):
+    """A cvxpy Problem, its integer Variable of counts, and the run (as codes) that each entry counts."""
+
+    problem: Any
+    counts: Any
+    runs: IntArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ArrayModel:
+    """The result of `build_model`. Its objective is n² A_length; `length` is None if it has none."""
+
+    _problem: Problem
+    length: int | None
+    formulation: str | None
+    order: tuple[int, ...]
+
+    @cached_property
+    def runs(self) -> IntArray:
+        """The run that each count stands for, as codes with columns in the order of `levels`."""
+        return read_only(self._problem.space.representatives)
+
+    def write(self, path: PathLike, overwrite: bool = False) -> None:
+        """Write an .mps or .lp file. The variable r_0_2_1 counts the run with the codes 0, 2, 1."""
+        suffix = Path(path).suffix.lower().lstrip(".")
+        if suffix not in _WRITERS:
+            raise ValueError(f'path must end in .mps or .lp, such as "model.mps", got {shown(str(path))}')
+        check_writable(path, overwrite=overwrite)
+        factors = self._request.factors
+        # ascii() escapes line breaks, so that no name can leave its comment.
+        legend = [f"{name[:20]!a}: {s} levels" for name, s in zip(factors.names, factors.levels, strict=True)]
+        _write_lines(
+            path, _WRITERS[suffix](self._problem.model, self._names, [repr(self), *legend]), overwrite
+        )
+
+    def write_start(self, path: PathLike, overwrite: bool = False) -> None:
+        """Write `start` as a solution file, which SCIP and Gurobi read as a warm start (name it .sol)."""
+        start = self._problem.model.start
+        if start is None:
+            raise ValueError(
+                "the model has no start that is one of its solutions; pass start= to build_model"
+            )
+        _write_lines(
+            path, (f"{name} {value:.17g}" for name, value in zip(self._names, start, strict=True)), overwrite
+        )
+
+    def read_solution(self, path: PathLike) -> Design:
+        """The design in a .sol file of SCIP or Gurobi. What the solver says of optimality is not used."""
+        with Path(path).open("rb") as stream:
+            content = stream.read(MAX_FILE_BYTES + 1)
+        if len(content) > MAX_FILE_BYTES:
+            raise ValueError(f"{path} is past the limit of {MAX_FILE_BYTES // 2**20} MB for a solution file")
+        try:
+            values = solution_values(content.decode("utf-8-sig", errors="replace"))
+            counts = [values.pop(name, 0.0) for name in self._names[: len(self.runs)]]
+            for name, value in values.items():
+                if name.startswith(_COUNT_PREFIX) and abs(value) > _INTEGER_TOLERANCE:
+                    raise ValueError(f"it has the unknown run {shown(name)}")
+            return self.decode(counts)
+        except ValueError as error:
+            raise ValueError(f"{path} is no solution of this model: {error}") from None
+
+    def to_cvxpy(self) -> CvxpyModel:
+        """The model as `(problem, counts, runs)`. Add constraints on `counts`, solve, then `decode` it."""
+        problem, counts, _ = as_problem(self._problem.model, len(self.runs))
+        return CvxpyModel(problem, counts, self.runs)
+
+    def decode(self, counts: Any) -> Design:
+        """The design of a vector, or solved cvxpy Variable, of counts. It claims only what bounds prove."""
+        request, space = self._request, self._problem.space
+        try:
+            values = np.asarray(getattr(counts, "value", counts), dtype=float)
+        except (TypeError, ValueError):
+            values = np.empty(0)
+        if values.shape != (space.size,):
+            raise ValueError(
+                f"counts must be {space.size:,} numbers, one for each run; was a solution found?"
+            )
+        whole = np.rint(values)
+        if not ((whole >= 0) & (whole <= request.n)).all() or abs(values - whole).max() > _INTEGER_TOLERANCE:
+            raise ValueError(f"counts must be whole numbers from 0 to n={request.n}")
+        if (total := int(whole @ space.orbit_sizes)) != request.n:
+            raise ValueError(f"counts add up to {total} runs, but n is {request.n}")
+        array = space.decode(whole)
+        _admissible_counts(request, array, "the array of counts")
+        search = Search(request, make_options(workers=1), Budget(_EFFORT_FOR_BOUNDS, timed=False), print)
+        search.offer(array, "a solution of the exported model")
+        search.tighten()
+        return search.design()
+
+    def __repr__(self) -> str:
+        request, model = self._request, self._problem.model
+        aim = (
+            "find any array" if self.length is None else f"minimise n^2 A_{self.length} ({self.formulation})"
+        )
+        return (
+            f"<ArrayModel: {request.n} runs, resolution {request.resolution}, {aim}; "
+            f"{model.size:,} variables, {model.matrix.shape[0]:,} rows>"
+        )
+
+    @property
+    def _request(self) -> Request:
+        return self._problem.space.request
+
+    @cached_property
+    def _names(self) -> list[str]:
+        counts = [_COUNT_PREFIX + "_".join(map(str, run)) for run in self.runs.tolist()]
+        return counts + [f"y{index}" for index in range(self._problem.model.size - len(counts))]
+
+
+class ExportedModel(NamedTuple):
+    """A file that `export_models` wrote, and its level order."""
+
+    path: Path
+    order: tuple[int, ...]
+
+
+def build_model(
+    n: int,
+    levels: Any,
+    resolution: int = 3,
+    *,
+    length: int | None = None,
+    find_only: bool = False,
+    formulation: str = "linear",
+    order: Any = None,
+    start: Any = None,
+    forced: Any = None,
+    forbidden: Any = None,
+    distinct: bool = False,
+    orbit_of: Any = None,
+) -> ArrayModel:
+    """One step of Grömping & Fontana's algorithm, to be solved elsewhere.
+
+    Parameters
+    ----------
+    n, levels, resolution, forced, forbidden, distinct
+        As in `mip_array`.
+    length
+        The word length to minimise, by default `resolution`. A longer one needs `start`.
+    find_only
+        Minimise nothing: any array of the resolution is a solution.
+    formulation
+        "linear", "attain" (only arrays at the counting bound), "conic" or "quadratic".
+    order
+        The level counts in the order in which the model takes them. Results keep that of `levels`.
+    start
+        An array whose word counts below `length` are held, and which `write_start` writes.
+    orbit_of
+        For each run of the full factorial its orbit, or −1 to exclude it; see `model.orbits_from`.
+    """
+    request = make_request(n, levels, resolution, distinct=distinct, forced=forced, forbidden=forbidden)
+    one_of("formulation", formulation, FORMULATIONS)
+    columns = column_order(request.levels, order)
+    if flag("find_only", find_only) and length is not None:
+        raise ValueError("length asks for a minimum, which find_only=True skips; drop one of the two")
+    if length is not None:
+        length = whole_number("length", length, request.resolution, request.m)
+    elif not find_only and request.resolution <= request.m:
+        length = request.resolution
+    array, given = None, (0,) * request.strength
+    if start is not None:
+        array = request.factors.encode(start, "start")
+        given = _admissible_counts(request, array, "start")[1 : length or request.resolution]
+    elif length is not None and length > request.resolution:
+        raise ValueError(
+            f"length={length} holds the shorter word counts at those of an array; pass one as start, "
+            f"or use resolution={length} to make them zero"
+        )
+    request = replace(request, kmax=length)
+    refuse_if_impossible(request)
+    step = Step(given, None if length is None else formulation)
+    problem = formulate(request, step, order=columns, orbit_of=orbit_of, start=array)
+    if not problem.space.size:
+        raise ValueError("forbidden and orbit_of leave no run; exclude fewer")
+    return ArrayModel(problem, length, step.formulation, tuple(request.levels[column] for column in columns))
+
+
+def export_models(
+    prefix: PathLike,
+    n: int,
+    levels: Any,
+    resolution: int = 3,
+    *,
+    orders: Any = None,
+    format: str = "mps",
+    overwrite: bool = False,
+    **model_arguments: Any,
+) -> list[ExportedModel]:
+    """Write a model for each level order, by default all, and list them in `<prefix>_toc.csv`.
+
+    Files are `<prefix>_<number>.<format>`. With a `start` that solves the model, each gets a
+    `<prefix>_<number>_start.sol`. Further arguments are those of `build_model`.
+    """
+    one_of("format", format, _WRITERS)
+    request = make_request(n, levels, resolution)
+    chosen, count = chosen_orders(request.levels, orders)
+    if count > _MOST_FILES:
+        raise ValueError(f"levels have more than {_MOST_FILES:,} orders; choose some with orders=[...]")
+    stems = [f"{prefix}_{number:0{len(str(count))}}" for number in range(1, count + 1)]
+    contents = Path(f"{prefix}_toc.csv")
+    endings = [f".{format}", *(["_start.sol"] if model_arguments.get("start") is not None else [])]
+    for path in (contents, *(stem + ending for stem in stems for ending in endings)):
+        check_writable(path, overwrite=overwrite)
+    table = io.StringIO()
+    rows = csv.writer(table)
+    rows.writerow(["file", "runs", "resolution", "length", "formulation", "order"])
+    written = []
+    for stem, order in zip(stems, chosen, strict=True):
+        model = build_model(n, request.factors, resolution, order=order, **model_arguments)
+        path = Path(f"{stem}.{format}")
+        model.write(path, overwrite)
+        if model._problem.model.start is not None:
+            model.write_start(f"{stem}_start.sol", overwrite)
+        # "./" keeps a file name such as "=x" from being a formula in a spreadsheet.
+        rows.writerow(
+            [f"./{path.name}", n, resolution, model.length, model.formulation, " ".join(map(str, order))]
+        )
+        written.append(ExportedModel(path, order))
+    write_atomically(contents, table.getvalue().encode(), overwrite=overwrite)
+    return written
+
+
+def _admissible_counts(request: Request, array: IntArray, argument: str) -> tuple[int, ...]:
+    """n² (A_0, ..., A_m) of an array that must meet the request."""
+    counts = word_counts(array, request.levels) if len(array) == request.n else ()
+    if reason := violation(request, array, counts):
+        raise ValueError(f"{argument} {reason}")
+    return counts
+
+
+def _write_lines(path: PathLike, lines: Iterable[str], overwrite: bool) -> None:
+    content = io.BytesIO()
+    content.writelines(f"{line}\n".encode() for line in lines)
+    write_atomically(path, content.getvalue(), overwrite=overwrite)

@@ -1,0 +1,60 @@
+"""Grömping & Fontana's algorithm (2019, section 4.3) with a solver alone."""
+
+from collections.abc import Sequence
+
+from ...checks import one_of
+from ...errors import NotFoundError
+from ...model import FORMULATIONS, check_size
+from ...solvers import require_solver
+from ..orders import column_order
+from ..solver_steps import affordable, solve_step
+from ..state import Search
+
+_SHARE_OF_A_SHORTER_WORD = 0.75
+
+
+def run(search: Search) -> None:
+    request = search.request
+    settings = search.options.method_settings(formulation=None, order=None)
+    formulation = checked_formulation(settings["formulation"], "method_options: formulation")
+    order = column_order(request.levels, settings["order"], "method_options: order")
+    require_solver(search.options.solver, search.options.solver_options)
+    check_size(request, request.strength, min(request.strength + (not request.find_only), request.m))
+    if search.least is None and not affordable(request, request.strength, search.budget.left):
+        raise NotFoundError(
+            'the model is too large to load in the time; raise time_limit or use method="auto"'
+        )
+    minimise_in_turn(search, order, formulation)
+
+
+def checked_formulation(formulation: object, argument: str) -> str | None:
+    return None if formulation is None else one_of(argument, formulation, FORMULATIONS)
+
+
+def minimise_in_turn(search: Search, order: Sequence[int], formulation: str | None) -> None:
+    """Find an array, then give each unproven word length a turn, shortest first.
+
+    Time that the longer words leave goes back to a shorter one that had run out of it.
+    """
+    budget = search.budget
+    if search.least is None:
+        search.tighten()
+        solve_step(search, budget, order=order)
+    out_of_time: dict[tuple[int, ...], bool] = {}
+    while search.least is not None and search.running:
+        search.tighten()
+        words = search.least.words
+        unproven = [
+            words[:j] for j, count in enumerate(words) if count and count > search.bound(words[:j]).value
+        ]
+        untried = [given for given in unproven if given not in out_of_time]
+        waiting = untried or [given for given in unproven if out_of_time[given]]
+        if not waiting or not search.running:
+            return
+        given = waiting[0]
+        share = budget.part(budget.left * (_SHARE_OF_A_SHORTER_WORD if len(untried) > 1 else 1))
+        bound = search.bound(given).value
+        solve_step(search, share, order=order, formulation=formulation, length=len(given) + 1)
+        out_of_time[given] = bool(untried) and share.expired
+        if formulation == "attain" and search.bound(given).value > bound:
+            del out_of_time[given]  # The bound rose, so there is a new value to attain.

@@ -1,0 +1,246 @@
+"""Grömping & Fontana's sweep: the solver's algorithm once for each level order."""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, overload
+
+from ..atomic import PathLike
+from ..budget import Budget
+from ..checks import flag, positive_number
+from ..design import Design
+from ..model import check_size
+from ..options import Options, make_options
+from ..request import Request, make_request
+from ..solvers import require_solver
+from ..workers import Workers
+from .driver import DEFAULT_EFFORT, run_search
+from .methods.mip import checked_formulation, minimise_in_turn
+from .orders import chosen_orders, column_order
+from .solver_steps import solve_step
+from .state import Search
+
+_EFFORT_OF_A_SWEEP = 60.0
+_LEAST_SECONDS_PER_ORDER = 0.5
+_SECONDS_TO_COLLECT = 0.35
+
+
+@dataclass(frozen=True)
+class SweepRow:
+    """One level order and its design, with columns in the caller's order; None if it found none."""
+
+    order: tuple[int, ...]
+    design: Design | None
+    seconds: float
+
+    @property
+    def gwlp(self) -> tuple[Fraction, ...] | None:
+        return None if self.design is None else self.design.gwlp
+
+    @property
+    def status(self) -> str:
+        """One of "proven" (up to kmax), "found" or "not found"."""
+        if self.design is None:
+            return "not found"
+        request = self.design.request
+        return "proven" if self.design.proven >= max(request.kmax or 0, request.resolution) else "found"
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep(Sequence[SweepRow]):
+    """The best design, and a row for each order that was tried out of `order_count`."""
+
+    best: Design
+    rows: tuple[SweepRow, ...]
+    order_count: int
+
+    @overload
+    def __getitem__(self, index: int) -> SweepRow: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[SweepRow]: ...
+    def __getitem__(self, index: int | slice) -> SweepRow | Sequence[SweepRow]:
+        return self.rows[index]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        request = self.best.request
+        first = min(request.resolution, request.m)
+        lengths = range(first, max(first, request.kmax or 0) + 1)
+        table = [["order", *(f"A{j}" for j in lengths), "status", "seconds"]]
+        for row in self.rows:
+            counts = ("-" if row.gwlp is None else f"{float(row.gwlp[j]):.4f}" for j in lengths)
+            table.append([" ".join(map(str, row.order)), *counts, row.status, f"{row.seconds:.2f}"])
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]
+        best = ", ".join(f"A{j} = {float(self.best.gwlp[j]):.4f}" for j in lengths)
+        return "\n".join([*lines, f"{len(self)} of {self.order_count:,} orders tried; best {best}"])
+
+
+def mip_search(
+    n: int,
+    levels: Any,
+    resolution: int = 3,
+    *,
+    kmax: int | None = None,
+    orders: Any = None,
+    time_limit: float | None = None,
+    time_per_order: float | None = None,
+    stop_early: bool = True,
+    find_only: bool = False,
+    distinct: bool = False,
+    forced: Any = None,
+    forbidden: Any = None,
+    formulation: str | None = None,
+    solver: str = "scip",
+    solver_options: Any = None,
+    rng: Any = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Any = False,
+    checkpoint: PathLike | None = None,
+) -> Sweep:
+    """Run method="mip" once for each distinct order of the level counts, and keep the best array.
+
+    Parameters
+    ----------
+    kmax
+        The last word length to minimise; by default `resolution`.
+    orders
+        Level orders such as [[2, 2, 3], [3, 2, 2]]; by default all, from that of `levels` on.
+    time_limit, time_per_order
+        Seconds for the whole call and for each order. With `time_limit` alone the orders share it.
+        With neither they share about a minute of counted effort, and the result can be repeated.
+    stop_early
+        Skip the remaining orders once the best array is proven up to `kmax`.
+    find_only
+        Only find an array of the resolution for each order, without minimising.
+    workers, executor
+        The number of orders under way at a time, and where they run: on threads by default.
+
+    The other arguments are those of `mip_array`, and `formulation` that of `build_model`.
+    """
+    request = make_request(
+        n, levels, resolution, kmax=kmax, distinct=distinct, forced=forced, forbidden=forbidden
+    )
+    request = replace(request, kmax=request.kmax or min(request.resolution, request.m))
+    options = make_options(
+        method="mip",
+        solver=solver,
+        solver_options=solver_options,
+        time_limit=time_limit,
+        rng=rng,
+        workers=workers,
+        executor=executor,
+        progress=progress,
+        checkpoint=checkpoint,
+    )
+    chosen, count = chosen_orders(request.levels, orders)
+    timed = time_limit is not None or time_per_order is not None
+    if time_per_order is not None:
+        seconds = positive_number("time_per_order", time_per_order)
+    elif options.time_limit is not None:
+        seconds = max(options.time_limit / min(-(-count // options.workers), 10**9), _LEAST_SECONDS_PER_ORDER)
+    else:
+        seconds = min(max(_EFFORT_OF_A_SWEEP / min(count, 10**9), _LEAST_SECONDS_PER_ORDER), DEFAULT_EFFORT)
+    job = _Job(
+        request,
+        replace(options, workers=1, executor=None, progress=False, checkpoint=None),
+        checked_formulation(formulation, "formulation"),
+        flag("find_only", find_only),
+        seconds,
+        timed,
+    )
+    stop_early = flag("stop_early", stop_early)
+    check_size(
+        request, request.strength, request.strength if find_only else min(request.resolution, request.m)
+    )
+    require_solver(options.solver, options.solver_options)
+    rows: list[SweepRow] = []
+    sweep = partial(_sweep, job=job, orders=iter(chosen), stop_early=stop_early, rows=rows)
+    best = run_search(request, options, sweep, effort=math.inf if timed else _EFFORT_OF_A_SWEEP)
+    return Sweep(best, tuple(rows), count)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """What a worker needs for one order. It pickles, unless a predicate decides what is forbidden."""
+
+    request: Request
+    options: Options
+    formulation: str | None
+    find_only: bool
+    seconds: float
+    timed: bool
+
+    def __call__(self, order: tuple[int, ...], budget: Budget | None) -> tuple[SweepRow, float, bool]:
+        """The row, the effort that it took, and whether Ctrl-C ended it."""
+        search = Search(self.request, self.options, budget or self.new_budget(), print)
+        columns, interrupted = column_order(self.request.levels, order), False
+        try:
+            if self.find_only:
+                solve_step(search, search.budget, order=columns)
+                search.tighten()
+            else:
+                minimise_in_turn(search, columns, self.formulation)
+        except KeyboardInterrupt:
+            interrupted = True
+        design = None if search.best is None else search.design(interrupted=interrupted)
+        return SweepRow(order, design, search.seconds), search.budget.used, interrupted
+
+    def new_budget(self) -> Budget:
+        return Budget(self.seconds, timed=self.timed)
+
+
+def _sweep(
+    search: Search, *, job: _Job, orders: Iterator[tuple[int, ...]], stop_early: bool, rows: list[SweepRow]
+) -> None:
+    options, budget = search.options, search.budget
+    # The budgets of jobs in this process, through which they can be stopped.
+    under_way: deque[Budget | None] = deque()
+
+    def record(row: SweepRow, effort: float, interrupted: bool) -> None:
+        under_way.popleft()
+        rows.append(row)
+        budget.spend(effort)
+        if row.design is not None:
+            for bound in row.design.proofs:
+                search.add_bound(bound)
+            search.offer(row.design.array, f"{options.solver}, order {' '.join(map(str, row.order))}")
+        if interrupted:
+            raise KeyboardInterrupt
+
+    def stop_jobs() -> None:
+        for own in filter(None, under_way):
+            own.cancel()
+
+    def collect() -> None:
+        """Take what the jobs under way have found so far."""
+        stop_jobs()
+        grace = Budget(_SECONDS_TO_COLLECT, timed=True)
+        while len(pool) and (result := pool.next_result(grace)) is not None:
+            record(*result)
+
+    pool: Workers[tuple[SweepRow, float, bool]] = Workers(options.workers, options.executor)
+    with pool:
+        try:
+            while not budget.expired and (search.running or not stop_early):
+                while len(pool) < options.workers and (order := next(orders, None)) is not None:
+                    own = replace(job, seconds=min(job.seconds, budget.left)) if budget.timed else job
+                    under_way.append(own.new_budget() if options.executor is None else None)
+                    pool.submit(partial(own, order, under_way[-1]))
+                if not len(pool) or (result := pool.next_result(budget)) is None:
+                    break
+                record(*result)
+            if budget.timed and budget.expired:
+                collect()
+        except KeyboardInterrupt:
+            collect()
+            raise
+        finally:
+            stop_jobs()

@@ -1,0 +1,163 @@
+"""Any mixed-integer solver that CVXPY drives, named as "cvxpy:NAME"."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import SolverError
+from ..model.sparse import Builder, Model
+from . import gurobi, mosek
+from .protocol import Link, Outcome, Settings, Status, iteration_effort, optional_package
+
+_ITERATIONS_PER_NODE = 60
+# CVXPY reports nothing until the solver returns, so the solver must return before its caller gives up.
+_SHARE_OF_TIME = 0.9
+_LONGEST_SECONDS = 1e6
+
+
+def as_problem(model: Model, leading: int) -> tuple[Any, Any, Any]:
+    """A cvxpy Problem, the Variable of the first `leading` (integer) variables, and all as one vector."""
+    cp = optional_package("cvxpy", "cvxpy")
+    edges = sorted({0, leading, model.size, *(np.flatnonzero(np.diff(model.integer)) + 1).tolist()})
+    parts = []
+    for span in map(slice, edges[:-1], edges[1:]):
+        bounds = [model.lower[span], model.upper[span]]
+        parts.append(cp.Variable(len(bounds[0]), integer=bool(model.integer[span.start]), bounds=bounds))
+        if model.start is not None:
+            parts[-1].value = model.start[span]
+    x = cp.hstack(parts)
+    equal = model.row_lower == model.row_upper
+    ranged = ~equal & np.isfinite(model.row_lower)
+    constraints = [model.matrix[equal] @ x == model.row_upper[equal]] if equal.any() else []
+    if not equal.all():
+        constraints.append(model.matrix[~equal] @ x <= model.row_upper[~equal])
+    if ranged.any():
+        constraints.append(model.matrix[ranged] @ x >= model.row_lower[ranged])
+    for cone in model.cones:
+        constraints.append(
+            cp.sum_squares(cp.multiply(np.sqrt(cone.weights), x[cone.members])) <= x[cone.head]
+        )
+    objective = model.cost @ x
+    if len(squared := np.flatnonzero(model.squares)):
+        objective += cp.sum_squares(cp.multiply(np.sqrt(model.squares[squared]), x[squared]))
+    return cp.Problem(cp.Minimize(objective), constraints), parts[0], x
+
+
+def check(settings: Settings) -> None:
+    """Solve a model of one variable, which shows whether the solver runs and takes the options."""
+    cp, name = optional_package("cvxpy", "cvxpy"), _name(settings)
+    if name not in cp.installed_solvers():
+        raise SolverError(
+            f"CVXPY has no installed solver {name!r}; install it, or use one that takes integer variables, "
+            'such as solver="cvxpy:HIGHS" or solver="scip"'
+        )
+    if native := {"GUROBI": gurobi, "MOSEK": mosek}.get(name):
+        native.check(Settings())
+    trial = Builder()
+    trial.add_variables(0, 2, 0, cost=1)
+    trial.add_rows(sparse.csr_array([[1.0]]), 1, 2)
+    model = trial.finish(drop_duplicates=False)
+    plain = solve(model, replace(settings, options={}), Link())
+    if plain.point is None:
+        raise SolverError(
+            f'{name} fails under CVXPY ({plain.detail}); check its licence, or use solver="scip"'
+        )
+    if settings.options and (outcome := solve(model, settings, Link())).status == "error":
+        raise ValueError(f"solver_options are refused by {name} under CVXPY: {outcome.detail}")
+
+
+def solve(model: Model, settings: Settings, link: Link) -> Outcome:
+    cp, name = optional_package("cvxpy", "cvxpy"), _name(settings)
+    model = model.with_linear_objective()
+    problem, _, x = as_problem(model, model.size)
+    if math.isfinite(settings.target) and model.cost.any():
+        # The one way to stop at a known bound that every solver understands: the gap closes there.
+        problem = cp.Problem(problem.objective, [*problem.constraints, model.cost @ x >= settings.target])
+    try:
+        data, chain, inverse = problem.get_problem_data(name)
+    except cp.SolverError as error:
+        raise SolverError(
+            f'{name} cannot solve this model through CVXPY ({error}); use the "linear" formulation with a '
+            'solver for integer variables, such as solver="cvxpy:HIGHS" or solver="scip"'
+        ) from error
+    node_effort = _ITERATIONS_PER_NODE * iteration_effort(model)
+    options = _merged(_native_options(name, settings, node_effort), settings.options)
+    try:
+        # Problem.solve would warn at every limit and hide the solver's own answer.
+        raw = chain.solve_via_data(problem, data, model.start is not None, False, options)
+        solution = chain.invert(raw, inverse)
+    except Exception as error:  # Each solver has exceptions of its own.
+        detail = gurobi.explained(error) if type(error).__name__ == "GurobiError" else error
+        return Outcome("error", detail=str(detail))
+    point = None
+    if solution.status in cp.settings.SOLUTION_PRESENT:
+        problem.unpack(solution)
+        # A solver that is stopped early may hand over a point that is no solution.
+        point = x.value if x.value is not None and model.admits(x.value) else None
+    status, bound, nodes = _native_answer(name, raw, solution.status)
+    effort = settings.seconds if status == "limit" else min(settings.seconds, nodes * node_effort)
+    return Outcome(status, point, bound, effort, solution.status)
+
+
+def _name(settings: Settings) -> str:
+    return settings.solver.partition(":")[2].upper()
+
+
+def _native_options(name: str, settings: Settings, node_effort: float) -> dict[str, Any]:
+    """CVXPY has no common names for limits. Counted effort becomes a node limit, backed by the clock."""
+    seconds = min(
+        settings.seconds * _SHARE_OF_TIME if settings.timed else 2 + 3 * settings.seconds, _LONGEST_SECONDS
+    )
+    nodes = 2**30 if settings.timed else 1 + int(min(settings.seconds / node_effort, 2**30))
+    seed, threads = settings.seed % 2**20, settings.threads
+    scip = {"limits/time": seconds, "limits/totalnodes": nodes, "randomization/randomseedshift": seed}
+    table: dict[str, dict[str, Any]] = {
+        "HIGHS": {"time_limit": seconds, "mip_max_nodes": nodes, "mip_rel_gap": 0.0, "random_seed": seed},
+        "SCIPY": {"scipy_options": {"time_limit": seconds, "node_limit": nodes, "mip_rel_gap": 0.0}},
+        "SCIP": {"scip_params": scip | {"misc/catchctrlc": False, "nlp/disable": True}},
+        "GUROBI": {"TimeLimit": seconds, "NodeLimit": nodes, "MIPGap": 0.0, "Seed": seed, "Threads": threads},
+        "MOSEK": {"mosek_params": {"MSK_DPAR_MIO_MAX_TIME": seconds, "MSK_DPAR_MIO_TOL_REL_GAP": 0.0}},
+        "CPLEX": {"cplex_params": {"timelimit": seconds}},
+        "CBC": {"maximumSeconds": math.ceil(seconds)},
+        "GLPK_MI": {"tm_lim": int(1000 * seconds)},
+        "COPT": {"TimeLimit": seconds},
+    }
+    return table.get(name, {})
+
+
+def _native_answer(name: str, raw: Any, status: str) -> tuple[Status, float, float]:
+    """Status, dual bound and node count. CVXPY's own statuses are too coarse to carry a proof."""
+    if name == "HIGHS":
+        infeasible, info = raw["model_status"] == "kInfeasible", raw["info"]
+        bound, nodes = info.mip_dual_bound, info.mip_node_count
+    elif name == "SCIP":
+        infeasible, solver = raw["scip_status"] == "infeasible", raw["model"]
+        bound, nodes = solver.getDualbound(), solver.getNTotalNodes()
+        status = "user_limit" if raw["scip_status"].endswith("limit") else status
+    elif name == "GUROBI":
+        infeasible, solver = status in ("infeasible", "infeasible_or_unbounded"), raw["model"]
+        bound, nodes = getattr(solver, "ObjBound", -math.inf), solver.NodeCount
+    elif name == "SCIPY":
+        infeasible = raw["message"].startswith("The problem is infeasible") and "Infeasible" in raw["message"]
+        bound, nodes = raw.get("mip_dual_bound"), raw.get("mip_node_count") or 0
+        status = "user_limit" if "limit" in raw["message"].lower() else status
+    else:
+        infeasible, bound, nodes = False, None, 0
+    if bound is None or abs(bound) >= 1e20:
+        bound = -math.inf
+    if infeasible:
+        return "infeasible", math.inf, nodes
+    statuses: dict[str, Status] = {"optimal": "optimal", "solver_error": "error", "unbounded": "error"}
+    return statuses.get(status, "limit"), bound, nodes
+
+
+def _merged(defaults: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
+    """Options over defaults, copied at every depth because CVXPY's interfaces change what they get."""
+    merged = dict(defaults)
+    for name, value in options.items():
+        merged[name] = _merged(merged.get(name, {}), value) if isinstance(value, Mapping) else value
+    return merged

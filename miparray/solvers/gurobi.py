@@ -1,0 +1,122 @@
+"""Gurobi through gurobipy."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..errors import SolverError
+from ..model.sparse import Model
+from .protocol import HALF_UNIT, Link, Outcome, Settings, Status, option_error, optional_package
+
+# Grömping & Fontana's advice for the steps that minimise: look for arrays, and relax cones as cones.
+_RECOMMENDED = {"MIPFocus": 1, "Heuristics": 0.5, "MIQCPMethod": 0}
+_LIMITS = (
+    "CUTOFF",
+    "ITERATION_LIMIT",
+    "NODE_LIMIT",
+    "TIME_LIMIT",
+    "SOLUTION_LIMIT",
+    "INTERRUPTED",
+    "USER_OBJ_LIMIT",
+    "WORK_LIMIT",
+    "MEM_LIMIT",
+)
+
+
+def check(settings: Settings) -> None:
+    with _session(settings.options):
+        pass
+
+
+def solve(model: Model, settings: Settings, link: Link) -> Outcome:
+    codes = optional_package("gurobipy", "gurobi").GRB
+    with _session(_parameters(model, settings) | dict(settings.options)) as gurobi:
+        x = _load(gurobi, model)
+
+        def watch(_: Any, where: int) -> None:
+            if where == codes.Callback.MIPSOL:
+                link.points.put(np.array(gurobi.cbGetSolution(x)))
+            if link.stop.is_set():
+                gurobi.terminate()
+
+        gurobi.optimize(watch)
+        if gurobi.Status == codes.INTERRUPTED and not link.stop.is_set():
+            raise KeyboardInterrupt  # Gurobi caught the signal itself.
+        # Every variable is bounded, so "infeasible or unbounded" is infeasible.
+        statuses: dict[int, Status] = {
+            codes.OPTIMAL: "optimal",
+            codes.INFEASIBLE: "infeasible",
+            codes.INF_OR_UNBD: "infeasible",
+        }
+        statuses |= {getattr(codes, name): "limit" for name in _LIMITS}
+        status = statuses.get(gurobi.Status, "error")
+        point = np.array(x.X) if gurobi.SolCount else None
+        bound = getattr(gurobi, "ObjBound", -math.inf)
+        bound = bound if abs(bound) < codes.INFINITY else -math.inf
+        return Outcome(status, point, bound, gurobi.Work, f"status {gurobi.Status}")
+
+
+def _parameters(model: Model, settings: Settings) -> dict[str, Any]:
+    return {
+        **(_RECOMMENDED if model.cost.any() or model.squares.any() else {}),
+        "MIPGap": 0.0,
+        "BestObjStop": settings.target + HALF_UNIT,
+        "TimeLimit" if settings.timed else "WorkLimit": settings.seconds,
+        "Threads": settings.threads,
+        "Seed": settings.seed % 2_000_000_000,
+    }
+
+
+@contextmanager
+def _session(parameters: Mapping[str, Any]) -> Iterator[Any]:
+    """A quiet model in an environment of its own, as environments must not be shared by threads."""
+    gurobipy = optional_package("gurobipy", "gurobi")
+    try:
+        with gurobipy.Env(empty=True) as environment:
+            environment.setParam("OutputFlag", 0)
+            for name, value in parameters.items():
+                try:
+                    environment.setParam(name, value)
+                except (gurobipy.GurobiError, TypeError, ValueError) as error:
+                    raise option_error("Gurobi", name, value, '{"MIPFocus": 2}') from error
+            environment.start()
+            with gurobipy.Model(env=environment) as gurobi:
+                yield gurobi
+    except gurobipy.GurobiError as error:
+        raise explained(error) from error
+
+
+def explained(error: Any) -> SolverError:
+    """A GurobiError with its remedy."""
+    if error.errno == optional_package("gurobipy", "gurobi").GRB.Error.SIZE_LIMIT_EXCEEDED:
+        return SolverError(
+            "the model is too large for Gurobi's size-limited licence (2,000 variables or rows, 200 variables "
+            'with quadratic terms); install a full licence, or use solver="scip"'
+        )
+    return SolverError(f'Gurobi failed: {error}; check its licence (GRB_LICENSE_FILE), or use solver="scip"')
+
+
+def _load(gurobi: Any, model: Model) -> Any:
+    x = gurobi.addMVar(model.size, lb=model.lower, ub=model.upper, vtype=np.where(model.integer, "I", "C"))
+    equal = model.row_lower == model.row_upper
+    for chosen, sense, side in (
+        (equal, "=", model.row_upper),
+        (~equal, "<", model.row_upper),
+        (~equal & np.isfinite(model.row_lower), ">", model.row_lower),
+    ):
+        if chosen.any():
+            gurobi.addMConstr(model.matrix[chosen], x, sense, side[chosen])
+    for cone in model.cones:
+        # Gurobi's rotated cone is yᵀy ≤ t₁ t₂, without the factor 2 of Mosek's.
+        second_head, y = gurobi.addVar(lb=1, ub=1), x[cone.members]
+        gurobi.addConstr((cone.weights * y) @ y <= x[cone.head].item() * second_head)
+    objective = model.cost @ x
+    if len(squared := np.flatnonzero(model.squares)):
+        objective = objective + (model.squares[squared] * x[squared]) @ x[squared]
+    gurobi.setObjective(objective)
+    if model.start is not None:
+        x.Start = model.start
+    return x

@@ -1,0 +1,159 @@
+"""Mosek through its Optimizer API."""
+
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import SolverError
+from ..model.sparse import Model
+from .protocol import (
+    HALF_UNIT,
+    Link,
+    Outcome,
+    Settings,
+    Status,
+    iteration_effort,
+    option_error,
+    optional_package,
+)
+
+# The tolerances and the presolve setting are the defaults of the authors' R package.
+_DEFAULTS = {
+    "MSK_DPAR_MIO_TOL_REL_GAP": 0.0,
+    "MSK_DPAR_MIO_TOL_ABS_GAP": 0.2,
+    "MSK_DPAR_INTPNT_CO_TOL_PFEAS": 1e-5,
+    "MSK_DPAR_INTPNT_CO_TOL_INFEAS": 1e-7,
+    "MSK_IPAR_PRESOLVE_LINDEP_USE": "MSK_OFF",
+}
+_LIMITS = (
+    "ok",
+    "trm_max_time",
+    "trm_max_iterations",
+    "trm_objective_range",
+    "trm_mio_num_relaxs",
+    "trm_mio_num_branches",
+    "trm_num_max_num_int_solutions",
+    "trm_user_callback",
+)
+_REMEDY = 'put a valid licence at ~/mosek/mosek.lic or set MOSEKLM_LICENSE_FILE, or use solver="scip"'
+_ITERATIONS_PER_INTERIOR_STEP = 20
+
+
+def check(settings: Settings) -> None:
+    """Look for a licence without contacting any host. A token server is asked only by a solve."""
+    mosek = optional_package("mosek", "mosek")
+    with mosek.Task() as task:
+        _configure(task, settings.options)
+    places = os.environ.get("MOSEKLM_LICENSE_FILE") or str(Path.home() / "mosek" / "mosek.lic")
+    if not any("@" in place or os.path.exists(place) for place in places.split(os.pathsep)):
+        raise SolverError(f"Mosek has no licence; {_REMEDY}")
+
+
+def solve(model: Model, settings: Settings, link: Link) -> Outcome:
+    mosek = optional_package("mosek", "mosek")
+    check(settings)
+    iteration_cost, effort = iteration_effort(model), 0.0
+
+    def watch(caller: Any, _reals: Any, _integers: Any, longs: Any) -> int:
+        nonlocal effort
+        if caller == mosek.callbackcode.new_int_mio:
+            link.points.put(np.array(task.getxx(mosek.soltype.itg)))
+        interior_steps = _ITERATIONS_PER_INTERIOR_STEP * longs[mosek.liinfitem.mio_intpnt_iter]
+        effort = max(effort, iteration_cost * (longs[mosek.liinfitem.mio_simplex_iter] + interior_steps))
+        return int(link.stop.is_set() or (not settings.timed and effort >= settings.seconds))
+
+    try:
+        with build_task(model, settings) as task:
+            task.set_InfoCallback(watch)
+            return read_outcome(task, task.optimize(), effort)
+    except mosek.Error as error:
+        raise SolverError(f"Mosek failed: {error}; if its licence is the cause, {_REMEDY}") from error
+
+
+def build_task(model: Model, settings: Settings) -> Any:
+    """The task with its data, start and parameters. This needs no licence."""
+    mosek = optional_package("mosek", "mosek")
+    if model.cones:  # Mosek does not mix a quadratic objective with cones.
+        model = model.with_linear_objective()
+    task, matrix = mosek.Task(), model.matrix
+    height = matrix.shape[0]
+    task.appendvars(model.size)
+    task.appendcons(height)
+    task.putobjsense(mosek.objsense.minimize)
+    task.putcslice(0, model.size, model.cost)
+    task.putvarboundslice(
+        0, model.size, _bound_keys(mosek, model.lower, model.upper), model.lower, model.upper
+    )
+    keys = _bound_keys(mosek, model.row_lower, model.row_upper)
+    task.putconboundslice(0, height, keys, model.row_lower, model.row_upper)
+    starts = matrix.indptr.astype(np.int64)
+    task.putarowslice(0, height, starts[:-1], starts[1:], matrix.indices.astype(np.int32), matrix.data)
+    integers = np.flatnonzero(model.integer).tolist()
+    task.putvartypelist(integers, [mosek.variabletype.type_int] * len(integers))
+    if squared := np.flatnonzero(model.squares).tolist():
+        task.putqobj(squared, squared, 2 * model.squares[squared])  # The objective is ½ xᵀQx.
+    for cone in model.cones:
+        # Mosek's rotated cone is 2 t₁ t₂ ≥ yᵀy, so t₂ is ½.
+        first, width = task.getnumafe(), len(cone.members) + 2
+        task.appendafes(width)
+        rows = [first, *range(first + 2, first + width)]
+        task.putafefentrylist(rows, [cone.head, *cone.members.tolist()], np.r_[1, np.sqrt(cone.weights)])
+        task.putafeg(first + 1, 0.5)
+        task.appendaccseq(task.appendrquadraticconedomain(width), first, None)
+    if model.start is not None:
+        task.putxx(mosek.soltype.itg, model.start)
+    _configure(task, _DEFAULTS | _limits(model, settings))
+    _configure(task, settings.options)
+    return task
+
+
+def read_outcome(task: Any, termination: Any, effort: float) -> Outcome:
+    mosek = optional_package("mosek", "mosek")
+    integer = mosek.soltype.itg
+    ended_well = any(termination == getattr(mosek.rescode, name) for name in _LIMITS)
+    status: Status = "limit" if ended_well else "error"
+    point, bound = None, -math.inf
+    if task.solutiondef(integer):
+        if task.getsolsta(integer) in (mosek.solsta.integer_optimal, mosek.solsta.prim_feas):
+            point = np.array(task.getxx(integer))
+        if termination == mosek.rescode.ok and task.getprosta(integer) == mosek.prosta.prim_infeas:
+            status = "infeasible"
+        elif termination == mosek.rescode.ok and task.getsolsta(integer) == mosek.solsta.integer_optimal:
+            status = "optimal"
+    if task.getintinf(mosek.iinfitem.mio_obj_bound_defined):
+        bound = task.getdouinf(mosek.dinfitem.mio_obj_bound)
+    elif status == "optimal":  # Presolve settled it.
+        bound = task.getprimalobj(integer)
+    return Outcome(status, point, bound, effort, str(termination))
+
+
+def _limits(model: Model, settings: Settings) -> dict[str, Any]:
+    limits: dict[str, Any] = {
+        "MSK_IPAR_NUM_THREADS": settings.threads,
+        "MSK_IPAR_MIO_SEED": settings.seed % 2**31,
+        "MSK_IPAR_MIO_CONSTRUCT_SOL": "MSK_OFF" if model.start is None else "MSK_ON",
+    }
+    if math.isfinite(settings.target):
+        limits["MSK_DPAR_LOWER_OBJ_CUT"] = settings.target + HALF_UNIT
+    if settings.timed and math.isfinite(settings.seconds):
+        limits["MSK_DPAR_MIO_MAX_TIME"] = settings.seconds
+    return limits
+
+
+def _configure(task: Any, parameters: Mapping[str, Any]) -> None:
+    mosek = optional_package("mosek", "mosek")
+    for name, value in parameters.items():
+        try:
+            task.putparam(name, str(value))
+        except mosek.Error as error:
+            raise option_error("Mosek", name, value, '{"MSK_IPAR_MIO_HEURISTIC_LEVEL": 3}') from error
+
+
+def _bound_keys(mosek: Any, lower: Any, upper: Any) -> list[Any]:
+    keys = mosek.boundkey
+    pairs = zip(lower.tolist(), upper.tolist(), strict=True)
+    return [keys.fx if low == high else keys.ra if math.isfinite(low) else keys.up for low, high in pairs]
