@@ -1,0 +1,8 @@
+"""Reports for people: how good a plan is, and how many runs one needs."""
+
+from .advice import SizeAdvice, SizeRow
+from .evaluation import Evaluation
+from .measure import evaluate
+from .sizes import suggest_sizes
+
+__all__ = ["Evaluation", "SizeAdvice", "SizeRow", "evaluate", "suggest_sizes"]

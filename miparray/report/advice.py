@@ -1,0 +1,146 @@
+"""The result of `suggest_sizes`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import prod
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+from ..atomic import PathLike, write_atomically
+from ..design import Design
+from ..factors import format_levels
+from . import plots
+from .json_data import with_exact
+from .layout import Section, as_fragment, as_text
+from .wording import counted, number, percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Status = Literal["found", "not found", "not searched", "too large", "impossible"]
+
+_GOAL_MEANINGS = {
+    "estimable": "all main effects can be estimated",
+    "balanced": "also, each factor has its levels equally often",
+    "strength 2": "orthogonal, so main effects are clear of each other",
+    "strength 3": "main effects are also clear of two-factor interactions",
+}
+_OPEN_OUTCOMES = {
+    "not found": "passes the conditions; not found in time",
+    "not searched": "passes the conditions; not searched",
+    "too large": "passes the conditions; too large to search",
+}
+
+
+@dataclass(frozen=True)
+class SizeRow:
+    """A run count that passes the classical conditions for a goal, and what became of it.
+
+    Attributes
+    ----------
+    goal
+        "estimable", "balanced", "strength 2" or "strength 3".
+    status
+        Only "found" shows that a plan exists, and only "impossible" that none does.
+    design, d_efficiency
+        The plan that was found and its D-efficiency in percent, otherwise None.
+    reason
+        Why the size is impossible, otherwise empty.
+    """
+
+    goal: str
+    n: int
+    status: Status
+    design: Design | None = None
+    d_efficiency: float | None = None
+    reason: str = ""
+
+    @property
+    def found(self) -> bool:
+        return self.status == "found"
+
+
+@dataclass(frozen=True, repr=False)
+class SizeAdvice(Sequence[SizeRow]):
+    """Rows by goal and then by run count. `interrupted` is True if Ctrl-C ended the searches."""
+
+    levels: tuple[int, ...]
+    rows: tuple[SizeRow, ...]
+    interrupted: bool = False
+
+    @overload
+    def __getitem__(self, index: int) -> SizeRow: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[SizeRow, ...]: ...
+    def __getitem__(self, index: int | slice) -> SizeRow | tuple[SizeRow, ...]:
+        return self.rows[index]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the runs, as data for strict JSON."""
+        return {
+            "levels": list(self.levels),
+            "full_factorial": prod(self.levels),
+            "interrupted": self.interrupted,
+            "rows": list(map(_row_data, self.rows)),
+        }
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Figure":
+        """The run counts for each goal, marked by what is known of them."""
+        return plots.sizes(self, ax)
+
+    def write_plot(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the plot as PNG, SVG or PDF, by the ending of the file name."""
+        write_atomically(path, plots.as_file(self.plot(), Path(path).suffix), overwrite=overwrite)
+
+    def __str__(self) -> str:
+        return as_text(self._title(), self._sections())
+
+    def __repr__(self) -> str:
+        return f"<SizeAdvice: {', '.join(f'{row.goal} {number(row.n)} ({row.status})' for row in self)}>"
+
+    def _repr_html_(self) -> str:
+        return as_fragment(self._title(), self._sections())
+
+    def _title(self) -> str:
+        return (
+            f"Run counts for {counted(len(self.levels), 'factor')} ({format_levels(self.levels)}); "
+            f"the full factorial has {number(prod(self.levels))}"
+        )
+
+    def _sections(self) -> Iterator[Section]:
+        yield Section("", header=("Goal", "Runs", "D-efficiency", "Outcome"), rows=list(map(_cells, self)))
+        goals = dict.fromkeys(row.goal for row in self)
+        remarks = [f"{goal}: {_GOAL_MEANINGS[goal]}." for goal in goals]
+        remarks.append("For each goal, run counts below its first row are impossible.")
+        if any(row.status in _OPEN_OUTCOMES for row in self):
+            remarks.append("Passing the conditions does not show that a plan exists; finding one does.")
+        if self.interrupted:
+            remarks.append("The searches were interrupted.")
+        yield Section("", remarks)
+
+
+def _cells(row: SizeRow) -> tuple[str, ...]:
+    efficiency = "" if row.d_efficiency is None else percent(row.d_efficiency)
+    return row.goal, number(row.n), efficiency, _outcome(row)
+
+
+def _outcome(row: SizeRow) -> str:
+    if row.design is None:
+        return _OPEN_OUTCOMES.get(row.status) or f"impossible: {row.reason}"
+    resolution, pattern = row.design.resolution, row.design.gwlp
+    if resolution == len(pattern):
+        return "found: the full factorial"
+    kind = {1: "not balanced", 2: "balanced"}.get(resolution, f"resolution {resolution}")
+    lengths = range(resolution, min(max(2, resolution) + 1, len(pattern)))
+    return f"found: {kind}, " + ", ".join(f"A_{j} = {number(pattern[j])}" for j in lengths)
+
+
+def _row_data(row: SizeRow) -> dict[str, Any]:
+    data = {name: getattr(row, name) for name in ("goal", "n", "status", "found", "d_efficiency", "reason")}
+    if row.design is None:
+        return data | dict.fromkeys(("resolution", "gwlp", "gwlp_exact"))
+    return data | {"resolution": row.design.resolution} | with_exact("gwlp", row.design.gwlp)

@@ -1,0 +1,146 @@
+"""The result of `evaluate`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from ..atomic import PathLike, write_atomically
+from ..checks import IntArray
+from ..design import Design
+from ..quality.frequency_tables import FactorSet, FrequencyTables
+from ..record import Improvement
+from . import plots, sections
+from .json_data import evaluation_data
+from .layout import as_fragment, as_page, as_text
+from .verdict import verdict_on
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation:
+    """The quality of a plan. A measure is None if it is undefined, or too costly as `notes` then says.
+
+    Attributes
+    ----------
+    array, names, labels
+        The plan as codes from 0, and what the codes stand for.
+    gwlp, bounds
+        (A_0, ..., A_m), and for each a lower bound among plans with the same shorter word counts.
+    resolution
+        The shortest word length with a positive count; m + 1 for a full factorial.
+    gr, gr_ind, gr_by_factor, gr_ind_by_factor
+        The generalized resolutions GR and GRind, overall and by factor name.
+    d_efficiency
+        In percent, for the main effects: 100 if orthogonal, 0 if they cannot all be estimated.
+    estimable
+        Whether all main effects can be estimated, beside the block effects if there are blocks.
+    e_chi2, e_s2, nonorthogonal_pairs
+        E(χ²), E(s²) and Np.
+    level_counts, repeats
+        The runs at each level of each factor, and the number of runs that repeat an earlier one.
+    tables
+        The frequency tables, by the number of factors in a set.
+    blocks, block_spread
+        The block of each run, and for each factor the largest difference of level counts in a block.
+    restricted
+        Whether the bounds hold only under the design's forced, fixed, forbidden or distinct runs.
+    comparison
+        The design that the search of `compare=True` returned.
+    history
+        The improvements during the search that made the plan.
+    """
+
+    array: IntArray
+    names: tuple[str, ...]
+    labels: tuple[tuple[Any, ...], ...]
+    gwlp: tuple[Fraction, ...]
+    bounds: tuple[Fraction, ...]
+    resolution: int
+    gr: float | None
+    gr_ind: float | None
+    gr_by_factor: Mapping[str, float] | None
+    gr_ind_by_factor: Mapping[str, float] | None
+    d_efficiency: float | None
+    estimable: bool | None
+    e_chi2: Fraction | None
+    e_s2: Fraction | None
+    nonorthogonal_pairs: int | None
+    level_counts: tuple[tuple[int, ...], ...]
+    repeats: int
+    tables: Mapping[int, FrequencyTables]
+    blocks: IntArray | None
+    block_spread: tuple[int, ...] | None
+    restricted: bool
+    comparison: Design | None
+    history: tuple[Improvement, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def n(self) -> int:
+        return len(self.array)
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        return tuple(map(len, self.labels))
+
+    @property
+    def strength(self) -> int:
+        """0 if unbalanced, 1 if balanced, 2 or more if orthogonal."""
+        return self.resolution - 1
+
+    @property
+    def proven(self) -> int:
+        """The largest j for which A_1, ..., A_j all meet their bounds."""
+        gaps = (j for j, bound in enumerate(self.bounds) if self.gwlp[j] > bound)
+        return next(gaps, len(self.gwlp)) - 1
+
+    @property
+    def leading_tables(self) -> FrequencyTables | None:
+        """The tables for the smallest confounded sets of two or more factors."""
+        return self.tables.get(max(2, self.resolution))
+
+    @property
+    def worst_sets(self) -> tuple[FactorSet, ...]:
+        """The most confounded of the smallest confounded sets, ten at most."""
+        return self.leading_tables.worst_sets if self.leading_tables else ()
+
+    @property
+    def verdict(self) -> str:
+        """The findings in plain language, one on each line."""
+        return "\n".join(verdict_on(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the runs, as data for strict JSON."""
+        return evaluation_data(self)
+
+    def to_html(self) -> str:
+        """One self-contained page with the plan, and with plots if Matplotlib is installed."""
+        return as_page(sections.title(self), sections.full_report(self))
+
+    def write_html(self, path: PathLike, *, overwrite: bool = False) -> None:
+        write_atomically(path, self.to_html().encode(), overwrite=overwrite)
+
+    def plot_confounding(self, *, ax: "Axes | None" = None) -> "Figure":
+        """A heat map of the worst confounding that each two factors share."""
+        return plots.confounding(self, ax)
+
+    def plot_pattern(self, *, ax: "Axes | None" = None) -> "Figure":
+        """The leading word counts beside their bounds."""
+        return plots.pattern(self, ax)
+
+    def plot_progress(self, *, ax: "Axes | None" = None) -> "Figure":
+        """The word counts of the best array over the time of the search."""
+        return plots.progress(self, ax)
+
+    def __str__(self) -> str:
+        return as_text(sections.title(self), sections.summary(self))
+
+    def __repr__(self) -> str:
+        return f"<Evaluation: {sections.title(self)}, resolution {self.resolution}>"
+
+    def _repr_html_(self) -> str:
+        return as_fragment(sections.title(self), sections.summary(self))

@@ -1,0 +1,71 @@
+"""An evaluation as plain data for strict JSON: no NaN, no infinity, no NumPy types."""
+
+import sys
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import isfinite
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..quality.frequency_tables import FactorSet, FrequencyTables
+
+if TYPE_CHECKING:
+    from .evaluation import Evaluation
+
+_PLAIN_FIELDS = (
+    *("n", "levels", "names", "labels", "proven", "restricted", "strength", "resolution"),
+    *("gr", "gr_ind", "gr_by_factor", "gr_ind_by_factor", "d_efficiency", "estimable", "e_chi2", "e_s2"),
+    *("nonorthogonal_pairs", "level_counts", "repeats", "block_spread", "verdict", "notes"),
+)
+
+
+def evaluation_data(plan: "Evaluation") -> dict[str, Any]:
+    comparison = None
+    if plan.comparison is not None:
+        found = plan.comparison.gwlp
+        comparison = {**with_exact("gwlp", found), "better": found < plan.gwlp}
+    return {
+        **{name: plain(getattr(plan, name)) for name in _PLAIN_FIELDS},
+        "labels": [[_label(label) for label in own] for own in plan.labels],
+        **with_exact("gwlp", plan.gwlp),
+        **with_exact("bounds", plan.bounds),
+        "block_sizes": None if plan.blocks is None else np.bincount(plan.blocks).tolist(),
+        "worst_sets": list(map(_factor_set, plan.worst_sets)),
+        "tables": list(map(_tables, plan.tables.values())),
+        "comparison": comparison,
+    }
+
+
+def plain(value: Any) -> Any:
+    """Fractions become floats, or whole numbers past the range of floats; infinity becomes None."""
+    if isinstance(value, Fraction):
+        return float(value) if value <= sys.float_info.max else round(value)
+    if isinstance(value, Mapping):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, tuple):
+        return [plain(each) for each in value]
+    return None if isinstance(value, float) and not isfinite(value) else value
+
+
+def with_exact(name: str, values: Sequence[Fraction]) -> dict[str, Any]:
+    return {name: plain(tuple(values)), f"{name}_exact": list(map(str, values))}
+
+
+def _label(label: Any) -> Any:
+    fits = isinstance(label, str | int) or (isinstance(label, float) and isfinite(label))
+    return label if fits else str(label)
+
+
+def _factor_set(own: FactorSet) -> dict[str, Any]:
+    return {
+        "names": list(own.names),
+        "word_count": float(own.word_count),
+        "word_count_exact": str(own.word_count),
+        "relative": float(own.relative),
+    }
+
+
+def _tables(tables: FrequencyTables) -> dict[str, Any]:
+    names = ("size", "pft", "rpft", "arft", "scft", "icft", "icft_even")
+    return {name: plain(getattr(tables, name)) for name in names}

@@ -1,0 +1,164 @@
+"""What the report on an evaluation holds, for text and HTML alike."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from math import isinf
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..factors import Factors, format_levels
+from ..quality.frequency_tables import FrequencyTables
+from . import plots
+from .layout import Section
+from .verdict import verdict_on
+from .wording import counted, exact, number, percent
+
+if TYPE_CHECKING:
+    from .evaluation import Evaluation
+
+_LENGTHS_SHOWN = 7
+_VALUES_SHOWN = 8
+_SETS_IN_SUMMARY = 5
+_FACTORS_IN_SUMMARY = 30
+_FACTORS_PER_PLAN_TABLE = 25
+
+
+def title(plan: "Evaluation") -> str:
+    return f"{counted(plan.n, 'run')}, {counted(len(plan.levels), 'factor')} ({format_levels(plan.levels)})"
+
+
+def summary(plan: "Evaluation") -> Iterator[Section]:
+    yield from _opening(plan)
+    yield _pattern(plan)
+    if plan.worst_sets:
+        yield _worst_sets(plan, _SETS_IN_SUMMARY)
+    if plan.leading_tables:
+        yield _frequencies(plan.leading_tables)
+    yield _factors(plan, _FACTORS_IN_SUMMARY)
+
+
+def full_report(plan: "Evaluation") -> Iterator[Section]:
+    drawn = plots.available()
+    yield from _opening(plan)
+    yield replace(_pattern(plan), picture=plots.as_png(plan.plot_pattern()) if drawn else None)
+    if plan.worst_sets:
+        picture = plots.as_png(plan.plot_confounding()) if drawn else None
+        yield replace(_worst_sets(plan, len(plan.worst_sets)), picture=picture)
+    yield from map(_frequencies, plan.tables.values())
+    if drawn and len(plan.history) > 1:
+        yield Section("Progress of the search", picture=plots.as_png(plan.plot_progress()))
+    yield _factors(plan, len(plan.names))
+    yield from _runs(plan)
+    if not drawn:
+        yield Section("Plots", [plots.INSTALL_HINT])
+
+
+def _opening(plan: "Evaluation") -> Iterator[Section]:
+    yield Section("Verdict", verdict_on(plan))
+    if plan.notes:
+        yield Section("Notes", plan.notes)
+    measures: list[tuple[str, Any, Callable[[Any], str]]] = [
+        ("Strength", plan.strength, str),
+        ("Resolution", plan.resolution, str),
+        ("Generalized resolution GR", plan.gr, _resolution),
+        ("GRind", plan.gr_ind, _resolution),
+        ("D-efficiency", plan.d_efficiency, percent),
+        ("Non-orthogonal pairs Np", plan.nonorthogonal_pairs, number),
+        ("E(chi^2)", plan.e_chi2, exact),
+        ("E(s^2)", plan.e_s2, exact),
+        ("Repeated runs", plan.repeats, number),
+    ]
+    rows = [(name, show(value)) for name, value, show in measures if value is not None]
+    yield Section("Measures", rows=rows)
+
+
+def _resolution(value: float) -> str:
+    if isinf(value):
+        return "infinite"
+    fraction = Fraction(value).limit_denominator(100)
+    return exact(fraction) if abs(fraction - value) < 1e-12 else number(value)
+
+
+def _pattern(plan: "Evaluation") -> Section:
+    m = len(plan.levels)
+    last = min(m, plan.strength + _LENGTHS_SHOWN)
+    columns = {"This plan": plan.gwlp, "Lower bound": plan.bounds}
+    if plan.comparison is not None:
+        columns["Found by search"] = plan.comparison.gwlp
+    rows = [
+        (f"A_{j}", *(exact(values[j]) for values in columns.values()), "proven" if j <= plan.proven else "")
+        for j in range(1, last + 1)
+    ]
+    text = (
+        "A_j measures the confounding within sets of j factors. Smaller is better, and shorter words come "
+        "first. Each bound assumes this plan's shorter word counts."
+    )
+    if last < m:
+        text += f" The pattern goes on to A_{m}."
+    if plan.comparison is not None:
+        text += f" The search minimised up to A_{plan.comparison.request.kmax} only."
+    return Section("Word length pattern (GWLP)", [text], ("", *columns, ""), rows)
+
+
+def _worst_sets(plan: "Evaluation", most: int) -> Section:
+    rows = [(exact(own.word_count), number(own.relative), ", ".join(own.names)) for own in plan.worst_sets]
+    text = "Relative is the word count per degree of freedom of the smallest factor."
+    scale = " 1 is complete aliasing." if plan.strength else ""
+    return Section("Worst factor sets", [text + scale], ("Word count", "Relative", "Factors"), rows[:most])
+
+
+def _frequencies(tables: FrequencyTables) -> Section:
+    named: dict[str, Sequence[tuple[Fraction | float, int]] | None] = {
+        "Projection (PFT)": tables.pft,
+        "Relative (RPFT)": tables.rpft,
+        "Average R^2 (ARFT)": tables.arft,
+        "Squared canonical corr. (SCFT)": tables.scft,
+        "Interaction contrib. (ICFT)": tables.icft,
+    }
+    sets, uniform = (sum(times for _, times in table) for table in (tables.pft, tables.rpft))
+    remarks = []
+    if uniform < sets:
+        remarks.append(
+            f"RPFT, ARFT and SCFT are defined for sets of strength {tables.size - 1}: "
+            f"{uniform:,} of the {sets:,} here."
+        )
+    rows = [(name, _largest_first(table)) for name, table in named.items() if table]
+    return Section(f"Sets of {tables.size} factors", remarks, ("Table", "Value (frequency)"), rows)
+
+
+def _largest_first(table: Sequence[tuple[Fraction | float, int]]) -> str:
+    entries = [f"{number(value)} ({times:,})" for value, times in reversed(table[-_VALUES_SHOWN:])]
+    if rest := sum(times for _, times in table[:-_VALUES_SHOWN]):
+        entries.append(f"smaller ({rest:,})")
+    return ", ".join(entries)
+
+
+def _factors(plan: "Evaluation", most: int) -> Section:
+    columns: dict[str, Sequence[str]] = {"Factor": plan.names}
+    for name, values in (("GR", plan.gr_by_factor), ("GRind", plan.gr_ind_by_factor)):
+        if values and plan.strength < len(plan.levels):
+            columns[name] = [number(value) for value in values.values()]
+    if plan.block_spread is not None:
+        columns["In blocks"] = [f"off by {spread}" if spread else "balanced" for spread in plan.block_spread]
+    columns["Level (runs)"] = [
+        ", ".join(f"{label} ({count})" for label, count in zip(labels, counts, strict=True))
+        for labels, counts in zip(plan.labels, plan.level_counts, strict=True)
+    ]
+    remarks = [f"The first {most} of {len(plan.names)}."] if most < len(plan.names) else []
+    return Section("Factors", remarks, tuple(columns), list(zip(*columns.values(), strict=True))[:most])
+
+
+def _runs(plan: "Evaluation") -> Iterator[Section]:
+    """The labelled plan, cut into tables that fit the width of a printed page."""
+    leading = {"Row": np.arange(plan.n)} | ({} if plan.blocks is None else {"Block": plan.blocks})
+    numbers = (np.column_stack(list(leading.values())) + 1).tolist()
+    runs = Factors(plan.names, plan.labels).decode(plan.array)
+    for first in range(0, len(plan.names), _FACTORS_PER_PLAN_TABLE):
+        part = slice(first, first + _FACTORS_PER_PLAN_TABLE)
+        rows = [list(map(str, (*own, *run[part]))) for own, run in zip(numbers, runs, strict=True)]
+        remarks = [] if first else ["The runs in the order given; this report does not randomise them."]
+        yield Section(
+            "The plan, continued" if first else "The plan", remarks, (*leading, *plan.names[part]), rows
+        )

@@ -1,0 +1,132 @@
+"""An evaluation in plain language."""
+
+from collections.abc import Iterator
+from math import comb
+from typing import TYPE_CHECKING
+
+from ..quality.efficiency import parameter_count
+from .wording import counted, exact, listed, number, percent, word_range
+
+if TYPE_CHECKING:
+    from .evaluation import Evaluation
+
+
+def verdict_on(plan: "Evaluation") -> list[str]:
+    topics = (_balance, _orthogonality, _estimability, _worst_case, _blocks, _repeats, _room, _comparison)
+    return [text for topic in topics if (text := " ".join(topic(plan)))]
+
+
+def _balance(plan: "Evaluation") -> Iterator[str]:
+    counts = dict(zip(plan.names, plan.level_counts, strict=True))
+    uneven = [name for name, own in counts.items() if max(own) > min(own)]
+    avoidable = [name for name, own in counts.items() if max(own) > min(own) + 1]
+    if not uneven:
+        yield "Balanced: every factor has each of its levels equally often."
+    elif not avoidable:
+        yield f"Nearly balanced: the level counts of {listed(uneven)} differ by one,"
+        yield f"which cannot be avoided in {plan.n} runs."
+    else:
+        yield f"Not balanced: the level counts of {listed(avoidable)} differ by more than {plan.n} runs require."
+    if unused := [name for name, own in counts.items() if 0 in own]:
+        yield f"Some levels of {listed(unused)} are never used."
+
+
+def _orthogonality(plan: "Evaluation") -> Iterator[str]:
+    m = len(plan.levels)
+    if m == 1:
+        return
+    if plan.strength == m:
+        yield "Orthogonal: a full factorial, in which no effect is confounded with another."
+    elif plan.strength >= 2:
+        yield f"Orthogonal (strength {plan.strength}, resolution {plan.resolution}):"
+        if plan.strength == 2:
+            yield "main effects are clear of each other, but two-factor interactions can bias them."
+        elif plan.strength == 3:
+            yield "main effects are clear of each other and of two-factor interactions,"
+            yield "but some of those interactions are confounded with each other."
+        else:
+            yield "main effects and two-factor interactions are all clear of each other."
+    elif plan.nonorthogonal_pairs:
+        pairs = counted(comb(m, 2), "factor pair")
+        yield f"Not orthogonal: main effects are confounded in {plan.nonorthogonal_pairs:,} of {pairs}."
+    else:
+        yield "Not orthogonal: some pairs of levels occur more often than others."
+
+
+def _estimability(plan: "Evaluation") -> Iterator[str]:
+    needed = parameter_count(plan.levels)
+    if plan.d_efficiency is None:
+        return
+    if not plan.d_efficiency:
+        yield "The main effects are not all estimable (D-efficiency 0%):"
+        if plan.n < needed:
+            yield f"that takes at least {needed:,} runs."
+        else:
+            yield f"{plan.n} runs would be enough, but not these."
+    elif plan.estimable is False:
+        yield "The main effects are not all estimable beside the block effects;"
+        yield f"without blocks the D-efficiency is {percent(plan.d_efficiency)}."
+    else:
+        aside = "" if plan.blocks is None else " (blocks aside)"
+        yield f"All main effects are estimable, with a D-efficiency of {percent(plan.d_efficiency)}{aside}."
+        if plan.n == needed + (0 if plan.blocks is None else plan.blocks.max()):
+            yield "No runs are left over to estimate the error."
+
+
+def _worst_case(plan: "Evaluation") -> Iterator[str]:
+    if not plan.worst_sets:
+        return
+    worst = plan.worst_sets[0]
+    is_pair = len(worst.names) == 2
+    yield f"The worst confounding is {'between' if is_pair else 'among'} {listed(worst.names)}"
+    if plan.strength == 0:
+        yield f"(word count {number(worst.word_count)})."
+    elif worst.relative == 1:
+        yield f"and is complete: one of them is fixed by the other{'' if is_pair else 's'}."
+    else:
+        others = "the other" if is_pair else "the others"
+        yield f"and is partial: {percent(float(100 * worst.relative))} of one of them is explained by {others}."
+
+
+def _blocks(plan: "Evaluation") -> Iterator[str]:
+    if plan.blocks is None or plan.block_spread is None:
+        return
+    blocks = counted(int(plan.blocks.max()) + 1, "block")
+    if uneven := [name for name, spread in zip(plan.names, plan.block_spread, strict=True) if spread]:
+        yield f"Within the {blocks}, the level counts of {listed(uneven)} differ,"
+        yield f"by {max(plan.block_spread)} at most."
+    else:
+        yield f"Every factor is balanced within each of the {blocks}."
+
+
+def _repeats(plan: "Evaluation") -> Iterator[str]:
+    if plan.repeats:
+        yield f"{counted(plan.repeats, 'run')} {'repeats' if plan.repeats == 1 else 'repeat'} an earlier one."
+
+
+def _room(plan: "Evaluation") -> Iterator[str]:
+    """What the bounds say. They never say that a plan exists."""
+    rivals = f"{plan.n}-run plan for these factors{' under the same restrictions' if plan.restricted else ''}"
+    if plan.proven == len(plan.levels):
+        yield f"Proven: no {rivals} has a better word length pattern (generalized minimum aberration)."
+        return
+    if plan.proven >= plan.resolution:
+        yield f"Proven: no {rivals} is better in {word_range(plan.proven)}."
+    j = plan.proven + 1
+    yield f"A_{j} is {exact(plan.gwlp[j])}, where the lower bound allows {exact(plan.bounds[j])}."
+    if plan.comparison is None:
+        yield "A bound does not show that such a plan exists; only a search can."
+
+
+def _comparison(plan: "Evaluation") -> Iterator[str]:
+    if plan.comparison is None or plan.proven == len(plan.levels):
+        return
+    found = plan.comparison.gwlp
+    if found >= plan.gwlp:
+        yield "A short search found no better plan, which does not prove that there is none."
+        return
+    j = next(j for j, value in enumerate(found) if value != plan.gwlp[j])
+    yield f"A better plan was found: with the same {plan.n} runs, A_{j} = {exact(found[j])} is possible"
+    yield f"instead of {exact(plan.gwlp[j])}."
+    if found[j] == plan.bounds[j]:
+        yield "That meets the bound."
