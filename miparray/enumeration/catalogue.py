@@ -1,0 +1,321 @@
+"""One array for each isomorphism class, by Algorithms 1, 4, 6 and 9 of Bulutoglu & Ryan."""
+
+import copy
+import logging
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from math import floor, inf, isfinite, prod
+from numbers import Rational, Real
+from typing import Any
+
+import numpy as np
+
+from ..atomic import PathLike, check_writable
+from ..bounds import parity_form
+from ..budget import Budget
+from ..checks import IntArray, flag, shown, whole_number
+from ..compiled import prepare_kernels
+from ..errors import NotFoundError
+from ..factors import parse_factors
+from ..options import Options, make_options
+from ..progress import status_line
+from ..quality.pattern import repeated_runs
+from ..workers import Workers
+from .canonical import as_array, require_nauty
+from .checkpoint import Frontier, read_checkpoint, write_checkpoint
+from .columns import NO_CAP
+from .series import MAX_ENUMERATED_RUNS, Extension, Series, divides_evenly
+
+_MOST_BYTES = 2**30
+_BYTES_PER_ARRAY = 300
+_COLUMNS_PER_BATCH = 256
+_PARENTS_PER_JOB = 200
+_SECONDS_PER_JOB = 0.15
+_SECONDS_BETWEEN_CHECKPOINTS = 5.0
+_log = logging.getLogger("miparray")
+
+
+class ArrayClasses(list[IntArray]):
+    """One n × m array of 0-based codes for each isomorphism class.
+
+    `counts[k]` is the number of classes for the k factors with the most levels, for each k whose
+    enumeration is finished. `complete` is false only for the `partial` of a run that was cut short.
+    """
+
+    def __init__(self, arrays: Iterable[IntArray], counts: Mapping[int, int], complete: bool) -> None:
+        super().__init__(arrays)
+        self.counts = dict(counts)
+        self.complete = complete
+
+
+class _CutShort(BaseException):
+    def __init__(self, message: str, partial: ArrayClasses) -> None:
+        super().__init__(message)
+        self.partial = partial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.partial)
+
+
+class EnumerationIncomplete(_CutShort, NotFoundError):
+    """A limit ended the enumeration. `partial` holds the classes and counts reached."""
+
+
+class EnumerationInterrupted(_CutShort, KeyboardInterrupt):
+    """Ctrl-C ended the enumeration. `partial` holds the classes and counts reached."""
+
+
+def enumerate_arrays(
+    n: int,
+    levels: Any,
+    strength: int,
+    *,
+    directed: bool = False,
+    recursion_bound: tuple[int, float | Fraction] | None = None,
+    distinct: bool = False,
+    time_limit: float | None = None,
+    max_arrays: int | None = None,
+    progress: bool | Callable[[str], None] = False,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    checkpoint: PathLike | None = None,
+) -> ArrayClasses:
+    """A list with one orthogonal array for each isomorphism class; empty if there is none.
+
+    Parameters
+    ----------
+    n, levels, strength
+        The number of runs, the factors in any form that `mip_array` takes, and the least strength.
+    directed
+        Keep only arrays in which every set of `strength` + 1 factors is as even as possible.
+    recursion_bound
+        A pair (k, value), which implies `directed`: keep only arrays that are light enough to be the
+        start of one with k factors and A_(strength+2) ≤ value.
+    distinct
+        Keep only arrays without repeated runs. The counts for fewer factors are not affected.
+    time_limit, max_arrays
+        Seconds, and the most classes to hold for one number of factors (by default, about 1 GB).
+    progress, workers, executor
+        As for `mip_array`. The result does not depend on them.
+    checkpoint
+        A file in which the work is saved, and from which the same call resumes.
+
+    Raises
+    ------
+    EnumerationIncomplete, EnumerationInterrupted
+        A limit or Ctrl-C cut the run short. They are a `NotFoundError` and a `KeyboardInterrupt`.
+    """
+    n = whole_number("n", n, 2, MAX_ENUMERATED_RUNS)
+    given = parse_factors(levels).levels
+    strength = whole_number("strength", strength, 1, len(given))
+    depth = strength + (flag("directed", directed) or recursion_bound is not None)
+    series = Series(n, tuple(sorted(given, reverse=True)), depth, depth + 1)
+    task = _Task(series, strength, _word_caps(series, recursion_bound), flag("distinct", distinct))
+    if max_arrays is None:
+        max_arrays = _MOST_BYTES // (10 * n * series.m + _BYTES_PER_ARRAY)
+    max_arrays = whole_number("max_arrays", max_arrays, 1)
+    options = make_options(
+        time_limit=time_limit, workers=workers, executor=executor, progress=progress, checkpoint=checkpoint
+    )
+    if not divides_evenly(n, given, strength):
+        counts = dict.fromkeys(range(series.m, series.m + 1), 0)
+        return ArrayClasses([], counts, complete=True)
+    if not series.fits(priced=bool(task.caps)):
+        raise ValueError("levels and strength give too many sets of factors to enumerate; use fewer factors")
+    require_nauty("enumerate_arrays")
+    prepare_kernels()
+    run = _Run(task, options, max_arrays, np.argsort(np.argsort(np.negative(given), kind="stable")))
+    try:
+        obstacle = run.work()
+    except KeyboardInterrupt:
+        raise EnumerationInterrupted(*run.cut_short("was interrupted")) from None
+    if obstacle:
+        raise EnumerationIncomplete(*run.cut_short(obstacle))
+    run.save()
+    return run.result()
+
+
+@dataclass(frozen=True)
+class _Task:
+    """`caps[k]`, if there are any, bounds n² A_pivot of the arrays with k columns."""
+
+    series: Series
+    strength: int
+    caps: tuple[int, ...]
+    distinct: bool
+
+    def description(self) -> dict[str, Any]:
+        series = self.series
+        return {
+            "n": series.n,
+            "levels": list(series.levels),
+            "strength": self.strength,
+            "directed": series.depth > self.strength,
+            "caps": list(self.caps),
+            "distinct": self.distinct,
+        }
+
+
+def _word_caps(series: Series, recursion_bound: Any) -> tuple[int, ...]:
+    """Recursion (3), corrected: without its heaviest column, an array keeps at most (k − j)/k of A_j."""
+    if recursion_bound is None:
+        return ()
+    advice = f"recursion_bound must be a pair such as ({series.m}, 13.75): a number of factors and A_{series.pivot}"
+    if not isinstance(recursion_bound, tuple | list) or len(recursion_bound) != 2:
+        raise ValueError(f"{advice}; got {shown(recursion_bound)}")
+    columns, value = recursion_bound
+    is_pure = series.levels[0] == series.levels[-1]
+    columns = whole_number("the number of factors in recursion_bound", columns, series.m, 1_000)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not 0 <= value < NO_CAP
+        or not isfinite(value)
+    ):
+        raise ValueError(f"{advice}; got {shown(recursion_bound)}")
+    if columns > series.m and not is_pure:
+        raise ValueError(f"with mixed levels, recursion_bound must be for all {series.m} factors")
+    # A float such as 120000 / 36**2 may fall a hair below the fraction that it stands for.
+    cap = floor(value * series.n**2 + (0 if isinstance(value, Rational) else 1e-6))
+    length, caps = series.pivot, [0] * (columns + 1)
+    for k in range(columns, length - 1, -1):
+        if series.levels[0] == 2 and series.n % 2 ** (length - 2) == 0:
+            least, step = parity_form(series.n, k, length - 2, length)
+            cap = least + (cap - least) // step * step
+        caps[k] = cap
+        if is_pure or series.levels[k - 1] == series.levels[0]:
+            cap = cap * (k - length) // k
+    return tuple(caps[: series.m + 1])
+
+
+@dataclass(frozen=True)
+class _Job:
+    """Parents to extend, the first of which may be under way."""
+
+    parents: tuple[bytes, ...]
+    begun: Extension | None = None
+
+
+def _extend(task: _Task, job: _Job) -> tuple[list[bytes], _Job]:
+    """Work on a job for a moment. Returns the children found and what is left of the job."""
+    prepare_kernels()
+    series, deadline = task.series, time.monotonic() + _SECONDS_PER_JOB
+    k = len(job.parents[0]) // series.n + 1
+    extension, done, children = copy.deepcopy(job.begun), 0, []
+    cap = NO_CAP
+    if task.caps and k >= series.pivot:
+        cap = min(NO_CAP, task.caps[k] - series.even_words(k))
+    while done < len(job.parents) and time.monotonic() < deadline:
+        if extension is None:
+            extension = Extension(series, as_array(job.parents[done], series.n), priced=cap < NO_CAP)
+        batch = max(1, min(_COLUMNS_PER_BATCH, 2**20 // series.n**2))
+        for column, words in zip(*extension.advance(batch, cap), strict=True):
+            if cap < NO_CAP and words[-1] > task.caps[k]:
+                continue
+            if not (task.distinct and k == series.m and repeated_runs(extension.child(column))):
+                children.append(extension.form(column))
+        if extension.finished:
+            extension, done = None, done + 1
+    return children, _Job(job.parents[done:], extension)
+
+
+class _Run:
+    """An enumeration under way. Its frontier is valid at every moment, so Ctrl-C may come at any."""
+
+    def __init__(self, task: _Task, options: Options, max_arrays: int, column_order: IntArray) -> None:
+        self._task, self._options, self._max_arrays, self._column_order = (
+            task,
+            options,
+            max_arrays,
+            column_order,
+        )
+        self._budget = Budget(options.time_limit or inf, timed=True)
+        series = task.series
+        lacks_runs = task.distinct and series.n > prod(series.levels)
+        self._frontier = Frontier((), {}, set() if lacks_runs and series.m == 1 else {series.root()})
+        if options.checkpoint is not None:
+            check_writable(options.checkpoint, overwrite=True)
+            if options.checkpoint.exists():
+                self._frontier = read_checkpoint(options.checkpoint, task.description())
+        self._save_at = time.monotonic() + _SECONDS_BETWEEN_CHECKPOINTS
+
+    def work(self) -> str | None:
+        """Finish the enumeration, or say what kept it from finishing."""
+        options = self._options
+        workers: Workers[tuple[list[bytes], _Job]] = Workers(options.workers, options.executor)
+        with status_line(options.progress) as show, workers:
+            while not (obstacle := self._finish_level(workers, show)):
+                frontier = self._frontier
+                if frontier.columns == self._task.series.m:
+                    break
+                counts = (*frontier.counts, len(frontier.found))
+                self._frontier = Frontier(counts, dict.fromkeys(sorted(frontier.found)), set())
+        return obstacle
+
+    def _finish_level(
+        self, workers: Workers[tuple[list[bytes], _Job]], show: Callable[[str], None]
+    ) -> str | None:
+        frontier, ahead = self._frontier, 2 * self._options.workers
+        parents = tuple(frontier.waiting)
+        size = min(_PARENTS_PER_JOB, len(parents) // (2 * ahead) + 1)
+        jobs = deque(_Job(parents[start : start + size]) for start in range(0, len(parents), size))
+        under_way: deque[_Job] = deque()
+        while jobs or under_way:
+            while jobs and len(under_way) < ahead:
+                under_way.append(jobs.popleft())
+                workers.submit(partial(_extend, self._task, under_way[-1]))
+            if self._budget.expired or (result := workers.next_result(self._budget)) is None:
+                return f"reached time_limit={self._options.time_limit:g}"
+            children, rest = result
+            frontier.found.update(children)
+            job = under_way.popleft()
+            for parent in job.parents[: len(job.parents) - len(rest.parents)]:
+                del frontier.waiting[parent]
+            if rest.parents:
+                jobs.appendleft(rest)
+            if len(frontier.found) > self._max_arrays:
+                return f"passed max_arrays={self._max_arrays:,}"
+            show(
+                f"{frontier.columns} of {self._task.series.m} factors: {len(frontier.found):,} classes, "
+                f"{len(frontier.waiting):,} of {frontier.counts[-1]:,} parents left"
+            )
+            if time.monotonic() >= self._save_at:
+                self.save()
+        return None
+
+    def save(self) -> bool:
+        """Write the checkpoint, if there is one. A full disk must not cost the work in memory."""
+        path, started = self._options.checkpoint, time.monotonic()
+        try:
+            if path is not None:
+                write_checkpoint(path, self._task.description(), self._frontier)
+        except OSError as error:
+            _log.warning("could not write the checkpoint %s: %s", path, error)
+            path = None
+        now = time.monotonic()
+        self._save_at = now + max(_SECONDS_BETWEEN_CHECKPOINTS, 10 * (now - started))
+        return path is not None
+
+    def result(self, complete: bool = True) -> ArrayClasses:
+        frontier, series = self._frontier, self._task.series
+        forms = sorted(frontier.found) if frontier.columns == series.m else []
+        codes = np.frombuffer(b"".join(forms), dtype=np.uint8).reshape(-1, series.n, series.m)
+        counts = (*frontier.counts, len(forms)) if complete else frontier.counts
+        arrays = codes[:, :, self._column_order].astype(np.int64, order="C")
+        return ArrayClasses(arrays, dict(enumerate(counts, 1)), complete)
+
+    def cut_short(self, obstacle: str) -> tuple[str, ArrayClasses]:
+        frontier = self._frontier
+        remedy = "give a checkpoint to keep the work for another call"
+        if self.save():
+            remedy = f"call again with the checkpoint {self._options.checkpoint} to go on"
+        message = (
+            f"the enumeration {obstacle} and is incomplete: it has {len(frontier.found):,} classes so far "
+            f"at {frontier.columns} of {self._task.series.m} factors; {remedy}"
+        )
+        return message, self.result(complete=False)

@@ -1,0 +1,139 @@
+"""One step of a column-by-column enumeration: from a parent to its children."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from math import comb, prod
+
+import numpy as np
+
+from ..checks import IntArray
+from .canonical import canonical_form, symmetries_of
+from .columns import NO_CAP, SECONDS_PER_STEP, ColumnSearch, fits_in_memory
+from .invariant_kernels import screen_columns, tabulate_pairs
+
+MAX_ENUMERATED_RUNS = 1_024
+_MOST_PAIR_ENTRIES = 2**25
+_PAIR_ENTRIES_PER_BATCH = 2**24
+_SECONDS_PER_PAIR_ENTRY = 4e-10
+
+
+@dataclass(frozen=True)
+class Series:
+    """Arrays of n runs in which every set of `depth` columns is as even as possible.
+
+    All smaller sets are exactly even. `levels` descends, and columns are added in that order. Word
+    counts are followed up to length `longest`, which is at least the pivot.
+    """
+
+    n: int
+    levels: tuple[int, ...]
+    depth: int
+    longest: int
+
+    @property
+    def m(self) -> int:
+        return len(self.levels)
+
+    @property
+    def pivot(self) -> int:
+        """The shortest word length at which the arrays can differ."""
+        return self.depth + 1
+
+    def fits(self, *, priced: bool) -> bool:
+        """Whether the tables for one parent stay small."""
+        pair_entries = self.n * (self.n + 1) // 2 * (self.longest + 2 * self.m)
+        return (
+            self.n <= MAX_ENUMERATED_RUNS
+            and pair_entries <= _MOST_PAIR_ENTRIES
+            and fits_in_memory(self.n, self.levels[:-1], self.levels[0], self.depth - 1 + priced)
+        )
+
+    def root(self) -> bytes:
+        """The only class with one column."""
+        return bytes(sorted(run % self.levels[0] for run in range(self.n)))
+
+    def even_words(self, k: int) -> int:
+        """n² A_pivot of k columns at no excess, that is, if all their tables were as even as possible."""
+        levels = self.levels[:k]
+        return unevenness(self.n, levels, self.pivot) - (k - self.depth) * unevenness(
+            self.n, levels, self.depth
+        )
+
+
+def unevenness(n: int, levels: tuple[int, ...], size: int) -> int:
+    """Proposition 1: the sum of r (P − r) over sets of this size, with P cells and r = n mod P."""
+    available = Counter(levels)
+    total = 0
+    for own in combinations_with_replacement(available, size):
+        cells = prod(own)
+        sets = prod(comb(available[s], count) for s, count in Counter(own).items())
+        total += sets * (n % cells) * (cells - n % cells)
+    return total
+
+
+def divides_evenly(n: int, levels: tuple[int, ...], strength: int) -> bool:
+    """Whether n is a multiple of the number of cells of every set of `strength` columns."""
+    return prod(sorted(levels, reverse=True)[:strength]) <= n and unevenness(n, levels, strength) == 0
+
+
+class Extension:
+    """The children of one parent, in batches, in which the new column is the heaviest of its level count.
+
+    A column's weight is its share of the pivot word count, with ties broken by another invariant.
+    Every array has a heaviest column, so every class arises from some parent.
+    """
+
+    def __init__(self, series: Series, parent: IntArray, *, priced: bool) -> None:
+        k = parent.shape[1]
+        self._series, self._parent = series, parent
+        self._levels = series.levels[: k + 1]
+        group_of, symmetries = symmetries_of(parent, self._levels[:k])
+        self._search = ColumnSearch(
+            parent,
+            self._levels[:k],
+            self._levels[k],
+            series.depth,
+            priced=priced,
+            group_of=group_of,
+            symmetries=symmetries,
+        )
+        self._peers = self._levels.count(self._levels[k]) - 1
+        self._shape = series.n * (series.n + 1) // 2, series.longest + 2 * self._peers + 2
+        self._tables: tuple[IntArray, IntArray] | None = None
+        self._screened = 0
+
+    @property
+    def finished(self) -> bool:
+        return self._search.finished
+
+    @property
+    def effort(self) -> float:
+        """Estimated seconds spent in the kernels so far."""
+        return (
+            self._search.steps * SECONDS_PER_STEP
+            + self._screened * prod(self._shape) * _SECONDS_PER_PAIR_ENTRY
+        )
+
+    def advance(self, most: int, cap: int = NO_CAP) -> tuple[IntArray, IntArray]:
+        """Further columns with an excess within `cap`, and n² (A_1, ..., A_longest) with each."""
+        longest = self._series.longest
+        columns, _ = self._search.advance(min(most, 1 + _PAIR_ENTRIES_PER_BATCH // prod(self._shape)), cap)
+        figures = np.empty((len(columns), self._shape[1]), dtype=np.int64)
+        if not len(columns):
+            return columns, figures[:, :longest]
+        if self._tables is None:
+            self._tables = np.empty(self._shape, dtype=np.int64), np.zeros(self._shape[1], dtype=np.int64)
+            levels, terms = np.array(self._levels, dtype=np.int64), np.empty(longest + 1, dtype=np.int64)
+            tabulate_pairs(self._parent, levels, self._peers, self._series.pivot, terms, *self._tables)
+            self._screened += 20
+        kept = np.empty(len(columns), dtype=np.int64)
+        count = screen_columns(columns, *self._tables, longest, figures, kept)
+        self._screened += len(columns)
+        return columns[kept[:count]], figures[:count, :longest]
+
+    def child(self, column: IntArray) -> IntArray:
+        return np.concatenate((self._parent, column[:, None]), axis=1)
+
+    def form(self, column: IntArray) -> bytes:
+        return canonical_form(self.child(column), self._levels)
