@@ -56,6 +56,11 @@ class Request:
         return min(self.resolution - 1, self.m)
 
     @property
+    def ranked_length(self) -> int:
+        """The longest words that are counted during a search. With many factors the rest cost much."""
+        return min(self.m, max(self.kmax or 0, 32 if self.m <= 32 else self.n.bit_length() + 2))
+
+    @property
     def find_only(self) -> bool:
         """Whether the first array of the required resolution will do."""
         return self.kmax is not None and self.kmax < self.resolution

@@ -1,6 +1,5 @@
-"""Which arrays a request admits, and which of two is better."""
+"""Which of two arrays is better."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +13,6 @@ from ..quality.pattern import repeated_runs, resolution_of, word_counts
 from ..quality.worst_case import generalized_resolution, worst_case_cost
 from ..request import Request
 
-_LEAST_RANKED_LENGTHS = 12
 _MOST_SECONDS_FOR_A_TIE = 0.05
 _GR_TOLERANCE = 1e-9
 
@@ -36,9 +34,7 @@ class Candidate:
     @cached_property
     def counts(self) -> tuple[int, ...]:
         """n² (A_0, A_1, ...), at least up to kmax."""
-        request = self.request
-        longest = max(_LEAST_RANKED_LENGTHS, request.kmax or 0, request.n.bit_length() + 1)
-        return word_counts(self.array, request.levels, longest)
+        return word_counts(self.array, self.request.levels, self.request.ranked_length)
 
     @property
     def resolution(self) -> int:
@@ -119,28 +115,6 @@ class Candidate:
         return *(figures if request.ties == "gr" else figures[::-1]), self.counts
 
 
-def violation(candidate: Candidate) -> str | None:
-    """What keeps an array from meeting the request, apart from `min_gr`; None if nothing does."""
-    request, array = candidate.request, candidate.array
-    if array.shape != (request.n, request.m):
-        return f"has {len(array)} runs, but n is {request.n}"
-    if array.min() < 0 or (array >= request.levels).any():
-        return "has a code outside the levels of its factor"
-    if not np.array_equal(array[:, : request.fixed.shape[1]], request.fixed):
-        return "changes the existing columns"
-    if request.distinct and candidate.repeats:
-        return "repeats a run, which distinct=True forbids"
-    if request.forbidden and request.forbidden.matches(array).any():
-        return "has a forbidden run"
-    if len(request.forced) and _run_counts(request.forced) - _run_counts(array):
-        return "lacks a forced run"
-    if candidate.blocks is not None and np.ptp(np.bincount(candidate.blocks, minlength=request.blocks)):
-        return "has blocks of unequal size"
-    if candidate.resolution <= request.strength:
-        return f"has resolution {candidate.resolution}, below resolution={request.resolution}"
-    return None
-
-
 def presentation_order(candidate: Candidate) -> IntArray:
     """Row order of a result: an existing plan keeps its own; forced runs lead; the rest is sorted."""
     request, array = candidate.request, candidate.array
@@ -155,7 +129,3 @@ def presentation_order(candidate: Candidate) -> IntArray:
         places.setdefault(array[row].tobytes(), []).append(row)
     leading = [places[run.tobytes()].pop() for run in request.forced]
     return np.concatenate([leading, order[~np.isin(order, leading)]])
-
-
-def _run_counts(array: IntArray) -> Counter[bytes]:
-    return Counter(run.tobytes() for run in array)

@@ -8,15 +8,17 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..bounds import Bound, best_bound, block_bound, counting_bound, infeasible_error
+from ..admissible import violation
+from ..bounds import Bound, best_bound, block_bound, counting_bound, greatest_gr, infeasible_error
 from ..budget import Budget
 from ..checks import IntArray
-from ..design import Design, Improvement
+from ..design import Design
 from ..heuristics.blocking import assign_blocks
 from ..options import Options
+from ..record import Improvement
 from ..request import Request
 from .notes import notes_for
-from .ranking import Candidate, presentation_order, violation
+from .ranking import Candidate, presentation_order
 
 _SECONDS_BETWEEN_CHECKPOINTS = 2.0
 _log = logging.getLogger("miparray")
@@ -62,7 +64,10 @@ class Search:
         if request.blocks > 1 and array.shape[1] > request.m:
             array, blocks = np.ascontiguousarray(array[:, :-1]), array[:, -1]
         candidate = Candidate(request, array, source, blocks, score, details or {})
-        if violation(candidate):
+        assert array.min() >= 0 and (array < request.levels).all(), f"{source} gave invalid codes"
+        if violation(request, array, candidate.counts):
+            return False
+        if blocks is not None and np.ptp(np.bincount(blocks, minlength=request.blocks)):
             return False
         if request.blocks > 1 and blocks is None:
             candidate = replace(candidate, blocks=assign_blocks(array, request.levels, request.blocks))
@@ -121,7 +126,11 @@ class Search:
             return False
         if request.blocks > 1 and best.block_words[0] > block_bound(request, best.counts[1]):
             return False
-        return request.find_only or (self.open_length is None and best.words == least.words)
+        if request.find_only:
+            return not best.lacks_estimability
+        if request.min_gr == "max" and best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9:
+            return False
+        return self.open_length is None and best.words == least.words and not best.lacks_estimability
 
     @property
     def running(self) -> bool:

@@ -1,0 +1,27 @@
+"""What no array can beat, and which arrays cannot exist."""
+
+from .combined import best_bound, check_existence, lower_bound, verify
+from .conditions import Feasibility, check_conditions, passing_sizes
+from .congruences import parity_form
+from .counting import block_bound, counting_bound, greatest_gr
+from .proof import BY_ENUMERATION, BY_SOLVER, Bound
+from .refusal import infeasible_error, refuse_if_impossible
+
+__all__ = [
+    "BY_ENUMERATION",
+    "BY_SOLVER",
+    "Bound",
+    "Feasibility",
+    "best_bound",
+    "block_bound",
+    "check_conditions",
+    "check_existence",
+    "counting_bound",
+    "greatest_gr",
+    "infeasible_error",
+    "lower_bound",
+    "parity_form",
+    "passing_sizes",
+    "refuse_if_impossible",
+    "verify",
+]

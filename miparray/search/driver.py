@@ -1,0 +1,68 @@
+"""What every search shares: quick refusals, the budget, Ctrl-C and the result."""
+
+from collections.abc import Callable, Iterable
+
+from ..atomic import check_writable
+from ..bounds import Bound, refuse_if_impossible
+from ..budget import Budget
+from ..checks import IntArray
+from ..compiled import prepare_kernels
+from ..design import Design
+from ..errors import NotFoundError
+from ..factors import format_levels
+from ..options import Options
+from ..progress import status_line
+from ..request import Request
+from .state import Search
+
+DEFAULT_EFFORT = 8.0
+
+
+def run_search(
+    request: Request,
+    options: Options,
+    method: Callable[[Search], None],
+    *,
+    effort: float = DEFAULT_EFFORT,
+    starts: Iterable[IntArray] = (),
+    proofs: Iterable[Bound] = (),
+) -> Design:
+    """Let a method work on a request, from these arrays and bounds, and return the best design."""
+    refuse_if_impossible(request)
+    if options.checkpoint is not None:
+        check_writable(options.checkpoint, overwrite=True)
+    prepare_kernels()
+    budget = Budget.of(options.time_limit, effort)
+    interrupted = False
+    with status_line(options.progress) as show:
+        search = Search(request, options, budget, show)
+        for bound in proofs:
+            search.add_bound(bound)
+        for array in starts:
+            search.offer(array, "start")
+        try:
+            method(search)
+        except KeyboardInterrupt:
+            if search.best is None:
+                raise
+            interrupted = True
+        finally:
+            budget.cancel()
+    if search.best is None:
+        raise _not_found(search)
+    design = search.design(interrupted=interrupted)
+    search.checkpoint(design)
+    return design
+
+
+def _not_found(search: Search) -> NotFoundError:
+    request, limit = search.request, search.options.time_limit
+    wanted = f"resolution {request.resolution}" if request.strength else "the given restrictions"
+    easier = "a lower resolution" if request.strength else "fewer restrictions"
+    if search.least is not None:
+        wanted, easier = f"min_gr={request.min_gr}", 'min_gr="max"'
+    return NotFoundError(
+        f"No array with {request.n} runs of {format_levels(request.levels)} and {wanted} was found within the "
+        f"budget; one may still exist. Try time_limit={60 if limit is None else max(10, 5 * limit):g}, "
+        f"another rng, or {easier}."
+    )

@@ -1,0 +1,43 @@
+"""Remarks on a result that only the search can make."""
+
+import numpy as np
+
+from ..bounds import block_bound
+from .ranking import Candidate
+
+
+def notes_for(best: Candidate, least: Candidate) -> tuple[str, ...]:
+    request, scale = best.request, best.request.n**2
+    notes = []
+    if least.words < best.words and not best.score:
+        length = next(j for j in range(1, len(best.counts)) if least.counts[j] != best.counts[j])
+        notes.append(
+            f"This departs from pure GMA {_purpose(best, least)}: another array has "
+            f"A_{length} = {least.counts[length] / scale:.4g}."
+        )
+    unused = [
+        name
+        for name, column, s in zip(request.factors.names, best.array.T, request.levels, strict=True)
+        if len(np.unique(column)) < s
+    ]
+    if unused:
+        notes.append(f"Not every level is used for: {', '.join(unused)}.")
+    if best.blocks is not None:
+        notes.append(_block_note(best))
+    return tuple(notes)
+
+
+def _purpose(best: Candidate, least: Candidate) -> str:
+    if least.lacks_estimability and not best.lacks_estimability:
+        return "so that all main effects are estimable"
+    return "to keep the blocks clear" if best.request.min_gr is None else "for a better worst case (min_gr)"
+
+
+def _block_note(best: Candidate) -> str:
+    confounding = best.block_words[0]
+    if confounding == 0:
+        return "Every factor has the same level counts in every block."
+    at_bound = confounding <= block_bound(best.request, best.counts[1])
+    standing = "the least that these block sizes allow" if at_bound else "not proven minimal"
+    lost = " With the blocks in the model, the main effects are not all estimable." * (best.efficiency == 0)
+    return f"Blocks are partly confounded with main effects: {confounding / best.request.n**2:.4g}, {standing}.{lost}"
