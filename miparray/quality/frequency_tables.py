@@ -168,7 +168,7 @@ def _costs(n: int, levels: Sequence[int], size: int) -> tuple[float, float, floa
         return np.inf, np.inf, np.inf
     sets = min(comb(len(levels), size), 10**18)
     shapes = min(sets, comb(len(set(levels)) + size - 1, size))
-    counting = shapes * 2e-3 + sets * (n * (size + 3) * 1e-9 + 2e-6) + over_sets(levels) * size * 4e-8
+    counting = shapes * 1e-3 + sets * (n * (size + 3) * 1e-9 + 2e-6) + over_sets(levels) * size * 4e-8
     correlating = size * (sets * 3e-6 + over_sets(levels) * (3e-8 + max(levels) * 2e-9))
     if prod(s * (s - 1) for s in largest) > _MOST_CODING_ENTRIES:
         return counting, correlating, np.inf

@@ -1,6 +1,7 @@
 """One description of a report, set as plain text or as HTML. All escaping happens here."""
 
 import base64
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -19,8 +20,9 @@ _STYLE = """
 .miparray th, .miparray td {
   padding: .25em .9em .25em 0; text-align: left; vertical-align: top; border-bottom: 1px solid #8884 }
 .miparray th { vertical-align: bottom; border-bottom: 2px solid #888 }
+.miparray .wide { font-size: .85em }
 .miparray tr, .miparray img { break-inside: avoid }
-.miparray img { display: block; width: 100%; max-width: 40em; margin: .8em 0 }
+.miparray img { display: block; max-width: min(100%, 36em); margin: 1em 0 }
 """
 _PAGE_STYLE = """
 body { font-family: system-ui, sans-serif; color: #1b1f24; background: #fff;
@@ -28,11 +30,12 @@ body { font-family: system-ui, sans-serif; color: #1b1f24; background: #fff;
 @media print {
   body { max-width: none; margin: 0; font-size: 10pt }
   .miparray .scroll { overflow: visible }
-  .miparray .wide { font-size: 6pt }
+  .miparray .wide { font-size: 8pt }
 }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_COLUMNS_OF_A_WIDE_TABLE = 10
+_COLUMNS_OF_A_WIDE_TABLE = 8
+_SPACE_BEFORE_COUNT = re.compile(r" (?=\([0-9,]+\))")
 
 
 @dataclass(frozen=True)
@@ -119,4 +122,4 @@ def _row(tag: str, cells: Sequence[str]) -> str:
 
 
 def _tag(tag: str, text: str) -> str:
-    return f"<{tag}>{escape(_printable(text))}</{tag}>"
+    return f"<{tag}>{_SPACE_BEFORE_COUNT.sub('&nbsp;', escape(_printable(text)))}</{tag}>"

@@ -69,7 +69,7 @@ def evaluate(
     options = make_options(time_limit=positive_number("time_limit", time_limit), rng=rng, workers=workers)
     design = array if isinstance(array, Design) and array.factors == table.factors else None
     request = make_request(n, table.factors) if design is None else design.request
-    notes = list(array.notes) if isinstance(array, Design | Table) and hasattr(array, "notes") else []
+    notes = list(array.notes) if isinstance(array, Design) else []
 
     counts = word_counts(codes, levels)
     pattern, resolution = as_fractions(counts), resolution_of(counts)
@@ -96,7 +96,7 @@ def evaluate(
         gwlp=pattern,
         bounds=as_fractions(bounds),
         resolution=resolution,
-        gr=min(gr_by_factor.values()) if gr_by_factor else _gr_alone(table, resolution),
+        gr=min(gr_by_factor.values()) if gr_by_factor else _gr_alone(table, resolution, notes),
         gr_ind=min(gr_ind_by_factor.values()) if gr_ind_by_factor else None,
         gr_by_factor=gr_by_factor,
         gr_ind_by_factor=gr_ind_by_factor,
@@ -182,8 +182,9 @@ def _by_factor(
     return Details(dict(zip(names, values, strict=True)))
 
 
-def _gr_alone(table: Table, resolution: int) -> float | None:
+def _gr_alone(table: Table, resolution: int, notes: list[str]) -> float | None:
     if worst_case_cost(*table.array.shape, resolution) > _EFFORT_FOR_GR:
+        notes.append("The generalized resolution is left out as too costly.")
         return None
     return generalized_resolution(table.array, table.factors.levels, resolution)
 

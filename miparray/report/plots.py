@@ -46,7 +46,7 @@ def as_file(figure: "Figure", suffix: str) -> bytes:
     if suffix.lower() not in _FORMATS:
         raise ValueError(f"path must end in one of {', '.join(_FORMATS)}, got {shown(suffix)}")
     stream = io.BytesIO()
-    figure.savefig(stream, format=suffix[1:].lower(), dpi=160)
+    figure.savefig(stream, format=suffix[1:].lower(), dpi=160, bbox_inches="tight")
     return stream.getvalue()
 
 
@@ -59,7 +59,7 @@ def confounding(plan: "Evaluation", ax: "Axes | None") -> "Figure":
     if tables is None and plan.strength < m and m > 1:
         raise ValueError("this plan has too many factor sets for a heat map; evaluate fewer columns")
     values = np.zeros((m, m)) if tables is None else tables.worst_by_pair
-    figure, ax = _canvas(ax, height=5.2 if m > 4 else 3.6)
+    figure, ax = _canvas(ax, height=5.4, width=6.4) if m > 4 else _canvas(ax, height=3.8)
     top = values.max() or 1.0
     ax.set_facecolor("#dddddd")
     shaded = np.ma.masked_array(values, np.eye(m))
@@ -76,7 +76,7 @@ def confounding(plan: "Evaluation", ax: "Axes | None") -> "Figure":
         for row, column in zip(*np.nonzero(values), strict=True):
             value = values[row, column]
             colour = "white" if value > 0.6 * top else "black"
-            ax.text(column, row, f"{value:.2g}", ha="center", va="center", color=colour, size=min(10, 62 / m))
+            ax.text(column, row, f"{value:.2g}", ha="center", va="center", color=colour, size=min(10, 66 / m))
     if tables is None or tables.size == 2:
         ax.set_title("Confounding of each pair of factors")
     else:
@@ -145,7 +145,7 @@ def progress(plan: "Evaluation", ax: "Axes | None") -> "Figure":
 
 
 def sizes(advice: "SizeAdvice", ax: "Axes | None") -> "Figure":
-    figure, ax = _canvas(ax, height=1.5 + 0.42 * len(advice))
+    figure, ax = _canvas(ax, height=1.5 + 0.42 * len(advice), width=6)
     # Positions are logarithms, as a size that is only reported can be past the range of floats.
     places = [log10(row.n) for row in advice]
     low, span = min(places), max(max(places) - min(places), 0.3)
@@ -165,13 +165,13 @@ def sizes(advice: "SizeAdvice", ax: "Axes | None") -> "Figure":
     return figure
 
 
-def _canvas(ax: "Axes | None", height: float) -> tuple["Figure", "Axes"]:
+def _canvas(ax: "Axes | None", height: float, width: float = 5.2) -> tuple["Figure", "Axes"]:
     if not available():
         raise ImportError(INSTALL_HINT)
     from matplotlib.figure import Figure
 
     if ax is None:
-        ax = Figure(figsize=(6, height), layout="constrained").add_subplot()
+        ax = Figure(figsize=(width, height), layout="compressed").add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
     figure: Any = ax.figure
     return figure.figure, ax
@@ -189,7 +189,9 @@ def _scale_word_counts(ax: "Axes", values: list[float]) -> None:
 
 
 def _legend_below(ax: "Axes", gap: float) -> None:
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -gap), ncols=3, frameon=False, fontsize=9)
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -gap), ncols=4, frameon=False, fontsize=9, columnspacing=1
+    )
 
 
 def _short(value: float) -> str:

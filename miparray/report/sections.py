@@ -22,7 +22,7 @@ _LENGTHS_SHOWN = 7
 _VALUES_SHOWN = 8
 _SETS_IN_SUMMARY = 5
 _FACTORS_IN_SUMMARY = 30
-_FACTORS_PER_PLAN_TABLE = 25
+_CHARACTERS_ACROSS_A_PAGE = 95
 
 
 def title(plan: "Evaluation") -> str:
@@ -155,10 +155,21 @@ def _runs(plan: "Evaluation") -> Iterator[Section]:
     leading = {"Row": np.arange(plan.n)} | ({} if plan.blocks is None else {"Block": plan.blocks})
     numbers = (np.column_stack(list(leading.values())) + 1).tolist()
     runs = Factors(plan.names, plan.labels).decode(plan.array)
-    for first in range(0, len(plan.names), _FACTORS_PER_PLAN_TABLE):
-        part = slice(first, first + _FACTORS_PER_PLAN_TABLE)
+    for part in _page_widths(plan):
         rows = [list(map(str, (*own, *run[part]))) for own, run in zip(numbers, runs, strict=True)]
-        remarks = [] if first else ["The runs in the order given; this report does not randomise them."]
-        yield Section(
-            "The plan, continued" if first else "The plan", remarks, (*leading, *plan.names[part]), rows
-        )
+        header = (*leading, *plan.names[part])
+        if part.start:
+            yield Section("The plan, continued", (), header, rows)
+        else:
+            yield Section("The plan", ["The runs are in the order given, not randomised."], header, rows)
+
+
+def _page_widths(plan: "Evaluation") -> Iterator[slice]:
+    first = used = 0
+    for column, (name, labels) in enumerate(zip(plan.names, plan.labels, strict=True)):
+        width = 2 + max(len(word) for text in (name, *labels) for word in str(text).split(" "))
+        if used and used + width > _CHARACTERS_ACROSS_A_PAGE:
+            yield slice(first, column)
+            first, used = column, 0
+        used += width
+    yield slice(first, None)

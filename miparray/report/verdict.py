@@ -26,7 +26,7 @@ def _balance(plan: "Evaluation") -> Iterator[str]:
         yield f"Nearly balanced: the level counts of {listed(uneven)} differ by one,"
         yield f"which cannot be avoided in {plan.n} runs."
     else:
-        yield f"Not balanced: the level counts of {listed(avoidable)} differ by more than {plan.n} runs require."
+        yield f"Not balanced: the level counts of {listed(avoidable)} differ by more than one."
     if unused := [name for name, own in counts.items() if 0 in own]:
         yield f"Some levels of {listed(unused)} are never used."
 
@@ -77,15 +77,14 @@ def _worst_case(plan: "Evaluation") -> Iterator[str]:
     if not plan.worst_sets:
         return
     worst = plan.worst_sets[0]
-    is_pair = len(worst.names) == 2
-    yield f"The worst confounding is {'between' if is_pair else 'among'} {listed(worst.names)}"
+    among, others = ("between", "the other") if len(worst.names) == 2 else ("among", "the others")
+    yield f"The worst confounding is {among} {listed(worst.names)}"
     if plan.strength == 0:
         yield f"(word count {number(worst.word_count)})."
     elif worst.relative == 1:
-        yield f"and is complete: one of them is fixed by the other{'' if is_pair else 's'}."
+        yield f"and is complete: one of them is fixed by {others}."
     else:
-        others = "the other" if is_pair else "the others"
-        yield f"and is partial: {percent(float(100 * worst.relative))} of one of them is explained by {others}."
+        yield f"and is partial: {percent(float(100 * worst.relative))} of one is explained by {others}."
 
 
 def _blocks(plan: "Evaluation") -> Iterator[str]:

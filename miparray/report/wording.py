@@ -5,7 +5,7 @@ from decimal import Context
 from fractions import Fraction
 from math import floor
 
-_LONGEST_FRACTION = 13
+_LONGEST_FRACTION = 9
 
 
 def number(value: Fraction | float) -> str:
