@@ -17,6 +17,7 @@ import numpy as np
 
 from ..atomic import PathLike, check_writable
 from ..bounds import parity_form
+from ..bounds.conditions import run_multiple
 from ..budget import Budget
 from ..checks import IntArray, flag, shown, whole_number
 from ..compiled import prepare_kernels
@@ -29,7 +30,7 @@ from ..workers import Workers
 from .canonical import as_array, require_nauty
 from .checkpoint import Frontier, read_checkpoint, write_checkpoint
 from .columns import NO_CAP
-from .series import MAX_ENUMERATED_RUNS, Extension, Series, divides_evenly
+from .series import MAX_ENUMERATED_RUNS, Extension, Series
 
 _MOST_BYTES = 2**30
 _BYTES_PER_ARRAY = 300
@@ -122,9 +123,8 @@ def enumerate_arrays(
     options = make_options(
         time_limit=time_limit, workers=workers, executor=executor, progress=progress, checkpoint=checkpoint
     )
-    if not divides_evenly(n, given, strength):
-        counts = dict.fromkeys(range(series.m, series.m + 1), 0)
-        return ArrayClasses([], counts, complete=True)
+    if n % run_multiple(given, strength):
+        return ArrayClasses([], {series.m: 0}, complete=True)
     if not series.fits(priced=bool(task.caps)):
         raise ValueError("levels and strength give too many sets of factors to enumerate; use fewer factors")
     require_nauty("enumerate_arrays")

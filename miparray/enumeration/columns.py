@@ -8,6 +8,7 @@ from math import comb, prod
 
 import numpy as np
 
+from ..bounds.conditions import run_multiple
 from ..checks import IntArray
 from ..compiled import prepare_kernels
 from .column_kernel import DEPTH, RUN, STEPS, UNCHOSEN, fill_cells, search_columns
@@ -162,8 +163,8 @@ def sample_columns(
     prepare_kernels()
     parent = np.asarray(parent, dtype=np.int64)
     n, levels, depth = len(parent), tuple(parent_levels), strength + directed
-    if not fits_in_memory(n, levels, s, max(0, depth - 1)) or (
-        strength and any(n % (s * prod(own)) for own in combinations(levels, min(strength - 1, len(levels))))
+    if n % run_multiple((*levels, s), min(strength, len(levels) + 1)) or not fits_in_memory(
+        n, levels, s, max(0, depth - 1)
     ):
         return np.empty((0, n), dtype=np.int64), 0
     rng = np.random.default_rng(seed)

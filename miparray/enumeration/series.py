@@ -1,12 +1,12 @@
 """One step of a column-by-column enumeration: from a parent to its children."""
 
-from collections import Counter
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
-from math import comb, prod
+from functools import partial
+from math import prod
 
 import numpy as np
 
+from ..bounds.counting import least_unevenness
 from ..checks import IntArray
 from .canonical import canonical_form, symmetries_of
 from .columns import NO_CAP, SECONDS_PER_STEP, ColumnSearch, fits_in_memory
@@ -15,6 +15,7 @@ from .invariant_kernels import screen_columns, tabulate_pairs
 MAX_ENUMERATED_RUNS = 1_024
 _MOST_PAIR_ENTRIES = 2**25
 _PAIR_ENTRIES_PER_BATCH = 2**24
+_STEPS_PER_PROBE = 200_000
 _SECONDS_PER_PAIR_ENTRY = 4e-10
 
 
@@ -55,26 +56,10 @@ class Series:
 
     def even_words(self, k: int) -> int:
         """n² A_pivot of k columns at no excess, that is, if all their tables were as even as possible."""
-        levels = self.levels[:k]
-        return unevenness(self.n, levels, self.pivot) - (k - self.depth) * unevenness(
-            self.n, levels, self.depth
-        )
-
-
-def unevenness(n: int, levels: tuple[int, ...], size: int) -> int:
-    """Proposition 1: the sum of r (P − r) over sets of this size, with P cells and r = n mod P."""
-    available = Counter(levels)
-    total = 0
-    for own in combinations_with_replacement(available, size):
-        cells = prod(own)
-        sets = prod(comb(available[s], count) for s, count in Counter(own).items())
-        total += sets * (n % cells) * (cells - n % cells)
-    return total
-
-
-def divides_evenly(n: int, levels: tuple[int, ...], strength: int) -> bool:
-    """Whether n is a multiple of the number of cells of every set of `strength` columns."""
-    return prod(sorted(levels, reverse=True)[:strength]) <= n and unevenness(n, levels, strength) == 0
+        if k < self.pivot:
+            return 0
+        own, shorter = (least_unevenness(self.n, self.levels[:k], size) for size in (self.pivot, self.depth))
+        return own - (k - self.depth) * shorter
 
 
 class Extension:
@@ -89,15 +74,16 @@ class Extension:
         self._series, self._parent = series, parent
         self._levels = series.levels[: k + 1]
         group_of, symmetries = symmetries_of(parent, self._levels[:k])
-        self._search = ColumnSearch(
+        self._new_search = partial(
+            ColumnSearch,
             parent,
             self._levels[:k],
-            self._levels[k],
-            series.depth,
-            priced=priced,
+            depth=series.depth,
             group_of=group_of,
             symmetries=symmetries,
         )
+        self._search = self._new_search(self._levels[k], priced=priced)
+        self._other_steps = 0
         self._peers = self._levels.count(self._levels[k]) - 1
         self._shape = series.n * (series.n + 1) // 2, series.longest + 2 * self._peers + 2
         self._tables: tuple[IntArray, IntArray] | None = None
@@ -110,10 +96,9 @@ class Extension:
     @property
     def effort(self) -> float:
         """Estimated seconds spent in the kernels so far."""
-        return (
-            self._search.steps * SECONDS_PER_STEP
-            + self._screened * prod(self._shape) * _SECONDS_PER_PAIR_ENTRY
-        )
+        return (self._search.steps + self._other_steps) * SECONDS_PER_STEP + self._screened * prod(
+            self._shape
+        ) * _SECONDS_PER_PAIR_ENTRY
 
     def advance(self, most: int, cap: int = NO_CAP) -> tuple[IntArray, IntArray]:
         """Further columns with an excess within `cap`, and n² (A_1, ..., A_longest) with each."""
@@ -131,6 +116,15 @@ class Extension:
         count = screen_columns(columns, *self._tables, longest, figures, kept)
         self._screened += len(columns)
         return columns[kept[:count]], figures[:count, :longest]
+
+    def least_excess(self, s: int, known: int, cap: int) -> int:
+        """The least excess of any s-level column, or `cap` + 1 if that is less; `known` if it is hard to tell."""
+        search = self._new_search(s, priced=True)
+        while cap >= known and not search.finished and search.steps < _STEPS_PER_PROBE:
+            excesses = search.advance(1, cap, _STEPS_PER_PROBE - search.steps)[1]
+            cap = min([cap, *(excesses - 1).tolist()])
+        self._other_steps += search.steps
+        return max(known, cap + 1) if search.finished else known
 
     def child(self, column: IntArray) -> IntArray:
         return np.concatenate((self._parent, column[:, None]), axis=1)

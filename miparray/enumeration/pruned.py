@@ -1,0 +1,216 @@
+"""Branch and bound over isomorphism classes. docs/enumeration.md says why each cut is valid."""
+
+from collections import Counter
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from ..bounds.conditions import run_multiple
+from ..budget import Budget
+from ..checks import IntArray
+from ..compiled import prepare_kernels
+from ..quality.pattern import repeated_runs
+from .canonical import as_array
+from .columns import NO_CAP
+from .series import Extension, Series
+
+_COLUMNS_PER_BATCH = 512
+_MOST_REMEMBERED_BYTES = 2**28
+_BYTES_PER_FORM = 100
+_SECONDS_PER_PARENT = 1.5e-4
+_SECONDS_PER_FORM = 1e-4
+_SECONDS_PER_COMPARED_CODE = 4e-9
+# Each generator frame holds one column, and Python limits the depth of the stack.
+MOST_PRUNED_COLUMNS = 128
+
+Steps = Generator[float, None, None]
+
+
+@dataclass
+class _Tally:
+    """The work on candidates with one number of columns, from which the rest is estimated."""
+
+    met: int = 0
+    visited: int = 0
+    effort: float = 0.0
+
+
+class PrunedSearch:
+    """A resumable search for arrays of a series whose word counts begin with `given` and lie below `ceiling`.
+
+    Both are n² (A_1, A_2, ...), compared lexicographically. Each array found lowers the ceiling, and
+    so may the caller. Once `finished`, no array lies below it. With no ceiling the search ends at
+    its first array.
+    """
+
+    def __init__(
+        self,
+        series: Series,
+        given: tuple[int, ...],
+        ceiling: tuple[int, ...] | None,
+        *,
+        distinct: bool = False,
+    ) -> None:
+        self.series, self.given, self.ceiling = series, given, ceiling
+        self.finished = False
+        self.best: IntArray | None = None
+        self.effort = 0.0
+        self._distinct = distinct
+        self._even_words = [series.even_words(k) for k in range(series.m + 1)]
+        self._tallies = [_Tally() for _ in range(series.m + 1)]
+        self._seen: set[bytes] = set()
+        self._steps = self._run()
+
+    def step(self) -> float:
+        """Work for a moment, and return an estimate of the seconds that it took."""
+        effort = next(self._steps, 0.0)
+        self.effort += effort
+        return effort
+
+    @property
+    def remaining(self) -> float:
+        """Estimated seconds to finish. It errs high, as the largest subtrees are visited first."""
+        total = subtree = 0.0
+        children = 0
+        for tally in reversed(self._tallies):
+            subtree = (tally.effort + children * subtree) / max(1, tally.visited)
+            total += (tally.met - tally.visited) * subtree
+            children = tally.met
+        return total
+
+    def _run(self) -> Iterator[float]:
+        series = self.series
+        self._tallies[1].met = self._tallies[1].visited = 1
+        yield from self._expand(as_array(series.root(), series.n), 0, dict.fromkeys(series.levels, 0))
+        # Not reached if Ctrl-C ends the generator, so lost work is never taken for a proof.
+        self.finished = True
+
+    def _expand(self, parent: IntArray, excess: int, floors: dict[int, int]) -> Steps:
+        """Search below a parent. No s-level column can be added with less excess than `floors[s]`."""
+        series, k = self.series, parent.shape[1]
+        extension = Extension(series, parent, priced=self.ceiling is not None)
+        floors = self._raised_floors(extension, k, excess, floors)
+        charged = -_SECONDS_PER_PARENT
+        while not extension.finished and (cap := self._cap(k, excess, floors)) >= 0:
+            columns, words = extension.advance(_COLUMNS_PER_BATCH, cap)
+            order = np.lexsort(words.T[::-1]).tolist()
+            if k + 1 == series.m:
+                self._keep_best(extension, columns, words, order)
+                order = []
+            self._tallies[k + 1].met += len(order)
+            yield self._charge(k, extension.effort - charged)
+            charged = extension.effort
+            for index in order:
+                self._tallies[k + 1].visited += 1
+                own = tuple(words[index].tolist())
+                child_excess = own[series.depth] - self._even_words[k + 1] if self.ceiling else 0
+                if child_excess - excess > self._cap(k, excess, floors) or not self._may_lead_below(own):
+                    continue
+                form = extension.form(columns[index])
+                yield self._charge(k + 1, _SECONDS_PER_FORM + series.n**2 * k * _SECONDS_PER_COMPARED_CODE)
+                if self._is_new(form) and not self._must_repeat(child := as_array(form, series.n)):
+                    yield from self._expand(child, child_excess, floors)
+        yield self._charge(k, extension.effort - charged)
+
+    def _charge(self, k: int, effort: float) -> float:
+        self._tallies[k].effort += effort
+        return effort
+
+    def _room(self, k: int, floors: dict[int, int]) -> int:
+        """The most excess that is left for the columns with as many levels as column k, or more."""
+        assert self.ceiling is not None
+        series = self.series
+        most_words = self.ceiling[series.depth] - (len(self.ceiling) == series.pivot)
+        later = sum(floors[s] for s in series.levels[k:] if s < series.levels[k])
+        return most_words - self._even_words[-1] - later
+
+    def _cap(self, k: int, excess: int, floors: dict[int, int]) -> int:
+        """The most excess that the column after the first k may bring; negative if none will do."""
+        if self.ceiling is None:
+            return NO_CAP if self.best is None else -1
+        levels, pivot = self.series.levels, self.series.pivot
+        room, peers_left = self._room(k, floors), levels[k:].count(levels[k])
+        # Each further peer is the heaviest in its turn, so it brings at least as much as this one.
+        cap = (room - excess) // peers_left
+        if levels[k] == levels[0] and room > 0:
+            # The heaviest of j like columns carries at least pivot / j of the excess.
+            unit = 2 * levels[0] ** pivot
+            for j in range(k + peers_left, max(k + 1, pivot - 1), -1):
+                room = room * (j - pivot) // j // unit * unit
+            cap = min(cap, room - excess)
+        return min(cap, NO_CAP)
+
+    def _raised_floors(
+        self, extension: Extension, k: int, excess: int, floors: dict[int, int]
+    ) -> dict[int, int]:
+        """Try the later level counts against this parent; more columns can only add to their excess."""
+        levels, floors = self.series.levels, dict(floors)
+        if self.ceiling is not None and k >= self.series.depth:
+            for s, count in Counter(levels[k:]).items():
+                spare = self._room(k, floors) - excess
+                if s < levels[k] and spare >= 0:
+                    floors[s] = extension.least_excess(s, floors[s], min(NO_CAP, floors[s] + spare // count))
+        return floors
+
+    def _may_lead_below(self, words: tuple[int, ...]) -> bool:
+        """Further columns only add words."""
+        if self.ceiling is None:
+            return True
+        within_given = all(own <= most for own, most in zip(words, self.given, strict=False))
+        return within_given and self.given + words[len(self.given) :] < self.ceiling
+
+    def _keep_best(self, extension: Extension, columns: IntArray, words: IntArray, order: list[int]) -> None:
+        for index in order:
+            own = tuple(words[index].tolist())
+            if self.ceiling is not None and own >= self.ceiling:
+                return
+            if own[: len(self.given)] == self.given and not self._must_repeat(
+                array := extension.child(columns[index])
+            ):
+                self.best, self.ceiling = array, self.ceiling and own
+                return
+
+    def _must_repeat(self, array: IntArray) -> bool:
+        """Whether runs must be distinct, but the remaining columns cannot tell all copies apart."""
+        if not self._distinct or not repeated_runs(array):
+            return False
+        return max(Counter(map(bytes, array)).values()) > prod(self.series.levels[array.shape[1] :])
+
+    def _is_new(self, form: bytes) -> bool:
+        if form in self._seen:
+            return False
+        # Forgetting a class costs time, never correctness.
+        if len(self._seen) * (len(form) + _BYTES_PER_FORM) < _MOST_REMEMBERED_BYTES:
+            self._seen.add(form)
+        return True
+
+
+def exists(n: int, levels: Sequence[int], strength: int, budget: Budget) -> bool | None:
+    """Whether an orthogonal array exists; None if the budget does not settle it.
+
+    The factors with the most levels are placed first. The factors of each level count are also
+    tried on their own, since a part that does not exist refutes the whole.
+    """
+    ordered = tuple(sorted(levels, reverse=True))
+    strength = min(strength, len(ordered))
+    if n % run_multiple(ordered, strength):
+        return False
+    if strength <= 1 or n % prod(ordered) == 0:
+        return True
+    prepare_kernels()
+    classes = [(s,) * count for s, count in Counter(ordered).items()]
+    parts = [ordered, *(own for own in classes[1:] if len(own) > strength)]
+    series = [Series(n, part[:MOST_PRUNED_COLUMNS], strength, strength + 1) for part in parts]
+    searches = [PrunedSearch(own, (), None) for own in series if own.fits(priced=False)]
+    while searches and not budget.expired:
+        search = min(searches, key=lambda each: each.effort)
+        budget.spend(search.step())
+        if search.best is not None:
+            if search.series.levels == ordered:
+                return True
+            searches.remove(search)
+        elif search.finished:
+            return False
+    return None
