@@ -1,0 +1,114 @@
+"""Labels as the text of cells, and back.
+
+Text that a spreadsheet or our reader would take for something else is guarded by a leading
+apostrophe. Characters that a cell cannot hold are then spelled _xHHHH_, as in the xlsx format.
+"""
+
+import math
+import re
+from collections.abc import Sequence
+from numbers import Number
+from typing import Any
+
+_BLANKS = r"\s\u200b\u2060"
+_EDGE = rf"\A[{_BLANKS}]|[{_BLANKS}]\Z"
+_UNWRITABLE = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})"
+_NEEDS_GUARD = re.compile(rf"{_UNWRITABLE}|{_EDGE}|\A(=|[-+@].|[-+]?[0-9][0-9.,]*\Z|\Z)", re.DOTALL)
+_ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
+_NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]{0,30})(\.[0-9]{0,30})?|\.[0-9]{1,30})([eE][-+]?[0-9]{1,3})?")
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_TRUTH = {"True": True, "False": False}
+
+
+class _Spelled:
+    """A number that prints as it was typed, such as 0.50 or +1."""
+
+    spelling: str
+
+    def __str__(self) -> str:
+        return self.spelling
+
+
+class _SpelledInt(_Spelled, int):
+    pass
+
+
+class _SpelledFloat(_Spelled, float):
+    pass
+
+
+def trimmed(cell: str) -> str:
+    return cell.strip().strip("\u200b\u2060").strip()
+
+
+def number(cell: str) -> int | float | None:
+    """The number in a cell, if it is one. Leading zeros, as in 007, make it text."""
+    text = cell.replace("−", "-")
+    if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+        return None
+    value = int(text) if text.lstrip("+-").isdigit() else float(text)
+    if str(value) == text:
+        return value
+    spelled = _SpelledInt(value) if isinstance(value, int) else _SpelledFloat(value)
+    spelled.spelling = text
+    return spelled
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether a cell holds a number, with either decimal mark."""
+    return number(cell.replace(",", ".")) is not None
+
+
+def as_text(cell: str) -> str:
+    """The text of a cell without its guard."""
+    bare = unescaped(cell[1:])
+    return bare if cell.startswith("'") and needs_guard(bare) else cell
+
+
+def as_labels(cells: Sequence[str], decimal_comma: bool) -> list[Any]:
+    """The labels that one factor's cells stand for.
+
+    Unless the file is known to use decimal commas, they are read only where all cells are numbers,
+    and 1,000 stays the text that it is if no other cell settles its meaning.
+    """
+    different = dict.fromkeys(cells)
+    settled = any("," in cell and not _MAYBE_THOUSANDS.fullmatch(cell) for cell in different)
+    convert = decimal_comma or (settled and all(map(is_numeric, different)))
+    labels = {}
+    for cell in different:
+        value = number(cell.replace(",", ".") if convert else cell)
+        labels[cell] = _TRUTH.get(cell, as_text(cell)) if value is None else value
+    return [labels[cell] for cell in cells]
+
+
+def is_number(label: Any) -> bool:
+    return isinstance(label, Number) and number(str(label)) is not None
+
+
+def as_cell(label: Any) -> str:
+    """The cell that stands for a label or a name."""
+    text = str(label)
+    is_plain = isinstance(label, bool) or is_number(label) or not needs_guard(text)
+    return text if is_plain else "'" + re.sub(_EDGE, _escape, escaped(text))
+
+
+def needs_guard(text: str) -> bool:
+    bare = text.lstrip("'")
+    return bool(_NEEDS_GUARD.search(bare)) or bare in _TRUTH or is_numeric(bare)
+
+
+def escaped(text: str) -> str:
+    return re.sub(_UNWRITABLE, _escape, text)
+
+
+def unescaped(text: str) -> str:
+    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), text)
+
+
+def _escape(character: re.Match[str]) -> str:
+    return f"_x{ord(character[0]):04X}_"
+
+
+def keyword(name: str) -> str:
+    """A column name without case, spaces and punctuation, for comparison with the usual names."""
+    return re.sub(r"[\W_]", "", name.casefold())

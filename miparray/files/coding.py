@@ -1,0 +1,89 @@
+"""One column of a file as level labels and codes."""
+
+import unicodedata
+from collections import Counter
+from typing import Any
+
+from ..checks import shown
+from ..limits import MAX_LEVELS
+from ..tables import as_table
+from .cells import as_labels, as_text, is_number
+from .layout import Column
+
+_SIGNS = {"-": -1, "−": -1, 0: 0, "+": 1}
+
+
+def column_labels(column: Column, decimal_comma: bool, notes: list[str]) -> list[Any]:
+    """The label of each run. What may be a typing error is reported in `notes`."""
+    if "" in column.cells:
+        if 2 * column.cells.count("") >= len(column.cells) and not column.name:
+            line = next(line for line, cell in zip(column.lines, column.cells, strict=True) if cell)
+            problem = f"line {line} has more cells than the other lines; remove the extra one"
+        else:
+            problem = f"line {column.lines[column.cells.index('')]} has no value for {column}; fill it in"
+        raise ValueError(f"{problem}, or list the factors in columns= (check delimiter= and skip= too)")
+    labels = as_labels(column.cells, decimal_comma)
+    # Spreadsheets compute 0.1 + 0.2 as 0.30000000000000004 and show it as 0.3.
+    first: dict[Any, Any] = {}
+    labels = [first.setdefault(float(f"{x:.15g}") if isinstance(x, float) else x, x) for x in labels]
+    if len(first) > MAX_LEVELS:
+        raise ValueError(f"{column} has {len(first)} different values, past the limit of {MAX_LEVELS} levels")
+    if len(set(column.cells)) > len(first):
+        notes.append(f"{column} spells one number in several ways; they were read as one level.")
+    _note_suspects(column, labels, notes)
+    return labels
+
+
+def observed_levels(column: Column, labels: list[Any]) -> tuple[Any, ...]:
+    """Numbers and signs in rising order, other labels in order of appearance."""
+    levels = list(dict.fromkeys(labels))
+    if len(levels) < 2:
+        raise ValueError(f"{column} is {shown(levels[0])} in every run; drop it, or state its levels=")
+    if all(isinstance(level, int | float) for level in levels):
+        return tuple(sorted(levels))
+    return tuple(sorted(levels, key=_SIGNS.__getitem__) if set(levels) <= _SIGNS.keys() else levels)
+
+
+def declared_codes(
+    column: Column, labels: list[Any], declared: tuple[Any, ...]
+) -> tuple[tuple[Any, ...], list[int]]:
+    """The levels and codes of a column whose labels, or number of levels, the caller stated."""
+    by_text = {str(label): code for code, label in enumerate(declared)}
+    by_label = {label: code for code, label in enumerate(declared)}
+    codes = [
+        by_label.get(label, by_text.get(as_text(cell), -1))
+        for label, cell in zip(labels, column.cells, strict=True)
+    ]
+    if -1 not in codes:
+        return declared, codes
+    count = len(declared)
+    only_counted = declared == tuple(range(count))
+    if only_counted or any(set(labels) == set(range(start, start + count)) for start in (0, 1)):
+        try:
+            table = as_table([[label] for label in labels], [count])
+        except ValueError:
+            found = shown(list(dict.fromkeys(labels)))
+            raise ValueError(f"levels= gives {column} {count} levels, but it holds {found}") from None
+        return table.factors.labels[0] if only_counted else declared, table.array[:, 0].tolist()
+    run = codes.index(-1)
+    raise ValueError(
+        f"line {column.lines[run]} has {shown(labels[run])} for {column}, but levels= lists {shown(declared)}"
+    )
+
+
+def _note_suspects(column: Column, labels: list[Any], notes: list[str]) -> None:
+    tally = Counter(labels)
+    spellings: dict[str, Any] = {}
+    for label in tally:
+        plain = "".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
+        if (other := spellings.setdefault(plain, label)) is not label:
+            notes.append(
+                f"{column} has both {shown(other)} and {shown(label)}; they were read as two levels."
+            )
+            return
+    *others, (rarest, count) = tally.most_common()
+    if count > 1 or len(others) < 2:
+        return
+    if others[-1][1] > 2 or (not is_number(rarest) and all(is_number(label) for label, _ in others)):
+        line = column.lines[labels.index(rarest)]
+        notes.append(f"{column} is {shown(rarest)} only on line {line}; it was read as a level of its own.")

@@ -1,0 +1,108 @@
+"""A table in a file as a Design."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..atomic import PathLike
+from ..checks import IntArray, flag, whole_number
+from ..design import Design, load
+from ..factors import parse_factors
+from ..request import make_request
+from .grid import Grid, read_grid
+from .interpret import Runs, interpret
+from .layout import Column, find_columns
+from .oa import read_oa
+from .text import as_path, naming_file
+from .writing import RUNS_SHEET
+
+
+def read_design(
+    path: PathLike,
+    *,
+    columns: Iterable[str | int] | None = None,
+    levels: Any = None,
+    block: str | int | None = None,
+    header: bool | None = None,
+    skip: int = 0,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | int | None = None,
+    index: int | None = None,
+) -> Design:
+    """Read a table of runs: CSV, TSV, whitespace-separated text, xlsx, .oa, or a saved design (.json).
+
+    Every option is worked out from the file if it is not given. What was left out or had to be
+    guessed is listed in the design's `notes`; what cannot be settled raises a ValueError.
+
+    Parameters
+    ----------
+    columns
+        The factors, by name or by position from 0. By default, all but run numbers, blocks and responses.
+    levels
+        The factors in any form that `mip_array` takes, to fix the order of labels or add unused ones.
+    block
+        The column that holds the blocks. By default, one that is named Block.
+    header
+        Whether the first line of the table names the columns.
+    skip
+        The number of lines above the table.
+    encoding, delimiter
+        Of a text file, such as "cp1250" and ";". The delimiter may also be "tab" or "space".
+    sheet
+        The sheet of a workbook, by name or by number from 1.
+    index
+        The array of an .oa file that holds several, numbered from 1 as in the file.
+    """
+    ending = as_path(path).suffix.lower()
+    if ending == ".json":
+        if not (columns is None and levels is None and block is None):
+            raise ValueError("a saved design states its own factors; leave out columns=, levels= and block=")
+        return load(path)
+    header = None if header is None else flag("header", header)
+    arrays = read_oa(path) if ending == ".oa" else None
+    notes: list[str] = []
+    with naming_file(path) as source:
+        if arrays is None:
+            if index is not None:
+                raise ValueError("only .oa files hold several arrays; leave out index=")
+            grid = read_grid(source, notes, RUNS_SHEET, encoding, delimiter, sheet, skip)
+            found, decimal_comma = _columns(grid, header, levels, notes), grid.decimal_comma
+        else:
+            found, decimal_comma = _oa_columns(arrays, index), False
+            columns = range(len(found)) if columns is None and block is None else columns
+        if len(found[0].cells) < 2:
+            raise ValueError("a design needs at least two runs, one on each line")
+        runs = interpret(found, decimal_comma, levels, columns, block, notes)
+        count = None if runs.blocks is None else int(runs.blocks.max()) + 1
+        request = make_request(len(runs.array), runs.factors, forced=runs.forced, blocks=count)
+    return Design(runs.array, request, blocks=runs.blocks, notes=tuple(notes))
+
+
+def read_runs(path: PathLike, levels: Any, notes: list[str]) -> Runs:
+    """Runs of known factors, which need not make up a design: a single one will do."""
+    ending = as_path(path).suffix.lower()
+    if ending in (".json", ".oa"):
+        design = load(path) if ending == ".json" else read_design(path, levels=levels)
+        return Runs(design.array, design.factors)
+    with naming_file(path) as source:
+        grid = read_grid(source, notes, RUNS_SHEET)
+        return interpret(_columns(grid, None, levels, notes), grid.decimal_comma, levels, None, None, notes)
+
+
+def _columns(grid: Grid, header: bool | None, levels: Any, notes: list[str]) -> list[Column]:
+    if header is None and levels is not None:
+        # In a table of very few runs, only the stated labels tell a run from a header.
+        stated, first = parse_factors(levels), grid.rows[0].cells
+        fits = [cell in map(str, own) for cell, own in zip(first, stated.labels, strict=False)]
+        if len(first) == len(stated.names) and all(fits) and first != stated.names:
+            header = False
+    return find_columns(grid.rows, header, notes)
+
+
+def _oa_columns(arrays: list[IntArray], index: int | None) -> list[Column]:
+    if not arrays or (index is None and len(arrays) > 1):
+        advice = "; choose one with index=1" if arrays else ""
+        raise ValueError(f"the file holds {len(arrays)} arrays{advice}")
+    array = arrays[0 if index is None else whole_number("index", index, 1, len(arrays)) - 1]
+    runs = tuple(range(1, len(array) + 1))
+    return [Column(at, None, tuple(map(str, codes)), runs) for at, codes in enumerate(array.T.tolist(), 1)]

@@ -1,0 +1,180 @@
+"""A list of factors and their levels in a table or a TOML file."""
+
+import logging
+import re
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from ..atomic import PathLike
+from ..checks import one_of, shown
+from ..factors import parse_factors
+from .cells import as_labels, as_text, is_numeric, keyword, trimmed
+from .grid import Row, read_grid, without_empty_columns
+from .text import decode, naming_file, read_bytes
+
+LAYOUTS = ("columns", "rows", "long")
+_NAME_HEADING = re.compile(r"(factor|variable|parameter|attribute)s?(name)?|names?")
+_LEVEL_HEADING = re.compile(
+    r"((factor|n|no|num|number)(of)?)?(level|label|value|setting)s?\w*|l?\d*"
+    r"|(low|mid|middle|medium|center|centre|high|min|max)(level|value)?\d*"
+)
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){30}""")
+_LARGEST_TOML_BYTES = 2 * 2**20
+_log = logging.getLogger("miparray")
+
+_Entries = list[tuple[str, list[str]]]
+
+
+def read_factors(
+    path: PathLike,
+    *,
+    layout: str | None = None,
+    skip: int = 0,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | int | None = None,
+) -> dict[str, list[Any]]:
+    """Read a CSV, xlsx or TOML factor list as a mapping from name to labels, which `mip_array` takes.
+
+    `layout` is "columns" (names in the first row, labels below), "rows" (a name and its labels on
+    each line) or "long" (a name and one label on each line); by default it is worked out from the
+    file. A single whole number in place of the labels is a number of levels. The other options are
+    those of `read_design`. Anything that had to be guessed is logged as a warning.
+    """
+    if layout is not None:
+        one_of("layout", layout, LAYOUTS)
+    notes: list[str] = []
+    with naming_file(path) as source:
+        if source.suffix.lower() == ".toml":
+            listed = _from_toml(source, encoding, notes)
+        else:
+            grid = read_grid(source, notes, "Factors", encoding, delimiter, sheet, skip)
+            entries = _entries(_without_remarks(grid.rows, notes), layout, notes)
+            listed = [(as_text(name), _levels(cells, grid.decimal_comma)) for name, cells in entries]
+        for name, count in Counter(name for name, _ in listed).items():
+            if count > 1:
+                raise ValueError(f"the factor {shown(name)} is listed twice")
+        factors = parse_factors(dict(listed), "the list")
+    for note in notes:
+        _log.warning("%s: %s", source, note)
+    return {name: list(labels) for name, labels in zip(factors.names, factors.labels, strict=True)}
+
+
+def _from_toml(path: Path, encoding: str | None, notes: list[str]) -> list[tuple[str, Any]]:
+    content = read_bytes(path)
+    if len(content) > _LARGEST_TOML_BYTES:
+        raise ValueError(f"the file is past the limit of {_LARGEST_TOML_BYTES // 2**20} MB for TOML")
+    text = decode(content, encoding, notes)
+    if _DEEP_KEY.search(text):  # The TOML parser needs quadratic time and memory for these.
+        raise ValueError("a key is nested too deeply for a factor list")
+    try:
+        document: Any = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ValueError(
+            f'this is not valid TOML ({error}); write lines like Speed = ["low", "high"]'
+        ) from None
+    for key, value in document.items():
+        is_tables = isinstance(value, list) and value and all(isinstance(each, dict) for each in value)
+        if keyword(key) in ("factor", "factors") and (is_tables or isinstance(value, dict)):
+            if others := [other for other in document if other != key]:
+                notes.append(f"Only [{key}] was read, not {shown(others)}.")
+            document = value
+            break
+    pairs = (
+        document.items() if isinstance(document, dict) else [(each.get("name"), each) for each in document]
+    )
+    listed = []
+    for name, entry in pairs:
+        if isinstance(entry, dict):
+            entry = next((entry[key] for key in ("levels", "labels", "values") if key in entry), None)
+        if not isinstance(name, str) or not isinstance(entry, list | int):
+            raise ValueError(
+                f"the factor {shown(name)} needs a name and a list of levels or their number, "
+                'as in Speed = ["low", "high"]'
+            )
+        listed.append((name, entry))
+    return listed
+
+
+def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Drop comments, and lines of a single cell above a list that is wider."""
+    kept = [row for row in rows if not row.filled[0].startswith("# ")]
+    start = next((index for index, row in enumerate(kept) if len(row.filled) > 1), 0)
+    if start:
+        notes.append(f"Passed over as a title: {shown(kept[0].filled[0])}.")
+    if not kept:
+        raise ValueError("the file holds only comments")
+    return without_empty_columns(kept[start:])
+
+
+def _entries(rows: list[Row], layout: str | None, notes: list[str]) -> _Entries:
+    """Each factor's name with the cells that state its levels."""
+    lines = [row.cells for row in rows]
+    headings = [keyword(cell) for cell in lines[0]]
+    name_at = next(
+        (at for at, heading in enumerate(headings) if _NAME_HEADING.fullmatch(heading)), len(headings)
+    )
+    level_at = [at for at in range(name_at + 1, len(headings)) if _LEVEL_HEADING.fullmatch(headings[at])]
+    if layout != "columns" and any(headings[at] or is_numeric(lines[0][at]) for at in level_at):
+        if unused := [cell for at, cell in enumerate(lines[0]) if at != name_at and at not in level_at]:
+            notes.append(f"Left out the columns {shown(unused)}.")
+        lines = [tuple(line[at] for at in (name_at, *level_at)) for line in lines[1:]]
+        is_long = layout == "long" or (layout is None and len(level_at) == 1)
+        return _long(lines) if is_long else _by_line(lines)
+    readings = {
+        "columns": _by_line(list(zip(*lines, strict=True))),
+        "rows": _by_line(lines),
+        "long": _long(lines),
+    }
+    if layout:
+        return readings[layout]
+    if len(headings) != 2 or len(readings["long"]) == len(lines):
+        del readings["long"]
+    oddities = {name: _oddities(entries) for name, entries in readings.items()}
+    best, *others = sorted(oddities, key=oddities.__getitem__)
+    if oddities[best][0] == oddities[others[0]][0] == 0 and oddities[others[0]][1] - oddities[best][1] < 1:
+        names = shown([name for name, _ in readings[best]])
+        notes.append(f'Read the factors as {names}. If that is wrong, pass layout="{others[0]}".')
+    return readings[best]
+
+
+def _by_line(lines: list[tuple[str, ...]]) -> _Entries:
+    return [(name, [cell for cell in cells if cell]) for name, *cells in lines]
+
+
+def _long(lines: list[tuple[str, ...]]) -> _Entries:
+    """An empty name repeats the one above it, as under a merged cell."""
+    levels: dict[str, list[str]] = {}
+    current = ""
+    for name, cells in _by_line(lines):
+        current = name or current
+        levels.setdefault(current, []).extend(cells)
+    return list(levels.items())
+
+
+def _oddities(entries: _Entries) -> tuple[int, int]:
+    """How many things make a reading invalid, and how many make it unlikely."""
+    names = [name for name, _ in entries]
+    invalid = len(names) - len(set(names)) + names.count("")
+    unlikely = sum(map(is_numeric, names))
+    for _, cells in entries:
+        levels = _levels(cells, decimal_comma=False)
+        invalid += (
+            levels < 2 if isinstance(levels, int) else len(levels) < 2 or len(set(levels)) < len(levels)
+        )
+        unlikely += len(set(map(is_numeric, cells))) > 1
+    return invalid, unlikely
+
+
+def _levels(cells: list[str], decimal_comma: bool) -> list[Any] | int:
+    """Labels, from one cell each or listed within a single cell, or the number of levels."""
+    if len(cells) == 1:
+        if re.fullmatch("[0-9]{1,9}", cells[0]):
+            return int(cells[0])
+        mark = next((mark for mark in (";", "|", ", ", ",") if mark in cells[0]), None)
+        cells = [part for part in map(trimmed, cells[0].split(mark)) if part]
+    labels = as_labels(cells, decimal_comma)
+    # Different spellings of one number, such as versions 1.1 and 1.10, are meant as text.
+    return labels if len(set(labels)) == len(set(cells)) else list(map(as_text, cells))

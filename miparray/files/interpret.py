@@ -1,0 +1,175 @@
+"""From the columns of a file to factors, codes and blocks."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..checks import IntArray, shown
+from ..factors import Factors, default_names, parse_factors
+from .coding import column_labels, declared_codes, observed_levels
+from .layout import Column
+from .roles import factor_columns, is_block, report_left_out
+from .run_sheet import FORCED, RunSheet, as_run_sheet
+from .writing import BLOCK, unused_name
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Codes with their factors, each run's block, and the runs that a run sheet marks as forced."""
+
+    array: IntArray
+    factors: Factors
+    blocks: IntArray | None = None
+    forced: IntArray | None = None
+
+
+def interpret(
+    found: list[Column], decimal_comma: bool, levels: Any, columns: Any, block: Any, notes: list[str]
+) -> Runs:
+    """`levels`, `columns` and `block` are as in `read_design`."""
+    declared = None if levels is None else parse_factors(levels)
+    is_named = isinstance(levels, Mapping | Factors) or hasattr(levels, "columns")
+    stated_names = declared.names if declared and is_named else ()
+    if columns is None and stated_names and set(stated_names) <= {column.name for column in found}:
+        columns = stated_names
+    run_sheet = as_run_sheet(found)
+    chosen = None if columns is None else _listed(found, columns)
+    block_column = _block_column(found, block, chosen, run_sheet, notes)
+    if chosen is None:
+        others = [column for column in found if column is not block_column]
+        takes_all = declared is not None and len(declared.names) == len(others)
+        chosen = others if takes_all else _recognised(others, run_sheet, notes)
+    labels, array = _coded(chosen, declared, run_sheet, decimal_comma, notes)
+    names = stated_names or _names(chosen, notes)
+    factors = parse_factors(dict(zip(names, labels, strict=True)), "the table")
+    blocks = None
+    if block_column:
+        numbers = column_labels(block_column, decimal_comma, notes)
+        blocks = np.array(declared_codes(block_column, numbers, observed_levels(block_column, numbers))[1])
+    runs = Runs(array, factors, blocks)
+    return runs if run_sheet is None else _in_plan_order(runs, run_sheet, notes)
+
+
+def _in_plan_order(runs: Runs, run_sheet: RunSheet, notes: list[str]) -> Runs:
+    settings = runs.array if runs.blocks is None else np.column_stack([runs.array, runs.blocks])
+    rows = run_sheet.plan_order(list(map(tuple, settings.tolist())), notes)
+    marks = run_sheet.leading.get(FORCED)
+    forced = [row for row in rows if marks and marks.cells[row].casefold() == "yes"]
+    blocks = None if runs.blocks is None else runs.blocks[rows]
+    return Runs(runs.array[rows], runs.factors, blocks, runs.array[forced])
+
+
+def _listed(found: list[Column], columns: Any) -> list[Column]:
+    if isinstance(columns, str) or not isinstance(columns, Iterable):
+        raise ValueError(
+            f'columns must be a list of names or positions, such as ["A", "B"], got {shown(columns)}'
+        )
+    chosen: list[Column] = []
+    for key in columns:
+        column = _column(found, key, "columns")
+        if any(column is other for other in chosen):
+            raise ValueError(f"columns= lists {column} twice")
+        chosen.append(column)
+    if not chosen:
+        raise ValueError("columns= is empty; list the factors, or leave it out")
+    return chosen
+
+
+def _column(found: list[Column], key: Any, argument: str) -> Column:
+    names = [column.name or own for column, own in zip(found, default_names(len(found)), strict=True)]
+    if isinstance(key, str) and key in names:
+        if names.count(key) > 1:
+            raise ValueError(f"two columns are named {shown(key)}; give {argument}= by position")
+        return found[names.index(key)]
+    position = int(key) if isinstance(key, str) and key.isdecimal() and len(key) < 9 else key
+    if isinstance(position, int | np.integer) and not isinstance(key, bool) and 0 <= position < len(found):
+        return found[position]
+    raise ValueError(
+        f"{argument}= asks for {shown(key)}; "
+        f"use one of {shown(names)} or a position from 0 to {len(found) - 1}"
+    )
+
+
+def _block_column(
+    found: list[Column], block: Any, chosen: list[Column] | None, run_sheet: RunSheet | None, notes: list[str]
+) -> Column | None:
+    if block is not None:
+        column = _column(found, block, "block")
+        if column in (chosen or ()):
+            raise ValueError(f"{column} is given in both block= and columns=; drop it from one of them")
+        if not _splits_evenly(column):
+            raise ValueError(f"block= needs two or more blocks of equal size, which {column} does not give")
+        return column
+    candidates = [run_sheet.leading[BLOCK]] if run_sheet and BLOCK in run_sheet.leading else []
+    if run_sheet is None and len(found) > 1:
+        candidates = [column for column in found if is_block(column) and column not in (chosen or ())]
+    if not candidates or len(set(candidates[0].cells)) == 1:
+        return None
+    if not _splits_evenly(candidates[0]):
+        notes.append(f"{candidates[0]} does not give blocks of equal size, so the design has no blocks.")
+        return None
+    notes.append(f"Read {candidates[0]} as the blocks. To make it a factor, list it in columns=.")
+    return candidates[0]
+
+
+def _splits_evenly(column: Column) -> bool:
+    sizes = Counter(column.cells)
+    return "" not in sizes and 1 < len(sizes) < len(column.cells) and len(set(sizes.values())) == 1
+
+
+def _recognised(found: list[Column], run_sheet: RunSheet | None, notes: list[str]) -> list[Column]:
+    if run_sheet is None:
+        return factor_columns(found, notes)
+    others = [column for column in found if column not in run_sheet.codes]
+    own = list(run_sheet.leading.values())
+    report_left_out(
+        {
+            "run numbers and marks": [column for column in others if column in own],
+            "responses": [column for column in others if column not in own],
+        },
+        notes,
+    )
+    return list(run_sheet.codes)
+
+
+def _names(chosen: list[Column], notes: list[str]) -> tuple[str, ...]:
+    names: list[str] = []
+    given = {column.name or "" for column in chosen}
+    for column, default in zip(chosen, default_names(len(chosen)), strict=True):
+        name = column.name or default
+        if name in names or (not column.name and name in given):
+            name = unused_name(name, {*names, *given})
+        if column.name not in (None, name):
+            notes.append(f"Column {column.position} has no name of its own and was called {shown(name)}.")
+        names.append(name)
+    return tuple(names)
+
+
+def _coded(
+    chosen: list[Column],
+    declared: Factors | None,
+    run_sheet: RunSheet | None,
+    decimal_comma: bool,
+    notes: list[str],
+) -> tuple[list[tuple[Any, ...]], IntArray]:
+    if declared and len(declared.names) != len(chosen):
+        raise ValueError(
+            f"levels= has {len(declared.names)} factors, but the table has {len(chosen)}: "
+            f"{shown([column.name or column.position for column in chosen])}; choose them with columns="
+        )
+    all_levels, all_codes = [], []
+    for position, column in enumerate(chosen):
+        labels = column_labels(column, decimal_comma, notes)
+        if declared:
+            levels = declared.labels[position]
+        else:
+            levels = observed_levels(column, labels)
+            if run_sheet and column in run_sheet.codes:
+                levels = run_sheet.level_order(column, labels, notes)
+        levels, codes = declared_codes(column, labels, levels)
+        all_levels.append(levels)
+        all_codes.append(codes)
+    return all_levels, np.array(all_codes, dtype=np.int64).T

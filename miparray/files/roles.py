@@ -1,0 +1,117 @@
+"""Telling factors from run numbers, blocks and responses in a table that we did not write."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+from ..factors import default_names
+from .cells import as_labels, is_number, keyword
+from .layout import Column
+
+_RUN_ORDER = re.compile(r"(run|std|standard)(order|no|nr|number|id)\w*|planrow|unnamed0")
+_RUN_NUMBER = re.compile(r"|runs?|no|nr|id|index|row|order|trial|obs|exp|experiment|sample|test")
+_BOOKKEEPING = re.compile(r"rep|replicates?|replication|pttype|centerpt")
+_RESPONSE = re.compile(r"(response|result|outcome|yield|comment|remark)s?\d*|notes?")
+_LIKELY_RESPONSE = re.compile(
+    r"y\d*|\w*(response|result|yield|score|rating|defects?|count|passed|fail|success)\w*"
+)
+_FEW_LEVELS = 4
+_EVERY_RUN_DIFFERS = "a different value in every run"
+
+
+def is_block(column: Column) -> bool:
+    return keyword(column.name or "") in ("block", "blocks")
+
+
+def factor_columns(columns: list[Column], notes: list[str]) -> list[Column]:
+    """The columns that are factors. The others are reported in `notes`, each with its reason."""
+    tallies = [_tally(column) for column in columns]
+    clear = [
+        index
+        for index, (column, tally) in enumerate(zip(columns, tallies, strict=True))
+        if tally.total() == len(column.cells) >= 2 * len(tally) > 2
+        and _is_balanced(tally)
+        and not _RESPONSE.fullmatch(keyword(column.name or ""))
+    ]
+    factors: list[Column] = []
+    left_out: dict[str, list[Column]] = {}
+    in_responses = False
+    for index, (column, tally) in enumerate(zip(columns, tallies, strict=True)):
+        trailing = not clear or index > clear[-1]
+        reason = _bookkeeping(column, tally, len(columns)) or _response(column, tally, trailing, in_responses)
+        if reason:
+            left_out.setdefault(reason, []).append(column)
+            in_responses |= bool(factors) and trailing and reason == "responses"
+            continue
+        factors.append(column)
+        if clear and trailing and (not _is_balanced(tally) or 2 * len(tally) > len(column.cells)):
+            notes.append(f"Read {column} as a factor. If it is a response, list the factors in columns=.")
+    report_left_out(left_out, notes)
+    if not factors:
+        raise ValueError(
+            f"none of the {len(columns)} columns looks like a factor; name the factors in columns=, "
+            "or give the delimiter= if the lines were split wrongly"
+        )
+    return factors
+
+
+def report_left_out(left_out: dict[str, list[Column]], notes: list[str]) -> None:
+    groups = [f"{', '.join(map(str, group))} ({reason})" for reason, group in left_out.items() if group]
+    if groups:
+        notes.append(f"Left out {'; '.join(groups)}. To choose the factors yourself, use columns=.")
+
+
+def _tally(column: Column) -> Counter[object]:
+    return Counter(as_labels([cell for cell in column.cells if cell], decimal_comma=True))
+
+
+def _is_balanced(tally: Counter[object]) -> bool:
+    return max(tally.values()) - min(tally.values()) <= 1
+
+
+def _bookkeeping(column: Column, tally: Counter[object], width: int) -> str | None:
+    n, name = len(column.cells), keyword(column.name or "")
+    if not tally:
+        return "empty"
+    if _RUN_ORDER.fullmatch(name) and len(tally) > _FEW_LEVELS:
+        return "run numbers"
+    if len(tally) == 1 and tally.total() == n:
+        return "the same in every run"
+    if _BOOKKEEPING.fullmatch(name):
+        return "bookkeeping"
+    if name in ("run", "runs") and len(tally) > _FEW_LEVELS and column.position == 1:
+        return "run numbers"
+    if len(tally) < n:
+        return None
+    counts_runs = set(tally) in (set(range(n)), set(range(1, n + 1)))
+    if counts_runs and (width == 1 or (column.name in default_names(width) and 0 in tally)):
+        return None  # One level for each run, as our own tables code it.
+    return "run numbers" if counts_runs or (name and _RUN_NUMBER.fullmatch(name)) else None
+
+
+def _response(column: Column, tally: Counter[object], trailing: bool, in_responses: bool) -> str | None:
+    n, name = len(column.cells), keyword(column.name or "")
+    balanced = _is_balanced(tally)
+    is_named = trailing and _RESPONSE.fullmatch(name)
+    if is_named or (not balanced and (in_responses or _LIKELY_RESPONSE.fullmatch(name))):
+        return "responses"
+    if tally.total() < n:
+        # Anything else with gaps is kept, so that its first empty cell is reported as an error.
+        is_sparse = 2 * tally.total() <= n or 2 * len(tally) > tally.total() + 2
+        is_overflow = not column.name and 2 * tally.total() <= n and all(map(is_number, tally))
+        return "responses" if is_sparse and not is_overflow and (trailing or len(tally) > n / 2) else None
+    numbers = sorted(float(str(label)) for label in tally if is_number(label))
+    mostly_numbers = 2 * len(numbers) > len(tally)
+    if len(tally) == n:
+        if set(tally) == set(range(n)) or (column.position == 1 and n <= _FEW_LEVELS and not mostly_numbers):
+            return None
+        return "responses" if mostly_numbers and column.position > 1 else _EVERY_RUN_DIFFERS
+    steps = {round(b - a, 9) for a, b in pairwise(numbers)}
+    is_regular = len(numbers) == len(tally) and len(steps) == 1
+    if len(tally) <= _FEW_LEVELS and not in_responses:
+        return None
+    if 2 * len(tally) > n:
+        is_many_levels = is_regular or not mostly_numbers or (not trailing and 4 * len(tally) <= 3 * n)
+        return None if balanced and is_many_levels and not in_responses else "responses"
+    is_scattered = mostly_numbers and not balanced and not is_regular and min(tally.values()) == 1
+    return "responses" if trailing and is_scattered else None

@@ -1,0 +1,152 @@
+"""Reading and writing xlsx workbooks."""
+
+import datetime
+import io
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import islice
+from typing import Any
+
+from ..checks import shown
+from ..limits import MAX_CELLS, MAX_UNPACKED_BYTES
+from .cells import as_cell, escaped, is_number, needs_guard, trimmed, unescaped
+from .delimited import NumberedRows
+
+# openpyxl streams the sheets, but holds every other part in memory as objects.
+_MOST_SHEET_TAGS = 7 * MAX_CELLS
+_MOST_OTHER_TAGS = MAX_CELLS // 2
+_MOST_TAGS_IN_A_ROW = 200_000
+_LONGEST_TEXT = 32_767
+_CHUNK_BYTES = 2**18
+_PREVIEW_ROWS = 200
+
+
+def workbook_rows(content: bytes, sheet: str | int | None, usual_title: str) -> NumberedRows:
+    """The rows of one sheet, with cells spelled as in a CSV file."""
+    from openpyxl import load_workbook
+
+    with _reporting_damage():
+        _check_unpacked_size(content)
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        with closing(book):
+            yield from enumerate(_rows(_chosen(book.worksheets, sheet, usual_title)), 1)
+
+
+def workbook_bytes(header: Sequence[str], rows: Sequence[Sequence[Any]], title: str) -> bytes:
+    """A workbook of one sheet, in which text is never a formula. None leaves a cell empty."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    page = book.active
+    page.title, page.freeze_panes = title, "A2"
+    for column, labels in enumerate(zip(header, *rows, strict=True), 1):
+        for row, label in enumerate(labels, 1):
+            if label is not None:
+                _fill(page.cell(row, column), label)
+        top = page.cell(1, column)
+        top.font = Font(bold=True)
+        longest = max(len(str(label)) for label in labels)
+        page.column_dimensions[top.column_letter].width = min(max(longest + 3, 8), 40)
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _fill(cell: Any, label: Any) -> None:
+    if isinstance(label, bool):
+        cell.value = label
+    elif is_number(label):
+        # As text of type "n", because openpyxl rounds a float to 16 digits.
+        cell.value, cell.data_type = str(label).lstrip("+"), "n"
+    else:
+        text = escaped(str(label))
+        if len(text) > _LONGEST_TEXT:
+            raise ValueError(f"the label {shown(label)} is too long for a cell of a workbook; use CSV")
+        cell.value, cell.data_type = text, "s"
+        if needs_guard(str(label)):
+            cell.quotePrefix = True
+
+
+class _Refusal(ValueError):
+    """Our own complaint, as opposed to whatever openpyxl raises on a damaged file."""
+
+
+@contextmanager
+def _reporting_damage() -> Iterator[None]:
+    try:
+        yield
+    except _Refusal:
+        raise
+    except Exception as error:
+        raise ValueError(
+            f"this is not a readable xlsx workbook ({shown(str(error))}); save it again as xlsx or CSV"
+        ) from error
+
+
+def _check_unpacked_size(content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.infolist()
+        # zipfile never unpacks more of a part than its declared size.
+        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
+            raise _Refusal(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
+        sheet_tags = other_tags = 0
+        for part in parts:
+            if "/media/" in part.filename:
+                continue
+            open_row_tags = 0
+            with archive.open(part) as stream:
+                while chunk := stream.read(_CHUNK_BYTES):
+                    if b"<!ENTITY" in chunk:
+                        raise _Refusal("the workbook defines XML entities; save it again as xlsx or CSV")
+                    tags = chunk.count(b"<")
+                    if "worksheets/" in part.filename:
+                        sheet_tags += tags
+                        open_row_tags = 0 if b"row>" in chunk else open_row_tags + tags
+                    else:
+                        other_tags += tags
+                    too_many = sheet_tags > _MOST_SHEET_TAGS or other_tags > _MOST_OTHER_TAGS
+                    if too_many or open_row_tags > _MOST_TAGS_IN_A_ROW:
+                        raise _Refusal(f"the workbook is past the limit of {MAX_CELLS:,} cells")
+
+
+def _chosen(pages: list[Any], sheet: str | int | None, usual_title: str) -> Any:
+    titles = [page.title for page in pages]
+    if sheet is not None:
+        for position, page in enumerate(pages, 1):
+            if sheet == page.title or (sheet not in titles and str(sheet) == str(position)):
+                return page
+        raise _Refusal(f"sheet={shown(sheet)} is neither one of {shown(titles)} nor a number from 1")
+    visible = [page for page in pages if page.sheet_state == "visible"] or pages
+    if len(visible) == 1:
+        return visible[0]
+    filled = [(page, _filled_counts(page)) for page in visible]
+    tables = [page for page, counts in filled if sum(count > 1 for count in counts) > 1]
+    tables = tables or [page for page, counts in filled if any(counts)] or visible[:1]
+    tables = [page for page in tables if page.title.casefold() == usual_title.casefold()] or tables
+    if len(tables) > 1:
+        titles = [page.title for page in tables]
+        raise _Refusal(f"the sheets {shown(titles)} all hold tables; choose one, as in sheet={titles[0]!r}")
+    return tables[0]
+
+
+def _filled_counts(page: Any) -> list[int]:
+    return [sum(map(bool, row)) for row in islice(_rows(page), _PREVIEW_ROWS)]
+
+
+def _rows(page: Any) -> Iterator[list[str]]:
+    page.reset_dimensions()  # The declared size is often wrong, and may be vast.
+    for row in page.iter_rows():
+        yield [_text(cell) for cell in row]
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, str):
+        return as_cell(unescaped(value)) if cell.style_array.quotePrefix else trimmed(unescaped(value))
+    if value is None:
+        return "'" if cell.data_type == "inlineStr" and cell.style_array.quotePrefix else ""
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    return str(value)
