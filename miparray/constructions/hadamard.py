@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from ..checks import IntArray
 from .fields import divisors, galois_field, is_prime_power
-from .ingredients import LONGEST_GOETHALS_SEIDEL, LONGEST_WILLIAMSON, complementary_quadruples
+from .ingredients import GOETHALS_SEIDEL_MULTIPLIERS, LONGEST_WILLIAMSON, complementary_quadruples
 from .switching import LARGEST_SWITCHED_ORDER, switch
 
 _MOST_SWITCHES = 8
@@ -22,7 +22,7 @@ def hadamard_kinds(order: int) -> tuple[str, ...]:
     applies = {
         "Paley I": is_prime_power(order - 1),
         "Paley II": quarter % 2 == 1 and is_prime_power(order // 2 - 1),
-        "Goethals-Seidel": 4 <= quarter <= LONGEST_GOETHALS_SEIDEL,
+        "Goethals-Seidel": quarter in GOETHALS_SEIDEL_MULTIPLIERS,
         "Williamson": quarter % 2 == 1 and 5 <= quarter <= LONGEST_WILLIAMSON,
         "doubled": order > 8 and bool(hadamard_kinds(order // 2)),
         "Kronecker": bool(_kronecker_factors(order)),
@@ -95,7 +95,8 @@ def _paley_two(order: int, columns: IntArray, _: Generator) -> IntArray:
 def _circulants(order: int, symmetric: bool, rng: Generator) -> IntArray:
     """Four circulant matrices whose Gram matrices add up to order · I."""
     length = order // 4
-    sequences = rng.permutation(rng.choice(complementary_quadruples(length, symmetric)))
+    multiplier = -1 if symmetric else GOETHALS_SEIDEL_MULTIPLIERS[length]
+    sequences = rng.permutation(rng.choice(complementary_quadruples(length, multiplier)))
     shifts = np.zeros(4, dtype=np.int64) if symmetric else rng.integers(length, size=4)
     offsets = np.arange(length) - np.arange(length)[:, None]
     return np.array([row[(offsets + shift) % length] for row, shift in zip(sequences, shifts, strict=True)])

@@ -1,8 +1,8 @@
-"""Small objects that no formula gives. Each is found by a short search and kept in memory."""
+"""Small objects that no formula gives. Each is found by a short search."""
 
 from collections.abc import Callable
 from functools import cache
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,21 +11,23 @@ from ..checks import IntArray
 from .fields import all_vectors
 
 LONGEST_WILLIAMSON = 29
-LONGEST_GOETHALS_SEIDEL = 13
+# Lengths with a multiplier under which the search for four sequences is short and succeeds.
+GOETHALS_SEIDEL_MULTIPLIERS = {**dict.fromkeys(range(4, 14), 1), 39: 29, 43: 4, 73: 2}
 # The most two-level columns beside a column of n / 4 levels (Xu 2002, Tables 1 and 5).
 COLUMNS_IN_BLOCKS_OF_FOUR = {12: 4, 20: 8}
 _MOST_QUADRUPLES = 2_000
 
 
 @cache
-def complementary_quadruples(length: int, symmetric: bool) -> NDArray[np.int8]:
+def complementary_quadruples(length: int, multiplier: int) -> NDArray[np.int8]:
     """Sets of four ±1 sequences whose periodic autocorrelations cancel, indexed [set, sequence, place].
 
-    Symmetric ones, of odd length, are Williamson's.
+    Only sequences that are constant on the places i, i · multiplier, ... are searched. With the
+    multiplier −1 they are symmetric, which are Williamson's.
     """
-    free = all_vectors(2, length // 2 if symmetric else length - 1)
-    bits = np.hstack([np.zeros((len(free), 1), dtype=np.int64), free, *([free[:, ::-1]] * symmetric)])
-    sequences = (1 - 2 * bits).astype(np.int8)
+    leaders = [min(place * multiplier**i % length for i in range(length)) for place in range(length)]
+    orbits = np.unique(leaders, return_inverse=True)[1]
+    sequences = (1 - 2 * np.pad(all_vectors(2, orbits.max()), ((0, 0), (1, 0)))[:, orbits]).astype(np.int8)
     # The four power spectra add up to 4 · length at every frequency, so none may exceed that.
     spectra = np.abs(np.fft.rfft(sequences.astype(float))) ** 2
     possible = spectra.max(axis=1) < 4 * length + 0.5
@@ -35,27 +37,38 @@ def complementary_quadruples(length: int, symmetric: bool) -> NDArray[np.int8]:
     keys = correlations @ np.random.default_rng(0).integers(2**52, size=correlations.shape[1])
     keys, kept = np.unique(keys, return_index=True)
     sequences, spectra, correlations = sequences[kept], spectra[kept].astype(np.float32), correlations[kept]
-    fits = np.triu(np.ones((len(keys), len(keys)), dtype=bool))
-    for power in spectra.T:
-        fits &= power[:, None] < 4 * length + 0.5 - power
-    first, second = np.nonzero(fits)
-    sums = keys[first] + keys[second]
-    _, left, right = np.intersect1d(sums, -sums, return_indices=True)
-    sets = np.column_stack([first[left], second[left], first[right], second[right]])[:_MOST_QUADRUPLES]
+    sums = np.abs(sequences.sum(axis=1))
+
+    def pairs(first_sum: int, second_sum: int) -> tuple[IntArray, IntArray]:
+        first, second = np.flatnonzero(sums == first_sum), np.flatnonzero(sums == second_sum)
+        fits = np.ones((len(first), len(second)), dtype=bool)
+        for power in spectra.T:
+            fits &= power[first, None] < 4 * length + 0.5 - power[second]
+        rows, columns = np.nonzero(fits)
+        return np.column_stack([first[rows], second[columns]]), keys[first[rows]] + keys[second[columns]]
+
+    found = []
+    for a, b, c, d in combinations_with_replacement(np.unique(sums).tolist(), 4):
+        if a * a + b * b + c * c + d * d == 4 * length:
+            (left, left_keys), (right, right_keys) = pairs(a, d), pairs(b, c)
+            _, in_left, in_right = np.intersect1d(left_keys, -right_keys, return_indices=True)
+            found.append(np.hstack([left[in_left], right[in_right]])[:_MOST_QUADRUPLES])
+    sets = np.vstack(found)
     return sequences[sets[~correlations[sets].sum(axis=1).any(axis=1)]]
 
 
-@cache
-def ternary_scheme_of_order_12() -> IntArray:
-    """The difference scheme D(12, 12, 3)."""
+def refined_to_six_symbols(ternary: IntArray) -> IntArray:
+    """The difference scheme D(12, 6, 6), whose columns modulo 3 are among those of D(12, 12, 3)."""
 
-    def balanced(vectors: IntArray) -> NDArray[np.bool_]:
-        return ((vectors == 1).sum(axis=1) == 4) & ((vectors == 2).sum(axis=1) == 4)
+    def balanced_against(vectors: IntArray, other: IntArray) -> NDArray[np.bool_]:
+        return (np.sort((vectors - other) % 6, axis=1) == np.arange(12) // 2).all(axis=1)
 
-    ones = np.array([np.isin(range(12), places) for places in combinations(range(1, 12), 4)], dtype=np.int8)
-    first, second = np.nonzero(ones @ ones.T == 0)
-    columns = _clique(ones[first] + 2 * ones[second], lambda rest, one: balanced((rest - one) % 3), 11)
-    return np.column_stack([np.zeros(12, dtype=np.int64), *columns])
+    halves = np.array([np.isin(range(12), places) for places in combinations(range(1, 12), 6)])
+    candidates = ((4 * (ternary.T - ternary[:, 0])[:, None] + 3 * halves) % 6).reshape(-1, 12)
+    zero = np.zeros(12, dtype=np.int64)
+    return np.column_stack(
+        [zero, *_clique(candidates[balanced_against(candidates, zero)], balanced_against, 5)]
+    )
 
 
 @cache
@@ -72,9 +85,9 @@ def _clique(
 ) -> list[IntArray]:
     """`size` mutually compatible rows, by greedy passes in random order. Such a set must exist."""
     rng = np.random.default_rng(0)
-    second_choices = candidates[compatible(candidates, candidates[0])]
     while True:
-        chosen, rest = [candidates[0]], second_choices
+        chosen: list[IntArray] = []
+        rest = candidates
         while len(rest) and len(chosen) < size:
             chosen.append(rest[rng.integers(len(rest))])
             rest = rest[compatible(rest, chosen[-1])]

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ..checks import IntArray
-from .fields import divisors, is_prime_power
+from .fields import divisors, is_prime_power, multiplicity
 from .hadamard import hadamard, hadamard_kinds, two_level_array
 from .ingredients import COLUMNS_IN_BLOCKS_OF_FOUR, columns_in_blocks_of_four
 from .parent import Maker
@@ -125,6 +125,8 @@ def _developed_plan(r: int, s: int, demand: Demand, spare: int) -> Plan:
     rest = _best(r, demand, spare)
     levels = tuple(level for filling, times in fillings for level in filling.levels * times)
     name = f"difference scheme D({r}, {width}, {s})" if width > 1 else f"product of {r} and {s} runs"
+    if s % 2 and width == r == 2 * s ** multiplicity(r, s):
+        name = "Addelman-Kempthorne array"
     return Plan(
         name, levels + (rest.levels if rest else ()), partial(_developed, r, s, tuple(fillings), rest)
     )

@@ -6,7 +6,6 @@ The group is that of GF(s) if s is a prime power, and the integers modulo s othe
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
-from math import isqrt
 
 import numpy as np
 from numpy.random import Generator
@@ -15,9 +14,9 @@ from ..checks import IntArray
 from .codes import projective_points
 from .fields import divisors, factorisation, galois_field, is_prime_power
 from .hadamard import hadamard, hadamard_kinds
-from .ingredients import ternary_scheme_of_order_12
+from .ingredients import refined_to_six_symbols
 
-_LARGEST_SCARPIS_SEED = 32
+Columns = Callable[[IntArray, Generator], IntArray]
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,7 @@ class Scheme:
     """`columns(indices, rng)` computes the columns with these distinct indices below `width`."""
 
     width: int
-    columns: Callable[[IntArray, Generator], IntArray]
+    columns: Columns
 
     def sample(self, count: int, rng: Generator) -> IntArray:
         return self.columns(rng.permutation(self.width)[:count], rng)
@@ -39,7 +38,7 @@ def group_sum(s: int, a: IntArray, b: IntArray) -> IntArray:
 def difference_scheme(r: int, s: int) -> Scheme:
     """The widest scheme known here. If s does not divide r, that is a single column."""
     best = _unstacked(r, s)
-    if r % s or not is_prime_power(s):
+    if r % s:
         return best
     for upper in range(r // s // 2 * s, best.width, -s):
         if upper <= best.width:
@@ -53,23 +52,31 @@ def difference_scheme(r: int, s: int) -> Scheme:
 @cache
 def _unstacked(r: int, s: int) -> Scheme:
     p = factorisation(s)[0][0]
-    if r % s or not is_prime_power(s):
-        return Scheme(1 if r % s else p, partial(_cyclic, r, s))
+    if r % s:
+        return Scheme(1, partial(_cyclic, r, s))
+    if (r, s) == (12, 6):
+        return Scheme(6, _six_symbols)
+    if is_prime_power(s) and (square := _square(r, s, p)):
+        return Scheme(r, square)
+    schemes = [Scheme(p, partial(_cyclic, r, s))] if not is_prime_power(s) else []
+    for left, right in ((_unstacked(d, s), _unstacked(r // d, s)) for d in divisors(r) if d * d <= r):
+        schemes.append(Scheme(left.width * right.width, partial(_kronecker_sum, s, left, right)))
+    return max(schemes, key=lambda scheme: scheme.width)
+
+
+def _square(r: int, s: int, p: int) -> Columns | None:
+    """A direct construction of D(r, r, s), for s a power of the prime p."""
     if s == 2 and hadamard_kinds(r):
-        return Scheme(r, partial(_hadamard, r))
+        return partial(_hadamard, r)
     if is_prime_power(r):
-        return Scheme(r, partial(_multiplication_table, r, s))
+        return partial(_multiplication_table, r, s)
     if p > 2 and r % 2 == 0 and is_prime_power(r // 2):
-        return Scheme(r, partial(_addelman_kempthorne, r // 2, s))
-    if (r, s) == (12, 3):
-        return Scheme(r, _order_12)
-    seed = isqrt(r) + 1
-    has_scarpis_form = r == seed * (seed - 1) and seed <= _LARGEST_SCARPIS_SEED and is_prime_power(seed - 1)
-    if has_scarpis_form and _unstacked(seed, s).width == seed:
-        return Scheme(r, partial(_scarpis, seed, s))
-    pairs = [(_unstacked(d, s), _unstacked(r // d, s)) for d in divisors(r) if d * d <= r]
-    left, right = max(pairs, key=lambda pair: pair[0].width * pair[1].width)
-    return Scheme(left.width * right.width, partial(_kronecker_sum, s, left, right))
+        return partial(_addelman_kempthorne, r // 2, s)
+    for seed in divisors(r):
+        depths = [depth for depth in (1, 2, 3) if r == seed * (seed - 1) ** depth]
+        if depths and is_prime_power(seed - 1) and _unstacked(seed, s).width == seed:
+            return partial(_scarpis, seed, depths[0], s)
+    return None
 
 
 def _cyclic(r: int, s: int, indices: IntArray, _: Generator) -> IntArray:
@@ -101,19 +108,40 @@ def _addelman_kempthorne(q: int, s: int, indices: IntArray, _: Generator) -> Int
     return np.vstack([upper, add(times(upper, scale), constant)]) % s
 
 
-def _order_12(indices: IntArray, _: Generator) -> IntArray:
-    return ternary_scheme_of_order_12()[:, indices]
+def _six_symbols(indices: IntArray, _: Generator) -> IntArray:
+    return _six_symbol_scheme()[:, indices]
 
 
-def _scarpis(seed: int, s: int, indices: IntArray, rng: Generator) -> IntArray:
-    """A square scheme of order h (h − 1) from one of order h and the affine plane of order h − 1."""
-    field = galois_field(s)
+@cache
+def _six_symbol_scheme() -> IntArray:
+    return refined_to_six_symbols(_unstacked(12, 3).columns(np.arange(12), np.random.default_rng(0)))
+
+
+def _scarpis(seed: int, depth: int, s: int, indices: IntArray, rng: Generator) -> IntArray:
+    """A square scheme of order h (h − 1)^depth from one of order h and the affine plane of order h − 1.
+
+    A column is a direction of the plane with `depth` elements of its field. The rows come in layers;
+    each layer is orthogonal within itself and to the one before, and the last two make the scheme.
+    """
+    group, field = galois_field(s), galois_field(seed - 1)
     square = _unstacked(seed, s).sample(seed, rng)
-    square = field.add(square, field.negate(square[:, :1]))
-    square = field.add(square, field.negate(square[0]))
-    plane = galois_field(seed - 1).span(projective_points(seed - 1, 2))
-    direction, place = np.divmod(indices, seed - 1)
-    return np.vstack([square[1:, direction], square[1 + plane[:, direction], 1 + place]])
+    square = group.add(square, group.negate(square[:, :1]))
+    square = group.add(square, group.negate(square[0]))
+    direction, *places = np.unravel_index(indices, (seed, *(field.q,) * depth))
+    lines = field.span(projective_points(field.q, 2))
+    line, crossing = lines[:, direction], lines[:, (direction + 1) % seed]
+
+    def layer(earlier: IntArray, shifts: IntArray, place: IntArray) -> IntArray:
+        core = square[1 + field.add(shifts[:, None], line), 1 + place]
+        return group.add(earlier[:, None], core).reshape(-1, len(indices))
+
+    layers = [square[1:, direction], square[1 + line, 1 + places[0]]]
+    if depth > 1:
+        layers.append(layer(layers[0], field.multiply(np.arange(field.q)[:, None], places[0]), places[1]))
+    if depth > 2:
+        shifts = field.add(field.multiply(crossing, places[0]), field.multiply(line, places[1]))
+        layers.append(layer(layers[1], shifts, places[2]))
+    return np.vstack(layers[-2:])
 
 
 def _kronecker_sum(s: int, left: Scheme, right: Scheme, indices: IntArray, rng: Generator) -> IntArray:

@@ -1,0 +1,116 @@
+import pickle
+import subprocess
+import sys
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from oracles import has_strength, plain_gwlp
+
+from miparray.constructions import recipes
+from miparray.factors import parse_factors
+from miparray.quality.pattern import word_counts
+
+TAGUCHI = """4: 2^3, 8: 2^7, 9: 3^4, 12: 2^11, 16: 2^15, 16: 4^5, 18: 2 3^7, 18: 6 3^6, 25: 5^6, 27: 3^13,
+32: 2^31, 32: 2 4^9, 36: 2^11 3^12, 36: 2^3 3^13, 50: 2 5^11, 54: 2 3^25, 64: 2^63, 64: 4^21, 81: 3^40"""
+XU_TABLE_1 = """16: 8 2^8, 20: 2^19, 20: 5 2^8, 24: 2^23, 24: 4 2^20, 24: 3 2^16, 24: 12 2^12, 24: 4 3 2^13,
+24: 6 4 2^11, 27: 9 3^9, 28: 2^27, 32: 16 2^16, 32: 8 4^2 2^18, 40: 20 2^20"""
+OTHERS = """36: 6 3^12 2^2, 36: 12 3^12, 40: 4 2^36, 40: 5 4 2^25, 48: 4^12 12, 48: 4^3 2^38, 48: 3 4^13,
+54: 9 2 3^18, 64: 8^9, 64: 16 4^16, 64: 8 4^10 2^26, 72: 3^25 2^4, 72: 2^47 3^12, 72: 6^7 2^2, 81: 9^3 3^28, 90: 3^30 5 6,
+96: 4^13 2^56, 98: 7^15 2, 100: 5^20 2^19, 100: 10^3, 108: 3^48 2^11, 128: 8^16 16, 144: 12^4,
+144: 4^36 3^12 2^11, 162: 9^19 2, 243: 3^121, 256: 4^85"""
+
+
+def cases(*texts):
+    return [(int(n), levels) for case in ",".join(texts).split(",") for n, levels in [case.split(": ")]]
+
+
+def first_parent(n, levels):
+    return recipes(n, parse_factors(levels).levels)[0].build()
+
+
+def assert_kept_promises(recipe, n, levels, seed):
+    parent = recipe.build(seed)
+    array = parent.array
+    assert array.shape == (n, len(parent.levels))
+    assert set(parent.levels) <= set(levels)
+    assert array.min() >= 0 and (array < parent.levels).all()
+    assert recipe.covers == (Counter(levels) & Counter(parent.levels)).total()
+    assert not any(word_counts(array, parent.levels, parent.strength)[1:]), recipe
+    if not recipe.varies:
+        assert np.array_equal(array, recipe.build(seed + 1).array)
+    if parent.is_linear:
+        patterns = [sorted(row.tobytes() for row in array == array[run]) for run in (0, n // 2, n - 1)]
+        assert patterns[0] == patterns[1] == patterns[2]
+
+
+@pytest.mark.parametrize(("n", "levels"), cases(TAGUCHI, XU_TABLE_1, OTHERS))
+def test_known_orthogonal_arrays_come_first(n, levels):
+    parent = first_parent(n, levels)
+    assert Counter(parse_factors(levels).levels) <= Counter(parent.levels)
+    assert len(parent.array) == n and has_strength(parent.array, parent.levels, 2)
+
+
+@pytest.mark.parametrize(
+    ("n", "levels", "strength"),
+    [(48, "2^24", 3), (128, "2^15", 4), (256, "2^16", 5), (81, "3^10", 3), (243, "3^11", 4), (192, "4^6", 3)],
+)
+def test_highest_known_strength_comes_first(n, levels, strength):
+    parent = first_parent(n, levels)
+    assert parent.strength == strength
+    assert not any(word_counts(parent.array, parent.levels, strength)[1:])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_requests_get_what_the_recipes_promise(seed):
+    rng = np.random.default_rng(seed)
+    built = 0
+    for _ in range(60):
+        sizes = rng.choice([2, 2, 2, 3, 3, 4, 4, 5, 6, 7, 8, 9, 10, 12], rng.integers(1, 4))
+        levels = np.repeat(sizes, rng.integers(1, rng.choice([3, 12, 40]), len(sizes))).tolist()
+        period = int(np.lcm.reduce(sizes))
+        n = max(
+            2, period * int(rng.integers(1, 2 + 100 // period)) + int(rng.choice([0, 0, 0, 0, -2, -1, 1, 2]))
+        )
+        for recipe in recipes(n, levels) if n <= 200 else ():
+            assert_kept_promises(recipe, n, levels, seed)
+            built += 1
+    assert built > 30
+
+
+@pytest.mark.parametrize(
+    ("n", "levels"), cases("10000: 2^100, 1000: 2^1000, 7776: 2^30 3^30 6^4, 4096: 4^50 2^9")
+)
+def test_large_parents_stay_within_bounds(n, levels):
+    for recipe in recipes(n, parse_factors(levels).levels)[:2]:
+        array = recipe.build().array
+        assert len(array) == n and array.size <= 2_000_000
+        columns = np.linspace(0, array.shape[1] - 1, 6).astype(int)
+        assert has_strength(array[:, columns], np.array(recipe.levels)[columns], min(recipe.strength, 2))
+
+
+def test_half_fraction_meets_the_supersaturated_bound():
+    parent = first_parent(12, "2^22")
+    assert plain_gwlp(parent.array, parent.levels)[1:3] == (0, Fraction(22 * (22 - 11), 2 * 11))
+
+
+@pytest.mark.parametrize("n", [19, 21])
+def test_neighbouring_run_counts_are_nearly_orthogonal(n):
+    signs = 1 - 2 * first_parent(n, "2^15").array
+    assert (np.abs(signs.T @ signs - n * np.eye(signs.shape[1])) <= 1).all()
+    assert (np.abs(signs.sum(axis=0)) == 1).all()
+
+
+def test_nothing_applies():
+    assert recipes(23, [5, 3, 3, 7]) == ()
+
+
+def test_recipes_survive_pickling_and_repeat_with_their_seed():
+    for recipe in recipes(48, [2] * 20 + [4, 3]) + recipes(32, [2] * 12) + recipes(14, [2] * 20):
+        assert np.array_equal(pickle.loads(pickle.dumps(recipe)).build(5).array, recipe.build(5).array)
+
+
+def test_import_needs_no_compiler():
+    code = "import sys, miparray.constructions; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
