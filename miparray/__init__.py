@@ -25,7 +25,7 @@ _HOMES = {
     "oa_feasible": "search.feasibility",
     "read_design": "files",
     "read_factors": "files",
-    "select_columns": "search.api",
+    "select_columns": "search.own_columns",
     "suggest_sizes": "report",
     "write_run_sheet": "files",
 }
@@ -49,7 +49,7 @@ if TYPE_CHECKING:
     from .search.api import add_factors as add_factors
     from .search.api import improve as improve
     from .search.api import mip_array as mip_array
-    from .search.api import select_columns as select_columns
+    from .search.own_columns import select_columns as select_columns
     from .search.export import build_model as build_model
     from .search.feasibility import oa_feasible as oa_feasible
     from .search.sweep import mip_search as mip_search

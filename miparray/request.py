@@ -21,7 +21,7 @@ class Request:
 
     `resolution` is 1 when none was asked for, and `prefer_estimable` is then set. `forced` holds
     runs that must occur (possibly no rows). `fixed` holds the leading columns of an existing plan
-    (possibly no columns). `blocks` is 1 without blocking.
+    (possibly no columns), and `fixed_blocks` its blocks if it has any. `blocks` is 1 without blocking.
     """
 
     n: int
@@ -36,6 +36,7 @@ class Request:
     blocks: int
     min_gr: float | Literal["max"] | None
     ties: str
+    fixed_blocks: IntArray | None = None
 
     @cached_property
     def levels(self) -> tuple[int, ...]:

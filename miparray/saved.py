@@ -98,6 +98,8 @@ def _decode(document: dict[str, Any]) -> Record:
     if blocks is not None and not 0 <= blocks.min() <= blocks.max() < len(array):
         raise ValueError("blocks has a number out of range")
     notes = [str(note) for note in document["notes"]]
+    if request.fixed.size and request.blocks > 1:
+        request = replace(request, fixed_blocks=blocks)
     counts = word_counts(array, request.levels, request.ranked_length)
     intact = document["digest"] == _digest(document)
     if not intact:

@@ -15,7 +15,7 @@ from ..progress import status_line
 from ..request import Request
 from .state import Search
 
-DEFAULT_EFFORT = 8.0
+DEFAULT_EFFORT = 10.0
 
 
 def run_search(

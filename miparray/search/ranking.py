@@ -81,6 +81,12 @@ class Candidate:
         return generalized_resolution(self.array, self.request.levels, self.resolution)
 
     @property
+    def gr_is_cheap(self) -> bool:
+        request = self.request
+        seconds = worst_case_cost(request.n, request.m, self.resolution)
+        return request.min_gr is not None or seconds <= _MOST_SECONDS_FOR_A_TIE
+
+    @property
     def lacks_estimability(self) -> bool:
         """Whether main effects should be estimable and could be, by the count of runs, but are not."""
         request = self.request
@@ -109,23 +115,21 @@ class Candidate:
 
     @cached_property
     def _tie_break(self) -> tuple[Any, ...]:
-        request = self.request
-        affordable = worst_case_cost(request.n, request.m, self.resolution) <= _MOST_SECONDS_FOR_A_TIE
-        figures = (-self.gr if affordable else -self.resolution, -self.efficiency)
-        return *(figures if request.ties == "gr" else figures[::-1]), self.counts
+        figures = (-self.gr if self.gr_is_cheap else -self.resolution, -self.efficiency)
+        return *(figures if self.request.ties == "gr" else figures[::-1]), self.counts
 
-
-def presentation_order(candidate: Candidate) -> IntArray:
-    """Row order of a result: an existing plan keeps its own; forced runs lead; the rest is sorted."""
-    request, array = candidate.request, candidate.array
-    if request.fixed.size:
-        return np.arange(request.n)
-    keys = array.T[::-1] if candidate.blocks is None else np.vstack([array.T[::-1], candidate.blocks])
-    order = np.lexsort(keys)
-    if not len(request.forced):
-        return order
-    places: dict[bytes, list[int]] = {}
-    for row in order[::-1].tolist():
-        places.setdefault(array[row].tobytes(), []).append(row)
-    leading = [places[run.tobytes()].pop() for run in request.forced]
-    return np.concatenate([leading, order[~np.isin(order, leading)]])
+    @property
+    def presentation_order(self) -> IntArray:
+        """Row order of a result: an existing plan keeps its own; forced runs lead; the rest is sorted."""
+        request, array = self.request, self.array
+        if request.fixed.size:
+            return np.arange(request.n)
+        keys = array.T[::-1] if self.blocks is None else np.vstack([array.T[::-1], self.blocks])
+        order = np.lexsort(keys)
+        if not len(request.forced):
+            return order
+        places: dict[bytes, list[int]] = {}
+        for row in order[::-1].tolist():
+            places.setdefault(array[row].tobytes(), []).append(row)
+        leading = [places[run.tobytes()].pop() for run in request.forced]
+        return np.concatenate([leading, order[~np.isin(order, leading)]])

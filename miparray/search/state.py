@@ -18,7 +18,7 @@ from ..options import Options
 from ..record import Improvement
 from ..request import Request
 from .notes import notes_for
-from .ranking import Candidate, presentation_order
+from .ranking import Candidate
 
 _SECONDS_BETWEEN_CHECKPOINTS = 2.0
 _log = logging.getLogger("miparray")
@@ -63,6 +63,8 @@ class Search:
         blocks = None
         if request.blocks > 1 and array.shape[1] > request.m:
             array, blocks = np.ascontiguousarray(array[:, :-1]), array[:, -1]
+        if request.fixed_blocks is not None:
+            blocks = request.fixed_blocks
         candidate = Candidate(request, array, source, blocks, score, details or {})
         assert array.min() >= 0 and (array < request.levels).all(), f"{source} gave invalid codes"
         if violation(request, array, candidate.counts):
@@ -161,7 +163,7 @@ class Search:
     def design(self, *, interrupted: bool = False) -> Design:
         best = self.best
         assert best is not None and self.least is not None
-        order = presentation_order(best)
+        order = best.presentation_order
         prefixes = [best.counts[1:length] for length in range(1, len(best.counts))]
         return Design(
             array=best.array[order],

@@ -1,0 +1,150 @@
+"""A request as the search kernels see it: columns sorted by size, and every criterion as a table.
+
+Each criterion is a sum over ordered pairs of runs of a value that depends only on the pair's
+profile, which is the sum of `strides` over the columns where the two runs agree.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import prod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..checks import IntArray
+from ..quality.pattern import agreement_polynomial, interaction_degrees, multiply_rows
+
+Key = tuple[int, ...]
+WORST = np.iinfo(np.int64).max
+_MOST_PROFILES = 200_000
+_MOST_MOMENTS = 4
+_PAIRS_PER_CHUNK = 2**20
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """The words of one length among the factors or with the blocks, or (length 0) the repeated runs."""
+
+    length: int
+    with_blocks: bool = False
+
+
+REPEATS = Criterion(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise `criteria` in turn over arrays of n runs.
+
+    `levels` ascend, except that a block column comes last. `preset` is n × columns, with the level
+    of each cell that is given and −1 elsewhere. `patterns` are the forbidden partial runs.
+    """
+
+    n: int
+    levels: tuple[int, ...]
+    has_blocks: bool
+    criteria: tuple[Criterion, ...]
+    preset: IntArray
+    patterns: IntArray
+
+    @classmethod
+    def plain(cls, n: int, levels: tuple[int, ...], criteria: tuple[Criterion, ...]) -> "Problem":
+        return cls(n, levels, False, criteria, np.full((n, len(levels)), -1), np.empty((0, len(levels)), int))
+
+    def with_preset(self, preset: IntArray) -> "Problem":
+        """The same problem with other cells given, sharing the tables."""
+        other = replace(self, preset=preset)
+        vars(other).update({name: getattr(self, name) for name in ("tables", "peaks", "strides", "first_points")})
+        return other
+
+    @property
+    def key_seconds(self) -> float:
+        """About how long `key` takes."""
+        return 5e-5 + len(self.levels) * 4e-6 + self.n**2 * (4 + len(self.levels)) * 6e-10
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return not len(self.patterns) and bool((self.preset < 0).all())
+
+    @cached_property
+    def factor_levels(self) -> tuple[int, ...]:
+        return self.levels[: len(self.levels) - self.has_blocks]
+
+    @cached_property
+    def classes(self) -> list[tuple[int, int]]:
+        """(levels, number of columns) for each run of interchangeable columns."""
+        return sorted(Counter(self.factor_levels).items()) + [(self.levels[-1], 1)] * self.has_blocks
+
+    @cached_property
+    def first_points(self) -> IntArray:
+        """Level l of column c is point first_points[c] + l."""
+        return np.cumsum((0, *self.levels))
+
+    @cached_property
+    def is_exact(self) -> bool:
+        """Whether the tables give word counts. With too many profiles they give power moments instead.
+
+        Moments rank balanced arrays by A_2 exactly, and by longer words nearly.
+        """
+        return prod(size + 1 for _, size in self.classes) <= _MOST_PROFILES
+
+    @cached_property
+    def strides(self) -> IntArray:
+        if not self.is_exact:
+            return np.array(self.factor_levels + (sum(self.factor_levels) + 1,) * self.has_blocks)
+        sizes = [size for _, size in self.classes]
+        return np.repeat(np.cumprod([1, *(size + 1 for size in sizes[:-1])]), sizes)
+
+    @cached_property
+    def tables(self) -> IntArray:
+        """One row for each criterion and one column for each profile."""
+        longest = max(2, *(criterion.length for criterion in self.criteria))
+        words = self._word_tables(longest) if self.is_exact else self._moment_tables(longest)
+        same_run = np.arange(words.shape[1]) == words.shape[1] - 1
+        rows = []
+        for criterion in self.criteria:
+            row = same_run if criterion == REPEATS else words[criterion.length]
+            sides = (-1, self.levels[-1] - 1) if criterion.with_blocks else (1,) * (1 + self.has_blocks)
+            rows.append(np.concatenate([side * row for side in sides]))
+        return np.array(rows, dtype=np.int64)
+
+    @cached_property
+    def peaks(self) -> list[int]:
+        return np.abs(self.tables).max(axis=1).tolist()
+
+    def profiles(self, array: IntArray, rows: slice = slice(None)) -> NDArray[np.uint32]:
+        """The profile of each of these runs with every run."""
+        result = np.zeros((len(array[rows]), len(array)), dtype=np.uint32)
+        for column, stride in zip(array.T.astype(np.int16), self.strides.astype(np.uint32), strict=True):
+            result += (column[rows, None] == column) * stride
+        return result
+
+    def key(self, array: IntArray) -> Key:
+        """The criteria of an array."""
+        step = max(1, _PAIRS_PER_CHUNK // len(array))
+        pairs = sum(
+            np.bincount(self.profiles(array, slice(start, start + step)).ravel(), minlength=self.tables.shape[1])
+            for start in range(0, len(array), step)
+        )
+        return tuple((self.tables @ pairs).tolist())
+
+    def _word_tables(self, longest: int) -> IntArray:
+        words = np.ones((1, 1), dtype=np.int64)
+        for s, size in sorted(Counter(self.factor_levels).items()):
+            own = np.array([agreement_polynomial(s, size, same, longest) for same in range(size + 1)])
+            words = multiply_rows(np.tile(words, (size + 1, 1)), np.repeat(own, len(words), axis=0), longest)
+        return np.pad(words, ((0, 0), (0, longest + 1 - words.shape[1]))).T
+
+    def _moment_tables(self, longest: int) -> IntArray:
+        agreement = np.arange(sum(self.factor_levels) + 1) - len(self.factor_levels)
+        return agreement ** np.arange(longest + 1)[:, None]
+
+
+def longest_countable(n: int, levels: tuple[int, ...], wanted: int) -> int:
+    """The longest word length, up to `wanted`, whose sums stay well inside 64 bits."""
+    if 2 * prod(size + 1 for size in Counter(levels).values()) > _MOST_PROFILES:
+        peaks = [sum(levels) ** power for power in range(min(wanted, _MOST_MOMENTS) + 1)]
+    else:
+        peaks = interaction_degrees(levels, wanted)
+    return next((j - 1 for j, peak in enumerate(peaks) if peak * n * n >= 2**55), len(peaks) - 1)

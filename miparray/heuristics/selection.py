@@ -1,0 +1,119 @@
+"""Backward search (Bulutoglu & Ryan): the best columns of a larger array."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import comb, prod
+from random import Random
+
+import numpy as np
+
+from ..checks import IntArray
+from ..constructions import Parent, Recipe
+from .problem import Problem
+from .selection_kernel import exchange_columns
+from .swaps import complete_by_swaps
+from .trials import Aim, Trial, Weights, blank_key
+
+_MOST_AGREEMENT_CELLS = 20_000_000
+_SECONDS_PER_UNIT = 2.5e-10
+_SECONDS_TO_SET_UP = 2e-4
+_SECONDS_TO_BUILD = 6e-4
+_MOST_SECONDS = 0.15
+
+
+@dataclass(frozen=True)
+class ParentPlan:
+    recipe: int
+    seed: int
+    weights: Weights
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectionSearch:
+    """Builds a parent from one of the recipes, selects columns, and adds by swaps any that it lacks."""
+
+    problem: Problem
+    recipes: Sequence[Recipe]
+    name = "construction"
+
+    def plan(self, aim: Aim, rng: Random, parent: ParentPlan | None) -> ParentPlan:
+        if parent is None:
+            recipe = int(len(self.recipes) * rng.random() ** 2) if aim.leaders else 0
+            return ParentPlan(recipe, rng.getrandbits(32), steep_weights(self.problem, aim, rng))
+        return ParentPlan(parent.recipe, rng.getrandbits(32), parent.weights.varied(aim, rng))
+
+    def attempt(self, plan: ParentPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
+        problem, parent = self.problem, self.recipes[plan.recipe].build(plan.seed)
+        columns, selected = choose_columns(problem, parent, plan.weights, aim, rng, persistence)
+        effort = _SECONDS_TO_BUILD + parent.array.size * 3e-8 + selected.effort
+        if columns.min() >= 0:
+            return Trial(effort, plan, selected.array, selected.key)
+        partial = np.where(columns >= 0, parent.array[:, columns], -1)
+        completed = complete_by_swaps(problem, partial, plan.weights, aim, rng)
+        return Trial(effort + completed.effort, plan, completed.array, completed.key)
+
+
+def steep_weights(problem: Problem, aim: Aim, rng: Random) -> Weights:
+    """Columns of a parent are orthogonal already, so nothing is gained by a gentle landscape."""
+    drawn = Weights.drawn(problem, aim, rng)
+    return Weights(min(aim.last, drawn.depth + 1), 4 * drawn.firmness, 3 * drawn.steepness)
+
+
+def choose_columns(
+    problem: Problem, parent: Parent, weights: Weights, aim: Aim, rng: Random, persistence: float
+) -> tuple[IntArray, Trial]:
+    """For each column of the problem, one of the parent (−1 if it has too few), and the array they form."""
+    n = problem.n
+    pairs = n - 1 if parent.is_linear else comb(n, 2)
+    pools = _pools(problem, parent, _MOST_AGREEMENT_CELLS // pairs, rng)
+    wanted = [min(size, len(pool)) for (_, size), pool in zip(problem.classes, pools, strict=True)]
+    pool = np.array([column for own in pools for column in own], dtype=np.int64)
+    class_firsts = np.cumsum([0, *(size for _, size in problem.classes)])[:-1]
+    places = np.concatenate([first + np.arange(k) for first, k in zip(class_firsts, wanted, strict=True)])
+    columns = np.full(len(problem.levels), -1)
+    if len(pool) == len(places):
+        columns[places] = pool
+        array = parent.array[:, columns]
+        return columns, Trial(problem.key_seconds, None, array, problem.key(array) if columns.min() >= 0 else ())
+    entries = np.ascontiguousarray(parent.array[:, pool].T, dtype=np.int16)
+    one, other = (np.zeros(n - 1, int), np.arange(1, n)) if parent.is_linear else np.triu_indices(n, 1)
+    agreement = -(entries.take(one, axis=1) == entries.take(other, axis=1)).view(np.int8)
+    choices = prod(comb(len(own), k) for own, k in zip(pools, wanted, strict=True))
+    steps = min(persistence * (40 + 10 * min(len(places), len(pool) - len(places))), 3 * min(choices, 10**9))
+    per_column, key = np.zeros((3, len(pool)), dtype=np.int64), blank_key(problem)
+    work = exchange_columns(
+        agreement,
+        np.cumsum([0, *map(len, pools)]),
+        problem.strides[class_firsts],
+        np.array(wanted),
+        np.array([n if parent.is_linear else 2]),
+        n,
+        weights.energy(problem, aim.resolution),
+        problem.tables,
+        np.array(aim.goal if len(places) == len(columns) else (), dtype=np.int64),
+        per_column,
+        np.zeros((1, pairs), dtype=np.uint32),
+        np.zeros(pairs, dtype=np.int64),
+        key,
+        10 + 3 * len(places),
+        int(min(steps * (len(pool) + 16) * (pairs + 40), _MOST_SECONDS / _SECONDS_PER_UNIT)),
+        rng.getrandbits(62),
+    )
+    columns[places] = pool[per_column[0] > 0]
+    effort = _SECONDS_TO_SET_UP + work * _SECONDS_PER_UNIT + agreement.size * 2e-9
+    return columns, Trial(effort, None, parent.array[:, columns], tuple(key.tolist()))
+
+
+def _pools(problem: Problem, parent: Parent, room: int, rng: Random) -> list[list[int]]:
+    """The parent's columns for each class: a random share of the spare ones if there is no room for all."""
+    unused = rng.sample(range(len(parent.levels)), len(parent.levels))
+    share = max(0, room - len(problem.levels)) / max(1, len(unused) - len(problem.levels))
+    pools = []
+    for index, (s, size) in enumerate(problem.classes):
+        own = [column for column in unused if parent.levels[column] == s]
+        spare = max(0, len(own) - size)
+        if spare and any(later == s for later, _ in problem.classes[index + 1 :]):
+            spare = rng.randrange(spare)
+        pools.append(own[: size + int(spare * min(1, share))])
+        unused = sorted(set(unused) - set(pools[-1]), key=unused.index) if problem.has_blocks else unused
+    return pools

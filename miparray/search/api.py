@@ -1,0 +1,232 @@
+"""The public functions that return a design."""
+
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..admissible import violation
+from ..atomic import PathLike
+from ..bounds import Bound
+from ..checks import IntArray, flag, whole_number
+from ..design import Design
+from ..factors import Factors, default_names, parse_factors
+from ..options import Options, make_options
+from ..quality.pattern import word_counts
+from ..request import Request, make_request
+from ..solvers import require_solver
+from ..tables import as_table
+from .driver import run_search
+from .methods import auto, extension, j2, mip, penalty, projection
+
+_METHODS = {
+    "auto": auto.run,
+    "mip": mip.run,
+    "j2": j2.run,
+    "penalty": penalty.run,
+    "projection": projection.run,
+    "extension": extension.run,
+}
+
+
+def mip_array(
+    n: int,
+    levels: Any,
+    resolution: int | None = None,
+    *,
+    kmax: int | None = None,
+    distinct: bool = False,
+    time_limit: float | None = None,
+    method: str = "auto",
+    method_options: Mapping[str, Any] | None = None,
+    solver: str = "scip",
+    solver_options: Mapping[str, Any] | None = None,
+    start: Any = None,
+    forced: Any = None,
+    forbidden: Any = None,
+    blocks: int | None = None,
+    min_gr: float | str | None = None,
+    ties: str = "gr",
+    find_only: bool = False,
+    rng: Any = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | Callable[[str], None] = False,
+    checkpoint: PathLike | None = None,
+) -> Design:
+    """Find the least confounded plan of n runs: minimise A_1, A_2, ... up to A_kmax in turn.
+
+    Parameters
+    ----------
+    n
+        The number of runs.
+    levels
+        Level counts in any order, a string such as "2^4 3^2 4", or a mapping from factor name to
+        level labels or count. The columns keep this order.
+    resolution
+        A hard minimum: A_1 = ... = A_(resolution − 1) = 0. By default, the best that can be reached
+        for this n, with all main effects estimable whenever n is large enough.
+    kmax
+        The last word length to minimise; by default one past the resolution reached. Below
+        `resolution` it acts as `find_only`.
+    distinct
+        Forbid repeated runs. This can exclude the best array; without it, ties go to fewer repeats.
+    time_limit
+        Seconds for the whole call, which ends sooner once all up to `kmax` is proven. By default a
+        counted effort of at most about ten seconds, and the result then depends on `rng` alone.
+    method, method_options
+        "auto", or one paper's method: "mip", "j2", "penalty", "projection" or "extension".
+    solver, solver_options
+        "scip", "gurobi", "mosek" or "cvxpy:NAME", and its native parameters.
+    start, forced
+        An array to improve, and runs that must be in the result, as rows of labels or of codes from 0.
+    forbidden
+        Partial runs that must not occur, as mappings from factor (name or position) to level; or a
+        function of one run that is true if the run is forbidden.
+    blocks
+        The number of equal blocks, chosen together with the design.
+    min_gr
+        A least generalized resolution, or "max" to maximise it before the word counts.
+    ties
+        What decides between equal word counts and repeats: "gr", the worst case, or "d-efficiency".
+    find_only
+        Return the first array of the required resolution.
+    rng
+        A seed or a NumPy generator; None for a fresh one.
+    workers, executor
+        The number of threads, by default all usable cores; or an executor to run the jobs on.
+    progress
+        Show a live status line, or a function to call with each status.
+    checkpoint
+        A file that always holds the best design so far; go on with `improve(load(checkpoint))`.
+
+    Returns
+    -------
+    Design
+        After Ctrl-C, the best so far with `interrupted` set.
+
+    Raises
+    ------
+    ValueError
+        The request is malformed.
+    InfeasibleError
+        It is proven that no array meets the request.
+    NotFoundError
+        None was found within the budget.
+    SolverError
+        The solver is missing, unlicensed or failed.
+    """
+    request = make_request(
+        n,
+        levels,
+        resolution,
+        kmax=kmax,
+        distinct=distinct,
+        forced=forced,
+        forbidden=forbidden,
+        blocks=blocks,
+        min_gr=min_gr,
+        ties=ties,
+    )
+    if flag("find_only", find_only):
+        if request.strength == 0:
+            raise ValueError("find_only needs a resolution of at least 2 to look for, such as resolution=3")
+        request = replace(request, kmax=request.strength)
+    options = make_options(
+        method=method,
+        method_options=method_options,
+        solver=solver,
+        solver_options=solver_options,
+        time_limit=time_limit,
+        rng=rng,
+        workers=workers,
+        executor=executor,
+        progress=progress,
+        checkpoint=checkpoint,
+    )
+    return _solve(request, options, [] if start is None else [_checked_start(request, start)])
+
+
+def improve(design: Any, *, kmax: int | None = None, **options: Any) -> Design:
+    """Go on from a design, or from any table of runs. The result is never worse.
+
+    The design's request and proofs carry over; after a find-only search, its first word counts are
+    now minimised. A larger `kmax` moves on to longer words. `options` are those of `mip_array` on how
+    to search: time_limit, method, method_options, solver, solver_options, rng, workers, executor,
+    progress and checkpoint.
+    """
+    if not isinstance(design, Design):
+        table = as_table(design, argument="design")
+        design = Design(table.array, make_request(len(table.array), table.factors))
+    request = design.request
+    if kmax is not None:
+        request = replace(request, kmax=whole_number("kmax", kmax, 1, request.m))
+    elif request.find_only:
+        request = replace(request, kmax=None)
+    start = design.array
+    if request.blocks > 1 and design.blocks is not None:
+        start = np.column_stack([start, design.blocks])
+    return _solve(request, make_options(**options), [start], design.proofs)
+
+
+def add_factors(
+    design: Any,
+    levels: Any,
+    resolution: int | None = None,
+    *,
+    kmax: int | None = None,
+    distinct: bool = False,
+    forbidden: Any = None,
+    min_gr: float | str | None = None,
+    ties: str = "gr",
+    **options: Any,
+) -> Design:
+    """Add factors to a design or any table of runs, whose own columns, run order and blocks stay as they are.
+
+    `levels` describes the new factors. Bounds and proofs refer to arrays that contain the existing
+    columns. The other arguments are those of `mip_array`; `forbidden` may name old and new factors.
+    """
+    table, new = as_table(design, argument="design"), parse_factors(levels)
+    names = new.names
+    if not isinstance(levels, Mapping | Factors):
+        spare = default_names(len(table.factors.names) + len(names)) + default_names(2 * len(names) + 1_000)
+        names = tuple(name for name in dict.fromkeys(spare) if name not in table.factors.names)[: len(names)]
+    if clash := set(names) & set(table.factors.names):
+        raise ValueError(f"levels names the factor {min(clash)!r}, which the design has already; rename it")
+    factors = parse_factors(dict(zip(table.factors.names + names, table.factors.labels + new.labels, strict=True)))
+    blocks = design.blocks if isinstance(design, Design) and design.request.blocks > 1 else None
+    request = make_request(
+        len(table.array),
+        factors,
+        resolution,
+        kmax=kmax,
+        distinct=distinct,
+        fixed=table.array,
+        forbidden=forbidden,
+        blocks=None if blocks is None else design.request.blocks,
+        min_gr=min_gr,
+        ties=ties,
+    )
+    return _solve(replace(request, fixed_blocks=blocks), make_options(**options))
+
+
+def _solve(
+    request: Request, options: Options, starts: Iterable[IntArray] = (), proofs: Iterable[Bound] = ()
+) -> Design:
+    if options.method not in ("auto", "mip") and (len(request.forced) or request.forbidden or request.fixed.size):
+        raise ValueError(
+            f'method={options.method!r} cannot honour forced or forbidden runs or existing columns; use method="auto"'
+        )
+    if options.solver != "scip" or options.solver_options:
+        require_solver(options.solver, options.solver_options)
+    return run_search(request, options, _METHODS[options.method], starts=starts, proofs=proofs)
+
+
+def _checked_start(request: Request, start: Any) -> IntArray:
+    array = request.factors.encode(start, "start")
+    counts = word_counts(array, request.levels, request.strength) if len(array) else ()
+    if reason := violation(request, array, counts):
+        raise ValueError(f"start {reason}")
+    return array

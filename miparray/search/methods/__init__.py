@@ -1,0 +1,1 @@
+"""The named methods, each a function `run(search)`."""

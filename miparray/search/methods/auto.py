@@ -1,0 +1,83 @@
+"""The default: every heuristic that suits the request, with enumeration and the solver to close gaps."""
+
+import numpy as np
+
+from ...heuristics.orbits import OrbitSearch
+from ..arms import choose_arms
+from ..exhaust import Exhaustion
+from ..portfolio import Portfolio
+from ..solver_steps import affordable, solve_step
+from ..state import Search
+from ..steering import steer
+from ..translation import Translation
+
+_ENUMERATION_SLICE = 0.15
+_FIRST_SOLVER_SLICE = 0.4
+_MOST_ORBITS_FOR_SOLVER = 400
+
+
+def run(search: Search) -> None:
+    search.options.method_settings()
+    request = search.request
+    if request.n % request.full_size == 0 and request.blocks == 1:
+        runs = np.indices(request.levels).reshape(request.m, -1).T
+        if search.offer(np.tile(runs, (request.n // request.full_size, 1)), "full factorial"):
+            return
+    translation = Translation.of(request)
+    steer(search, translation, choose_arms(translation), _Provers(search, translation).take_turn)
+
+
+class _Provers:
+    """Decides when enumeration and the solver get time, each as a share of what the heuristics had."""
+
+    def __init__(self, search: Search, translation: Translation) -> None:
+        self.search, self.translation = search, translation
+        self.exhaustion: Exhaustion | None = None
+        self.enumerated = 0.0
+        self.solver_slice = _FIRST_SOLVER_SLICE
+        self.solver_turns = 0
+        request = search.request
+        # Only the solver sees restrictions; otherwise it seldom proves what enumeration cannot.
+        relies_on_solver = not request.is_symmetric or request.distinct or search.options.solver != "scip"
+        self.solver_share = 1.0 if relies_on_solver or request.full_size <= 100 else 0.06
+        self.solver_due = 0.25 if self.solver_share == 1 else 3.0
+
+    def take_turn(self, portfolio: Portfolio, stalled: float) -> None:
+        search = self.search
+        if search.open_length is None or stalled < min(0.25, portfolio.effort / 2) or portfolio.effort < 0.15:
+            return
+        search.tighten()
+        if search.open_length is None:
+            return
+        self.exhaustion = self.exhaustion or Exhaustion(search)
+        if self.exhaustion.applicable and self.exhaustion.promising and self.enumerated < portfolio.effort:
+            self.enumerated += _ENUMERATION_SLICE
+            self.exhaustion.work(search.budget.part(_ENUMERATION_SLICE))
+        elif portfolio.effort >= self.solver_due:
+            self.solver_due = portfolio.effort + self.solver_slice / self.solver_share
+            self._solve(portfolio)
+
+    def _solve(self, portfolio: Portfolio) -> None:
+        """Reduced and full models in turn. A solver cannot resume, so its slices grow."""
+        search, request = self.search, self.search.request
+        budget = search.budget.part(self.solver_slice)
+        self.solver_turns += 1
+        orbit_of = self._best_symmetry(portfolio) if self.solver_turns % 2 == (self.solver_share < 1) else None
+        if orbit_of is not None:
+            solve_step(search, budget, orbit_of=orbit_of)
+        elif affordable(request, search.open_length or 1, budget.left):
+            solve_step(search, budget, order=search.rng.permutation(request.m).tolist())
+        if orbit_of is None:
+            self.solver_slice *= 2
+
+    def _best_symmetry(self, portfolio: Portfolio) -> np.ndarray | None:
+        """The orbits, in the request's own order of runs, of a symmetry that has paid off."""
+        translation, request = self.translation, self.search.request
+        for arm in portfolio.arms:
+            if isinstance(arm.heuristic, OrbitSearch) and arm.elites and request.blocks == 1:
+                elite = arm.elites[self.search.rng.integers(min(3, len(arm.elites)))]
+                runs, orbit = arm.heuristic.orbit_labels(elite.trial.plan)
+                if orbit.max() < _MOST_ORBITS_FOR_SOLVER:
+                    places = np.ravel_multi_index(tuple(runs[:, translation.order.argsort()].T), request.levels)
+                    return orbit[places.argsort()]
+        return None

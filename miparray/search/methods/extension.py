@@ -1,0 +1,21 @@
+"""Forward-and-backward search (Bulutoglu & Ryan), with or without the directed constraints."""
+
+from ...checks import flag
+from ...heuristics.extension import ExtensionSearch
+from ...heuristics.swaps import MOST_RUNS
+from ..portfolio import Arm
+from ..state import Search
+from ..steering import steer
+from ..translation import Translation
+
+
+def run(search: Search) -> None:
+    directed = search.options.method_settings(directed=None)["directed"]
+    if directed is not None:
+        directed = flag("method_options: directed", directed)
+    if search.request.n > MOST_RUNS:
+        raise ValueError(f'method="extension" takes n up to {MOST_RUNS:,}; use method="auto"')
+    translation = Translation.of(search.request)
+    strengths = range(search.request.strength, max(search.request.resolution, translation.best_resolution))
+    arms = [Arm(ExtensionSearch(translation.problem, t, directed), 1.0) for t in reversed(strengths)]
+    steer(search, translation, arms[:2] + arms[2:][-1:])

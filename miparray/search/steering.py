@@ -1,0 +1,65 @@
+"""The loop that "auto" and the column searches share: heuristics, with bounds and provers in between."""
+
+from collections.abc import Callable, Sequence
+from math import prod
+from random import Random
+
+from ..bounds import greatest_gr
+from ..heuristics.swaps import balanced_array
+from .portfolio import Arm, Portfolio
+from .ranking import Candidate
+from .state import Search
+from .translation import Translation
+
+_LEAST_PATIENCE = 4.0
+_PATIENCE_FACTOR = 3.0
+_CLOSING_SHARE = 0.15
+
+
+def steer(
+    search: Search,
+    translation: Translation,
+    arms: Sequence[Arm],
+    between: Callable[[Portfolio, float], None] | None = None,
+) -> None:
+    """Run the arms until all is proven or the budget ends, then briefly for a better tie.
+
+    `between` is called after each job, with the effort since the word counts last improved.
+    """
+    budget, classes = search.budget, translation.problem.classes
+    # The linear program costs about as much as this, so waiting that long at most doubles the time.
+    wait_for_bounds = min(0.4, 0.004 * len(classes) * prod(size + 1 for _, size in classes))
+    rank, gained_at, gained_used = None, 0.0, 0.0
+    with Portfolio(search, translation, arms) as portfolio:
+        while search.running:
+            portfolio.step()
+            if search.best is not None and search.best.rank != rank:
+                rank, gained_at, gained_used = search.best.rank, portfolio.effort, budget.used
+            if search.finished:
+                break
+            stalled = portfolio.effort - gained_at
+            if stalled >= wait_for_bounds or budget.left < _CLOSING_SHARE * budget.seconds:
+                search.tighten()
+            if between is not None and search.running:
+                between(portfolio, stalled)
+            if not budget.timed and rank is not None and budget.used > _LEAST_PATIENCE + _PATIENCE_FACTOR * gained_used:
+                return
+        proven_at = portfolio.effort
+        while search.best and not budget.expired and portfolio.effort - proven_at < _tie_effort(search.best):
+            portfolio.step()
+    if search.best is None and search.request.strength <= 1:
+        rng = Random(search.options.seed)
+        search.offer(translation.to_request(balanced_array(translation.problem, rng)), "random balanced columns")
+
+
+def _tie_effort(best: Candidate) -> float:
+    """How long to look for an equally good array with fewer repeats, a milder worst case or a higher D."""
+    request = best.request
+    if request.find_only or best.resolution > request.m:
+        return 0.0
+    if best.resolution <= 2 and best.efficiency > 0:
+        return 0.6
+    if best.kmax < request.m and best.repeats > max(0, request.n - request.full_size):
+        return 0.3
+    is_open = best.gr_is_cheap and best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9
+    return 0.2 if is_open or best.block_words[1] else 0.0
