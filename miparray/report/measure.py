@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from math import comb, inf, sqrt
+from math import comb, inf, prod, sqrt
 from typing import Any
 
 import numpy as np
@@ -107,7 +107,7 @@ def evaluate(
         nonorthogonal_pairs=_nonorthogonal_pairs(pattern, tables.get(2)),
         level_counts=level_counts(codes, levels),
         repeats=repeated_runs(codes),
-        tables=Details(tables),
+        tables=Details(tables),  # type: ignore[arg-type]
         blocks=blocks,
         block_spread=None if blocks is None else spread_within_blocks(codes, levels, blocks),
         restricted=request.distinct or not request.is_symmetric,
@@ -183,10 +183,12 @@ def _by_factor(
 
 
 def _gr_alone(table: Table, resolution: int, notes: list[str]) -> float | None:
-    if worst_case_cost(*table.array.shape, resolution) > _EFFORT_FOR_GR:
+    levels = table.factors.levels
+    runs_or_cells = max(len(table.array), prod(sorted(levels)[-resolution:]))
+    if worst_case_cost(runs_or_cells, len(levels), resolution) > _EFFORT_FOR_GR:
         notes.append("The generalized resolution is left out as too costly.")
         return None
-    return generalized_resolution(table.array, table.factors.levels, resolution)
+    return generalized_resolution(table.array, levels, resolution)
 
 
 def _efficiency(array: IntArray, levels: Sequence[int]) -> float | None:

@@ -62,7 +62,7 @@ def confounding(plan: "Evaluation", ax: "Axes | None") -> "Figure":
     figure, ax = _canvas(ax, height=5.4, width=6.4) if m > 4 else _canvas(ax, height=3.8)
     top = values.max() or 1.0
     ax.set_facecolor("#dddddd")
-    shaded = np.ma.masked_array(values, np.eye(m))
+    shaded = np.ma.masked_array(values, np.eye(m, dtype=bool))
     image = ax.imshow(shaded, cmap="Blues", vmin=0, vmax=top, interpolation="nearest")
     figure.colorbar(image, ax=ax, shrink=0.7, label="relative word count")
     ticks = range(0, m, -(-m // _MOST_TICKS))

@@ -114,7 +114,7 @@ def _room(plan: "Evaluation") -> Iterator[str]:
     j = plan.proven + 1
     yield f"A_{j} is {exact(plan.gwlp[j])}, where the lower bound allows {exact(plan.bounds[j])}."
     if plan.comparison is None:
-        yield "A bound does not show that such a plan exists; only a search can."
+        yield "A bound does not show that such a plan exists; compare=True searches for one."
 
 
 def _comparison(plan: "Evaluation") -> Iterator[str]:

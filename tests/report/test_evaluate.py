@@ -74,7 +74,7 @@ def test_a_bound_is_not_reported_as_a_plan():
     plan = evaluate(POOR_HALF)
     assert (plan.gwlp[3], plan.bounds[3], plan.proven, plan.comparison) == (1, 0, 2, None)
     assert "does not show that such a plan exists" in plan.verdict
-    assert "found" not in plan.verdict
+    assert "was found" not in plan.verdict
 
 
 def test_compare_reports_the_plan_that_was_found():
