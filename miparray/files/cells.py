@@ -17,6 +17,8 @@ _NEEDS_GUARD = re.compile(rf"{_UNWRITABLE}|{_EDGE}|\A(=|[-+@].|[-+]?[0-9][0-9.,]
 _ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
 _NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]{0,30})(\.[0-9]{0,30})?|\.[0-9]{1,30})([eE][-+]?[0-9]{1,3})?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_POINT_GROUPS = re.compile(r"[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]+)?")
+_TYPOGRAPHIC = str.maketrans("−０１２３４５６７８９．", "-0123456789.")  # noqa: RUF001
 _TRUTH = {"True": True, "False": False}
 
 
@@ -43,7 +45,7 @@ def trimmed(cell: str) -> str:
 
 def number(cell: str) -> int | float | None:
     """The number in a cell, if it is one. Leading zeros, as in 007, make it text."""
-    text = cell.replace("−", "-")
+    text = cell.translate(_TYPOGRAPHIC)
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
         return None
     value = int(text) if text.lstrip("+-").isdigit() else float(text)
@@ -68,15 +70,16 @@ def as_text(cell: str) -> str:
 def as_labels(cells: Sequence[str], decimal_comma: bool) -> list[Any]:
     """The labels that one factor's cells stand for.
 
-    Unless the file is known to use decimal commas, they are read only where all cells are numbers,
-    and 1,000 stays the text that it is if no other cell settles its meaning.
+    In a file known to use decimal commas, 1.000 is a thousand. Elsewhere such commas are read only
+    where all cells are numbers, and 1,000 stays text if no other cell settles its meaning.
     """
     different = dict.fromkeys(cells)
     settled = any("," in cell and not _MAYBE_THOUSANDS.fullmatch(cell) for cell in different)
     convert = decimal_comma or (settled and all(map(is_numeric, different)))
     labels = {}
     for cell in different:
-        value = number(cell.replace(",", ".") if convert else cell)
+        digits = cell.replace(".", "") if decimal_comma and _POINT_GROUPS.fullmatch(cell) else cell
+        value = number(digits.replace(",", ".") if convert else digits)
         labels[cell] = _TRUTH.get(cell, as_text(cell)) if value is None else value
     return [labels[cell] for cell in cells]
 

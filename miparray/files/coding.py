@@ -1,5 +1,6 @@
 """One column of a file as level labels and codes."""
 
+import re
 import unicodedata
 from collections import Counter
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 from ..checks import shown
 from ..limits import MAX_LEVELS
 from ..tables import as_table
-from .cells import as_labels, as_text, is_number
+from .cells import as_labels, as_text, is_number, number
 from .layout import Column
 
+_GROUP_MARK = re.compile(r"[,\s](?=[0-9]{3}\b)")
 _SIGNS = {"-": -1, "−": -1, 0: 0, "+": 1}
 
 
@@ -23,13 +25,12 @@ def column_labels(column: Column, decimal_comma: bool, notes: list[str]) -> list
             problem = f"line {column.lines[column.cells.index('')]} has no value for {column}; fill it in"
         raise ValueError(f"{problem}, or list the factors in columns= (check delimiter= and skip= too)")
     labels = as_labels(column.cells, decimal_comma)
-    # Spreadsheets compute 0.1 + 0.2 as 0.30000000000000004 and show it as 0.3.
     first: dict[Any, Any] = {}
-    labels = [first.setdefault(float(f"{x:.15g}") if isinstance(x, float) else x, x) for x in labels]
+    labels = [first.setdefault(_as_seen(label), label) for label in labels]
     if len(first) > MAX_LEVELS:
         raise ValueError(f"{column} has {len(first)} different values, past the limit of {MAX_LEVELS} levels")
     if len(set(column.cells)) > len(first):
-        notes.append(f"{column} spells one number in several ways; they were read as one level.")
+        notes.append(f"{column} spells one level in several ways, which were read as the same.")
     _note_suspects(column, labels, notes)
     return labels
 
@@ -41,6 +42,9 @@ def observed_levels(column: Column, labels: list[Any]) -> tuple[Any, ...]:
         raise ValueError(f"{column} is {shown(levels[0])} in every run; drop it, or state its levels=")
     if all(isinstance(level, int | float) for level in levels):
         return tuple(sorted(levels))
+    sizes = {level: number(_GROUP_MARK.sub("", str(level))) for level in levels}
+    if None not in sizes.values():
+        return tuple(sorted(levels, key=lambda level: sizes[level] or 0))
     return tuple(sorted(levels, key=_SIGNS.__getitem__) if set(levels) <= _SIGNS.keys() else levels)
 
 
@@ -69,6 +73,13 @@ def declared_codes(
     raise ValueError(
         f"line {column.lines[run]} has {shown(labels[run])} for {column}, but levels= lists {shown(declared)}"
     )
+
+
+def _as_seen(label: Any) -> Any:
+    """Without what no reader of a table can see, such as the last digit of 0.1 + 0.2."""
+    if isinstance(label, str):
+        return unicodedata.normalize("NFC", label).replace("\u00a0", " ")
+    return float(f"{label:.15g}") if isinstance(label, float) else label
 
 
 def _note_suspects(column: Column, labels: list[Any], notes: list[str]) -> None:

@@ -76,7 +76,7 @@ def _likeliest_delimiter(lines: list[str]) -> str:
     only_decimal = all(is_numeric(word) for line in lines[1:] for word in line.split() if "," in word)
     if _fit(lines, mark)[0] <= len(lines) and not any(mark in line for line in lines[-2:]):
         return gap
-    if mark == "," and only_decimal:
+    if mark == "," and only_decimal and len(lines) > 1:
         return gap
     if mark == "\t" and _fit(lines, gap)[0] == 2 * len(lines) > _fit(lines, mark)[0]:
         return gap

@@ -10,7 +10,7 @@ from typing import Any
 from ..atomic import PathLike
 from ..checks import one_of, shown
 from ..factors import parse_factors
-from .cells import as_labels, as_text, is_numeric, keyword, trimmed
+from .cells import as_labels, as_text, is_number, is_numeric, keyword, trimmed
 from .grid import Row, read_grid, without_empty_columns
 from .text import decode, naming_file, read_bytes
 
@@ -57,6 +57,9 @@ def read_factors(
             if count > 1:
                 raise ValueError(f"the factor {shown(name)} is listed twice")
         factors = parse_factors(dict(listed), "the list")
+    for name, (first, *others) in zip(factors.names, factors.labels, strict=True):
+        if len(others) > 1 and not is_number(first) and all(map(is_number, others)):
+            notes.append(f"{shown(first)} was read as a level of {shown(name)}. If it is a unit, remove it.")
     for note in notes:
         _log.warning("%s: %s", source, note)
     return {name: list(labels) for name, labels in zip(factors.names, factors.labels, strict=True)}
@@ -113,11 +116,11 @@ def _entries(rows: list[Row], layout: str | None, notes: list[str]) -> _Entries:
     """Each factor's name with the cells that state its levels."""
     lines = [row.cells for row in rows]
     headings = [keyword(cell) for cell in lines[0]]
-    name_at = next(
-        (at for at, heading in enumerate(headings) if _NAME_HEADING.fullmatch(heading)), len(headings)
-    )
-    level_at = [at for at in range(name_at + 1, len(headings)) if _LEVEL_HEADING.fullmatch(headings[at])]
-    if layout != "columns" and any(headings[at] or is_numeric(lines[0][at]) for at in level_at):
+    name_at = next((at for at, heading in enumerate(headings) if _NAME_HEADING.fullmatch(heading)), None)
+    level_at = [at for at, heading in enumerate(headings) if _LEVEL_HEADING.fullmatch(heading)]
+    has_levels = any(headings[at] for at in level_at)
+    if layout != "columns" and name_at is not None and has_levels:
+        level_at = [at for at in level_at if at > name_at or headings[at][:1].isalpha()]
         if unused := [cell for at, cell in enumerate(lines[0]) if at != name_at and at not in level_at]:
             notes.append(f"Left out the columns {shown(unused)}.")
         lines = [tuple(line[at] for at in (name_at, *level_at)) for line in lines[1:]]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..checks import whole_number
 from ..limits import MAX_CELLS, MAX_FACTORS, MAX_RUNS
-from .cells import trimmed
+from .cells import is_numeric, trimmed
 from .delimited import NumberedRows, split_text
 from .text import decode, read_bytes
 from .workbook import workbook_rows
@@ -15,6 +15,7 @@ _MOST_ROWS = MAX_RUNS + 100
 _MOST_COLUMNS = 2 * MAX_FACTORS
 _MOST_CELLS = 2 * MAX_CELLS
 _MOST_LINES = 2**20
+_CODE_FENCE = "```"
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -59,7 +60,9 @@ def read_grid(
     if text.count("\n") > _MOST_LINES:
         raise _too_large()
     rows, delimiter = split_text("\n" * len(skipped) + text, delimiter)
-    return Grid(_rectangle(rows, skip), decimal_comma=delimiter == ";")
+    table = _rectangle(rows, skip)
+    with_commas = (cell for row in table for cell in row.cells if "," in cell)
+    return Grid(table, decimal_comma=delimiter == ";" and any(map(is_numeric, with_commas)))
 
 
 def without_empty_columns(rows: list[Row]) -> list[Row]:
@@ -77,7 +80,7 @@ def _rectangle(numbered: NumberedRows, skip: int) -> list[Row]:
         cells = [trimmed(cell) for cell in raw] if line > skip and any(raw) else []
         while cells and not cells[-1]:
             cells.pop()
-        if cells:
+        if cells and not (len(cells) == 1 and cells[0].startswith(_CODE_FENCE)):
             kept.append((line, cells))
             width = max(width, len(cells))
             if len(kept) > _MOST_ROWS or width > _MOST_COLUMNS or len(kept) * width > _MOST_CELLS:

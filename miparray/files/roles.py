@@ -13,7 +13,7 @@ _RUN_NUMBER = re.compile(r"|runs?|no|nr|id|index|row|order|trial|obs|exp|experim
 _BOOKKEEPING = re.compile(r"rep|replicates?|replication|pttype|centerpt")
 _RESPONSE = re.compile(r"(response|result|outcome|yield|comment|remark)s?\d*|notes?")
 _LIKELY_RESPONSE = re.compile(
-    r"y\d*|\w*(response|result|yield|score|rating|defects?|count|passed|fail|success)\w*"
+    r"\A(y\d*|count)\Z|\b(response|result|yield|score|rating|defect|pass|passed|failed|failure|success)s?\b"
 )
 _FEW_LEVELS = 4
 _EVERY_RUN_DIFFERS = "a different value in every run"
@@ -38,7 +38,7 @@ def factor_columns(columns: list[Column], notes: list[str]) -> list[Column]:
     in_responses = False
     for index, (column, tally) in enumerate(zip(columns, tallies, strict=True)):
         trailing = not clear or index > clear[-1]
-        reason = _bookkeeping(column, tally, len(columns)) or _response(column, tally, trailing, in_responses)
+        reason = _bookkeeping(column, tally, columns) or _response(column, tally, trailing, in_responses)
         if reason:
             left_out.setdefault(reason, []).append(column)
             in_responses |= bool(factors) and trailing and reason == "responses"
@@ -69,15 +69,16 @@ def _is_balanced(tally: Counter[object]) -> bool:
     return max(tally.values()) - min(tally.values()) <= 1
 
 
-def _bookkeeping(column: Column, tally: Counter[object], width: int) -> str | None:
-    n, name = len(column.cells), keyword(column.name or "")
+def _bookkeeping(column: Column, tally: Counter[object], columns: list[Column]) -> str | None:
+    n, width, name = len(column.cells), len(columns), keyword(column.name or "")
     if not tally:
         return "empty"
     if _RUN_ORDER.fullmatch(name) and len(tally) > _FEW_LEVELS:
         return "run numbers"
     if len(tally) == 1 and tally.total() == n:
         return "the same in every run"
-    if _BOOKKEEPING.fullmatch(name):
+    is_mark = name == "forced" and any(keyword(other.name or "") == "planrow" for other in columns)
+    if is_mark or _BOOKKEEPING.fullmatch(name):
         return "bookkeeping"
     if name in ("run", "runs") and len(tally) > _FEW_LEVELS and column.position == 1:
         return "run numbers"
@@ -92,8 +93,9 @@ def _bookkeeping(column: Column, tally: Counter[object], width: int) -> str | No
 def _response(column: Column, tally: Counter[object], trailing: bool, in_responses: bool) -> str | None:
     n, name = len(column.cells), keyword(column.name or "")
     balanced = _is_balanced(tally)
-    is_named = trailing and _RESPONSE.fullmatch(name)
-    if is_named or (not balanced and (in_responses or _LIKELY_RESPONSE.fullmatch(name))):
+    is_likely = in_responses or _LIKELY_RESPONSE.search((column.name or "").casefold().replace("_", " "))
+    is_lettered = name == "y" and column.position == ord("Y") - ord("A") + 1
+    if trailing and not is_lettered and (_RESPONSE.fullmatch(name) or (is_likely and not balanced)):
         return "responses"
     if tally.total() < n:
         # Anything else with gaps is kept, so that its first empty cell is reported as an error.

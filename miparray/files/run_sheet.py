@@ -121,7 +121,7 @@ class RunSheet:
         """Which rows of the sheet make up the design, in the design's order."""
         copies: dict[int, list[int]] = {}
         for row, cell in enumerate(self.leading[PLAN_ROW].cells):
-            copies.setdefault(int(cell), []).append(row)
+            copies.setdefault(int(float(cell)), []).append(row)
         groups = [copies[plan_row] for plan_row in sorted(copies)]
         if missing := max(copies) - len(copies):
             notes.append(f"The sheet lacks {missing} of the plan's rows.")
@@ -162,7 +162,7 @@ def as_run_sheet(columns: list[Column]) -> RunSheet | None:
                 break
     if not {PLAN_ROW, CODES} <= leading.keys():
         return None
-    numbered = all(re.fullmatch("[1-9][0-9]{0,8}", cell) for cell in leading[PLAN_ROW].cells)
+    numbered = all(re.fullmatch(r"[1-9][0-9]{0,8}(\.0*)?", cell) for cell in leading[PLAN_ROW].cells)
     if not numbered or not all(map(_CODE_LIST.fullmatch, leading[CODES].cells)):
         return None
     planned = [tuple(map(int, cell[1:-1].split())) for cell in leading[CODES].cells]

@@ -51,6 +51,8 @@ VARIANTS = {
     "markdown": text([("", *row, "") for row in (NAMES, ("---",) * 3, *RUNS)], "|"),
     "pandas index": with_columns({"": range(12)}),
     "row names of R": text([NAMES, *((n, *run) for n, run in enumerate(RUNS, 1))], " ", form='"{}"'),
+    "code fence": f"```csv\n{CLEAN}```\n",
+    "no-break space within a label": LINES[0] + "".join(LINES[1:-1]) + LINES[-1].replace(" ", "\u00a0"),
     "other spellings": CLEAN.replace("0.2", "0.20", 2).replace("10", "10.0", 1),
 }
 
@@ -125,6 +127,7 @@ def test_run_numbers_and_responses_are_left_out_with_a_notice(saved, name, value
         ("Variety", [*range(16), *range(8)]),
         ("Order", ["first", "second"] * 12),
         ("Y", [0, 1, 2] * 8),
+        ("Country", ["NO", "NO", "SE", "DK"] * 6),
         ("Speed", [100, 100, 250, 900] * 6),
     ],
 )
@@ -139,6 +142,13 @@ def test_labels_come_back_as_given(saved):
     design = read_design(saved(text([("A", "B"), *product(labels, "xy")], "\t")))
     assert list(map(str, design.labels[0])) == labels
     assert design.labels[0][:4] == ("007", 0.5, 1, 1000)
+
+
+def test_thousands_are_read_only_where_the_file_settles_them(saved):
+    german = text([("A", "B"), *product(("1.500", "30"), ("0,5", "2"))], ";")
+    assert read_design(saved(german)).labels == ((30, 1500), (0.5, 2))
+    open_to_doubt = text([("A", "B"), *product(("1,500", "30"), "xy")], "\t")
+    assert read_design(saved(open_to_doubt)).labels[0] == (30, "1,500")
 
 
 def test_blocks_columns_and_levels(saved):
