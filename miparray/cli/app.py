@@ -1,0 +1,58 @@
+"""The commands, gathered under one program."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from .check import check
+from .console import prepare_streams, say
+from .enumerate import enumerate_classes
+from .export import export
+from .failures import EXIT_CODES, reporting_failures
+from .improve import improve
+from .make import make
+from .sizes import sizes
+
+# Plain help and errors: Rich takes long to import, and would read brackets in a user's text as markup.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog=EXIT_CODES,
+)
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "make": make,
+    "check": check,
+    "sizes": sizes,
+    "improve": improve,
+    "enumerate": enumerate_classes,
+    "export": export,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(reporting_failures(_command))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"miparray {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """The least confounded plan for a factorial experiment, with a statement of what is proven."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line and exit with its code."""
+    prepare_streams()
+    app(arguments, prog_name="miparray")

@@ -1,0 +1,58 @@
+"""miparray check"""
+
+from typing import Annotated
+
+from typer import Option
+
+from . import flags
+from .console import say, say_json, tell
+from .failures import INTERRUPTED, fail
+
+
+def check(
+    file: flags.Table,
+    as_json: flags.Json = False,
+    report: flags.Report = None,
+    kmax: Annotated[int | None, Option(help="The largest sets of factors to tabulate.")] = None,
+    compare: Annotated[bool, Option("--compare", help="Also search for a better plan of this size.")] = False,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For --compare.")] = 5.0,
+    seed: flags.Seed = 0,
+    workers: flags.Workers = None,
+    columns: flags.Columns = None,
+    levels: flags.Levels = None,
+    factor_file: flags.FactorFile = None,
+    layout: flags.Layout = None,
+    block: flags.Block = None,
+    header: flags.Header = None,
+    skip: flags.Skip = 0,
+    encoding: flags.Encoding = None,
+    delimiter: flags.Delimiter = None,
+    sheet: flags.Sheet = None,
+    index: flags.Index = None,
+    overwrite: flags.Overwrite = False,
+) -> None:
+    """Say how good a plan is.
+
+    Example: miparray check plan.csv --report plan.html
+    """
+    from ..report import evaluate
+    from .inputs import read_plan
+    from .outputs import check_paths
+
+    check_paths(report, overwrite=overwrite)
+    reading = {"header": header, "skip": skip, "encoding": encoding, "delimiter": delimiter, "sheet": sheet}
+    plan = read_plan(file, levels, factor_file, layout, columns, block=block, index=index, **reading)
+    evaluation = evaluate(plan, kmax=kmax, compare=compare, time_limit=time_limit, rng=seed, workers=workers)
+    if as_json:
+        for note in plan.notes:
+            tell(f"{file}: {note}")
+        say_json(evaluation.to_dict())
+    else:
+        say(str(evaluation).replace("compare=True", "--compare"))
+        if not compare and evaluation.proven < min(evaluation.resolution, len(evaluation.levels)):
+            say("\nTo search for a better plan of this size, add --compare.")
+    if report is not None:
+        evaluation.write_html(report, overwrite=overwrite)
+        tell(f"Wrote {report}")
+    if evaluation.comparison is not None and evaluation.comparison.interrupted:
+        fail("Interrupted: the comparison is with the best plan found so far.", INTERRUPTED)

@@ -1,0 +1,97 @@
+"""miparray export"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from . import flags
+from .console import say, tell
+
+_MODEL_ENDINGS = (".mps", ".lp")
+
+
+def export(
+    runs: flags.Runs,
+    levels: flags.Levels = None,
+    factor_file: flags.FactorFile = None,
+    layout: flags.Layout = None,
+    encoding: flags.Encoding = None,
+    delimiter: flags.Delimiter = None,
+    sheet: flags.Sheet = None,
+    resolution: Annotated[int, Option("--resolution", "-r", help="The least resolution.")] = 3,
+    length: Annotated[
+        int | None, Option(help="The word length to minimise; one past the resolution needs --start.")
+    ] = None,
+    find_only: flags.FindOnly = False,
+    formulation: Annotated[str, Option(help="linear, attain, conic or quadratic.")] = "linear",
+    order: Annotated[str | None, Option(help="The level counts in the model's order, such as 4,2,3.")] = None,
+    all_orders: Annotated[
+        bool, Option("--all-orders", help="One numbered file for each level order.")
+    ] = False,
+    distinct: flags.Distinct = False,
+    start: flags.Start = None,
+    forced: flags.Forced = None,
+    forbid: flags.Forbid = None,
+    solution: Annotated[
+        Path | None, Option(metavar="FILE", help="Read this solution of the model, and output its plan.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="FILE", help="The .mps or .lp file; with --solution, the plan."),
+    ] = None,
+    save: flags.Save = None,
+    overwrite: flags.Overwrite = False,
+) -> None:
+    """Write a model for another solver, or read its solution.
+
+    Example: miparray export --runs 18 --levels "2 3^3" --output model.mps
+
+    Then: miparray export --runs 18 --levels "2 3^3" --solution model.sol --output plan.csv
+    """
+    from ..factors import parse_factors
+    from ..files.writing import checked_ending
+    from ..search.export import build_model, export_models
+    from .inputs import factors_and_runs, forbidden_combinations, stated_levels
+    from .outputs import Outputs, check_paths
+
+    stated = stated_levels(levels, factor_file, layout, encoding=encoding, delimiter=delimiter, sheet=sheet)
+    factors, (start_runs, forced_runs) = factors_and_runs(stated, start, forced)
+    step: dict[str, Any] = {
+        "length": length,
+        "find_only": find_only,
+        "formulation": formulation,
+        "start": start_runs,
+        "forced": forced_runs,
+        "forbidden": forbidden_combinations(forbid, factors),
+        "distinct": distinct,
+    }
+    counts = None if order is None else parse_factors(order, "order").levels
+    if all_orders and (order or solution):
+        raise ValueError("--all-orders goes with neither --order nor --solution; drop one of the two")
+    if solution is not None:
+        outputs = Outputs(output=output, save=save, overwrite=overwrite, quiet=False)
+        outputs.check(runs, factors.names, blocked=False)
+        outputs.deliver(build_model(runs, factors, resolution, order=counts, **step).read_solution(solution))
+        return
+    if output is None or save is not None:
+        raise ValueError("give --output model.mps to write a model; --save goes only with --solution")
+    ending, prefix = checked_ending(output, _MODEL_ENDINGS), output.with_suffix("")
+    if all_orders:
+        files = export_models(
+            prefix, runs, factors, resolution, format=ending[1:], overwrite=overwrite, **step
+        )
+        say(f"Wrote {len(files)} models, listed in {prefix}_toc.csv")
+        return
+    warm_start = None if start is None else Path(f"{prefix}_start.sol")
+    check_paths(output, warm_start, overwrite=overwrite)
+    model = build_model(runs, factors, resolution, order=counts, **step)
+    model.write(output, overwrite=overwrite)
+    say(f"Wrote {output}: {repr(model).partition(': ')[2].rstrip('>')}")
+    if warm_start is not None:
+        try:
+            model.write_start(warm_start, overwrite=overwrite)
+        except ValueError:
+            tell("The --start plan is no solution of this model, so no warm start was written.")
+        else:
+            say(f"Wrote {warm_start}")

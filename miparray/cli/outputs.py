@@ -1,0 +1,141 @@
+"""Where a design goes: checked before the search, and written so that it cannot be lost."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..atomic import check_writable
+from ..design import Design
+from ..files.cells import as_cell
+from ..files.run_sheet import check_sheet_options, run_sheet_rows, write_run_sheet
+from ..files.writing import (
+    SHEET_ENDINGS,
+    TABLE_ENDINGS,
+    checked_ending,
+    delimited_text,
+    table_rows,
+    write_table,
+)
+from ..report import evaluate
+from .console import on_terminal, say, tell
+from .failures import FILE, INTERRUPTED, describe, fail
+
+
+def check_paths(*paths: Path | None, overwrite: bool) -> None:
+    """Refuse now what could not be written after the work is done."""
+    files = [path for path in paths if path is not None and not _is_stream(path)]
+    if len({path.resolve() for path in files}) < len(files):
+        raise ValueError("two flags name the same file; give each output its own")
+    for path in files:
+        check_writable(path, overwrite=overwrite)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outputs:
+    """The flags that say what to do with a design."""
+
+    output: Path | None
+    save: Path | None = None
+    report: Path | None = None
+    checkpoint: Path | None = None
+    run_sheet: bool = False
+    replicates: int = 1
+    responses: tuple[str, ...] = ()
+    randomize: bool = True
+    decimal: str = "."
+    seed: int = 0
+    overwrite: bool
+    quiet: bool
+
+    @property
+    def _is_sheet(self) -> bool:
+        return self.run_sheet or self.replicates != 1 or bool(self.responses) or not self.randomize
+
+    def check(self, n: int, names: tuple[str, ...], blocked: bool) -> None:
+        check_sheet_options(max(n, 1), names, self.replicates, self.responses)
+        if self.output is not None:
+            ending = checked_ending(self.output, SHEET_ENDINGS if self._is_sheet else TABLE_ENDINGS)
+            if blocked and ending == ".oa":
+                raise ValueError("an .oa file cannot hold blocks; end --output in .csv, .xlsx or .json")
+        check_paths(self.output, self.save, self.report, self.checkpoint, overwrite=self.overwrite)
+
+    def deliver(self, design: Design) -> None:
+        """Write the files first: they matter most, and printing can fail."""
+        with _ignoring_ctrl_c():
+            written = self._attempt(self.output, lambda path: self._write_plan(design, path))
+            saved = self._attempt(self.save, lambda path: design.save(path, overwrite=self.overwrite))
+        shows_table = self.output is None or not written
+        if shows_table:
+            say(self._table(design))
+        # Piped output stays a clean table.
+        has_table = shows_table or (self.output is not None and _is_stream(self.output))
+        show = tell if has_table and not on_terminal() else say
+        if not self.quiet:
+            show(f"\n{design}" if shows_table else str(design))
+        reported = self._attempt(
+            self.report, lambda path: evaluate(design).write_html(path, overwrite=self.overwrite)
+        )
+        if design.interrupted:
+            tell("Interrupted: this is the best plan found so far.")
+        if not (written and saved and reported):
+            fail("Not every file was written." + ("" if written else " The plan is printed above."), FILE)
+        if design.interrupted:
+            fail("To go on from it, use `miparray improve`.", INTERRUPTED)
+
+    def _attempt(self, path: Path | None, write: Callable[[Path], None]) -> bool:
+        if path is None:
+            return True
+        try:
+            write(path)
+        except (OSError, ValueError) as error:
+            tell(f"Error: could not write {path}: {describe(error)}")
+            return False
+        if not self.quiet:
+            tell(f"Wrote {path}")
+        return True
+
+    def _write_plan(self, design: Design, path: Path) -> None:
+        if self._is_sheet:
+            write_run_sheet(
+                design,
+                path,
+                randomize=self.randomize,
+                rng=self.seed,
+                replicates=self.replicates,
+                responses=self.responses,
+                decimal=self.decimal,
+                overwrite=self.overwrite,
+            )
+        else:
+            write_table(design, path, decimal=self.decimal, overwrite=self.overwrite)
+
+    def _table(self, design: Design) -> str:
+        if self._is_sheet:
+            header, rows = run_sheet_rows(design, self.randomize, self.seed, self.replicates, self.responses)
+        else:
+            header, rows = table_rows(design)
+        if not on_terminal():
+            return delimited_text(header, rows, ";" if self.decimal == "," else ",", self.decimal)[:-1]
+        cells = [["" if label is None else as_cell(label) for label in row] for row in [header, *rows]]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def _is_stream(path: Path) -> bool:
+    return path.is_char_device() or path.is_fifo()
+
+
+@contextmanager
+def _ignoring_ctrl_c() -> Iterator[None]:
+    """An impatient second Ctrl-C must not cost the plan that the first one kept."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,58 @@
+"""miparray sizes"""
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from . import flags
+from .console import say, say_json, tell
+from .failures import INTERRUPTED, fail
+
+_PLOT_ENDINGS = (".png", ".svg", ".pdf")
+
+
+def sizes(
+    levels: flags.Levels = None,
+    factor_file: flags.FactorFile = None,
+    layout: flags.Layout = None,
+    encoding: flags.Encoding = None,
+    delimiter: flags.Delimiter = None,
+    sheet: flags.Sheet = None,
+    no_search: Annotated[bool, Option("--no-search", help="Only apply the existence conditions.")] = False,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For all searches together.")] = 8.0,
+    seed: flags.Seed = 0,
+    workers: flags.Workers = None,
+    as_json: flags.Json = False,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="A plot, as .png, .svg or .pdf.")] = None,
+    overwrite: flags.Overwrite = False,
+    quiet: Annotated[bool, Option("--quiet", "-q", help="No progress line.")] = False,
+) -> None:
+    """Say how many runs a set of factors needs.
+
+    Example: miparray sizes --levels "5 3^4"
+    """
+    from ..files.writing import checked_ending
+    from ..report import suggest_sizes
+    from .inputs import stated_levels
+    from .outputs import check_paths
+
+    stated = stated_levels(levels, factor_file, layout, encoding=encoding, delimiter=delimiter, sheet=sheet)
+    if plot is not None:
+        checked_ending(plot, _PLOT_ENDINGS)
+        check_paths(plot, overwrite=overwrite)
+        if find_spec("matplotlib") is None:
+            raise ImportError('--plot needs Matplotlib: pip install ".[plot]" from the source folder')
+    advice = suggest_sizes(
+        stated, search=not no_search, time_limit=time_limit, rng=seed, workers=workers, progress=not quiet
+    )
+    if as_json:
+        say_json(advice.to_dict())
+    else:
+        say(str(advice))
+    if plot is not None:
+        advice.write_plot(plot, overwrite=overwrite)
+        tell(f"Wrote {plot}")
+    if advice.interrupted:
+        fail("Interrupted: not every size was searched.", INTERRUPTED)
