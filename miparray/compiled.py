@@ -9,6 +9,8 @@ import numba
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Kernels allocate nothing, so they need no reference counting (_nrt), which slows every slice and the compiler.
+_SETTINGS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _log = logging.getLogger("miparray")
 _lock = threading.Lock()
 _waiting: list[tuple[Any, str]] = []
@@ -18,11 +20,10 @@ def kernel(argument_types: str) -> Callable[[Function], Function]:
     """Compile a function for exactly these Numba argument types, such as "int64[:, ::1], int64"."""
 
     def decorate(function: Function) -> Function:
-        settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
         try:
-            dispatcher = numba.njit(cache=True, **settings)(function)
+            dispatcher = numba.njit(cache=True, nogil=True, **_SETTINGS)(function)
         except RuntimeError:  # No writable cache folder: compile in each process.
-            dispatcher = numba.njit(**settings)(function)
+            dispatcher = numba.njit(nogil=True, **_SETTINGS)(function)
         _waiting.append((dispatcher, f"({argument_types},)"))
         return cast(Function, dispatcher)
 
@@ -31,8 +32,7 @@ def kernel(argument_types: str) -> Callable[[Function], Function]:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call. It is cached as part of them."""
-    compile_inner = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    return cast(Function, compile_inner(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
 
 
 class _Notice(event.Listener):
