@@ -92,12 +92,12 @@ def pattern(plan: "Evaluation", ax: "Axes | None") -> "Figure":
     m = len(plan.levels)
     first = max(1, min(plan.resolution, m - _LENGTHS_DRAWN + 1))
     lengths = np.arange(first, min(m + 1, first + _LENGTHS_DRAWN))
-    width = 0.84 / len(series)
+    width, slant = 0.84 / len(series), 90 if len(series) > 2 else 0
     drawn = []
     for index, (name, values, colour) in enumerate(series):
         heights = [float(values[j]) for j in lengths]
         bars = ax.bar(lengths + (index + 0.5) * width - 0.42, heights, width, color=colour, label=name)
-        ax.bar_label(bars, [_short(height) for height in heights], size=8, padding=2)
+        ax.bar_label(bars, [_short(height) for height in heights], size=8, padding=2, rotation=slant)
         drawn += heights
     _scale_word_counts(ax, drawn)
     ax.set_xticks(lengths, [f"$A_{{{j}}}$" for j in lengths])
@@ -183,9 +183,9 @@ def _scale_word_counts(ax: "Axes", values: list[float]) -> None:
     if max(positive) > 50 * min(positive):
         ax.set_yscale("symlog", linthresh=10 ** np.floor(log10(min(positive))), linscale=0.5)
         ax.yaxis.set_major_formatter("{x:g}")
-        ax.set(ylim=(0, max(positive) * 3), ylabel="word count (log scale)")
+        ax.set(ylim=(0, max(positive) * 4), ylabel="word count (log scale)")
     else:
-        ax.set(ylim=(0, max(positive) * 1.12), ylabel="word count")
+        ax.set(ylim=(0, max(positive) * 1.2), ylabel="word count")
 
 
 def _legend_below(ax: "Axes", gap: float) -> None:

@@ -84,11 +84,10 @@ def _resolution(value: float) -> str:
 def _pattern(plan: "Evaluation") -> Section:
     m = len(plan.levels)
     last = min(m, plan.strength + _LENGTHS_SHOWN)
-    columns = {"This plan": plan.gwlp, "Lower bound": plan.bounds}
-    if plan.comparison is not None:
-        columns["Found by search"] = plan.comparison.gwlp
+    found = {} if plan.comparison is None else {"Found by search": plan.comparison.gwlp}
+    columns = {"This plan": plan.gwlp, **found, "Lower bound": plan.bounds}
     rows = [
-        (f"A_{j}", *(exact(values[j]) for values in columns.values()), "proven" if j <= plan.proven else "")
+        (f"A_{j}", *(exact(values[j]) for values in columns.values()), "met" if j <= plan.proven else "")
         for j in range(1, last + 1)
     ]
     text = (

@@ -19,6 +19,7 @@ _GOALS = ("estimable", "balanced", "strength 2", "strength 3")  # Indexed by the
 _MOST_MISSES = 3
 _MOST_ROWS_OF_A_GOAL = 8
 _SHORTEST_SEARCH = 0.02
+_SECONDS_PER_COMPARISON = 2e-9
 
 
 def suggest_sizes(
@@ -88,7 +89,7 @@ class _Adviser:
         for count, row in enumerate(_candidates(self.factors, strength), start=1):
             # Hold time back for the next size, as the smallest that passes is often the hardest.
             seconds = share.left if misses == _MOST_MISSES - 1 else share.left / 2
-            if row.status == "not searched" and seconds >= _SHORTEST_SEARCH and count < _MOST_ROWS_OF_A_GOAL:
+            if row.status == "not searched" and count < _MOST_ROWS_OF_A_GOAL and self._fits(row.n, seconds):
                 row = self._searched(row, strength, seconds)
             yield row
             misses += row.status == "not found"
@@ -96,6 +97,10 @@ class _Adviser:
                 return
             if row.status == "not found" and share.left < 2 * _SHORTEST_SEARCH:
                 return
+
+    def _fits(self, n: int, seconds: float) -> bool:
+        """Whether there is time to rank one array, which a search cannot break off."""
+        return seconds >= _SHORTEST_SEARCH + n * n * len(self.factors.names) * _SECONDS_PER_COMPARISON
 
     def _searched(self, row: SizeRow, strength: int, seconds: float) -> SizeRow:
         try:
