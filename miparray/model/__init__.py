@@ -3,7 +3,7 @@
 from .counting import from_counts, full_factorial, orbits_from, to_counts
 from .formulations import FORMULATIONS, Problem, Step, formulate
 from .kronecker import contrast_matrix, word_operator
-from .size import TooLargeError, check_size, model_size
+from .size import Size, TooLargeError, check_size, model_size
 from .sparse import Cone, Model
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "Cone",
     "Model",
     "Problem",
+    "Size",
     "Step",
     "TooLargeError",
     "check_size",

@@ -45,7 +45,8 @@ def mps_lines(model: Model, names: Sequence[str], comments: Iterable[str]) -> It
     if model.squares.any():
         yield "QUADOBJ"  # The objective is ½ xᵀQx.
         yield from (
-            f"    {names[i]} {names[i]} {2 * model.squares[i]:.17g}" for i in np.flatnonzero(model.squares)
+            f"    {names[i]} {names[i]} {2 * model.squares[i]:.17g}"
+            for i in np.flatnonzero(model.squares).tolist()
         )
     for index, cone in enumerate(model.cones):
         yield f"QCMATRIX cone{index}"
@@ -83,7 +84,7 @@ def lp_lines(model: Model, names: Sequence[str], comments: Iterable[str]) -> Ite
     yield "Bounds"
     for name, lower, upper in zip(names, model.lower, model.upper, strict=True):
         yield f" {lower:.17g} <= {name} <= {upper:.17g}"
-    yield from ("Generals", *_wrapped([names[i] for i in np.flatnonzero(model.integer)]), "End")
+    yield from ("Generals", *_wrapped([names[i] for i in np.flatnonzero(model.integer).tolist()]), "End")
 
 
 def solution_values(text: str) -> dict[str, float]:

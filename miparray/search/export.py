@@ -235,7 +235,7 @@ def export_models(
     stems = [f"{prefix}_{number:0{len(str(count))}}" for number in range(1, count + 1)]
     contents = Path(f"{prefix}_toc.csv")
     endings = [f".{format}", *(["_start.sol"] if model_arguments.get("start") is not None else [])]
-    for path in (contents, *(stem + ending for stem in stems for ending in endings)):
+    for path in (contents, *(Path(stem + ending) for stem in stems for ending in endings)):
         check_writable(path, overwrite=overwrite)
     table = io.StringIO()
     rows = csv.writer(table)

@@ -32,7 +32,8 @@ def column_order(levels: Sequence[int], order: Any, argument: str = "order") -> 
     wanted = levels if order is None else parse_factors(order, argument).levels
     if sorted(wanted) != sorted(levels):
         raise ValueError(
-            f"{argument} must rearrange the level counts, as {shown(list(levels)[::-1])} does, got {shown(order)}"
+            f"{argument} must rearrange the level counts, as {shown(list(levels)[::-1])} does, "
+            f"got {shown(order)}"
         )
     columns = {s: iter([column for column, own in enumerate(levels) if own == s]) for s in set(levels)}
     return tuple(next(columns[s]) for s in wanted)

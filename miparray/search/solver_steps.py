@@ -1,6 +1,7 @@
 """One solver run on one word length: build the model, offer what it finds, record what it proves."""
 
 import logging
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 from ..bounds.proof import BY_SOLVER, Bound
 from ..budget import Budget
 from ..errors import SolverError
-from ..model import Step, TooLargeError, formulate, model_size
+from ..model import Size, Step, TooLargeError, formulate, model_size
 from ..request import Request
 from ..solvers import Settings, loading_effort, solve
 from .state import Search
@@ -24,7 +25,12 @@ _log = logging.getLogger("miparray")
 
 def affordable(request: Request, length: int, seconds: float) -> bool:
     """Whether the full model for this word length can be loaded in a fair share of so many seconds."""
-    return _fits(request, min(request.strength, length), length, "linear", seconds, kept=1.0)
+    return least_seconds(request, length) < seconds
+
+
+def least_seconds(request: Request, length: int) -> float:
+    """The shortest budget for which the full model of a word length is worth loading."""
+    return _least_seconds(model_size(request, min(request.strength, length), length))
 
 
 def solve_step(
@@ -63,7 +69,8 @@ def solve_step(
 def _run(search: Search, budget: Budget, step: Step, orbit_of: Any, order: Sequence[int] | None) -> None:
     request, options = search.request, search.options
     kept = 1.0 if orbit_of is None else len(np.unique(orbit_of)) / len(orbit_of)
-    if not _fits(request, step.strength, step.length, step.formulation or "linear", budget.left, kept):
+    size = model_size(request, step.strength, step.length, step.formulation or "linear")
+    if _least_seconds(size, kept) >= budget.left:
         return
     start = None if search.least is None else search.least.array
     try:
@@ -105,7 +112,7 @@ def _run(search: Search, budget: Budget, step: Step, orbit_of: Any, order: Seque
     if outcome.status == "error":
         if search.least is None or options.solver != "scip":
             raise SolverError(
-                f'{options.solver} failed: {outcome.detail}; try another solver or method="auto"'
+                f'{options.solver} failed: {outcome.detail}; try solver="scip" with its default options'
             )
         _log.warning("%s failed (%s); the best array so far is kept", options.solver, outcome.detail)
     elif proves and step.formulation is not None:
@@ -122,13 +129,10 @@ def _record(search: Search, bound: Bound) -> None:
         search.add_bound(bound)
 
 
-def _fits(
-    request: Request, strength: int, length: int, formulation: str, seconds: float, kept: float
-) -> bool:
+def _least_seconds(size: Size, kept: float = 1.0) -> float:
     """`kept` is the share of the variables that a reduction to orbits leaves."""
-    size = model_size(request, strength, length, formulation)
     if not size.allowed:
-        return False
+        return math.inf
     building = _BUILD_SECONDS_PER_NONZERO * size.nonzeros + _BUILD_SECONDS_PER_ROW * size.rows
     loading = loading_effort(int(kept * (size.runs + size.rows)), int(kept * size.nonzeros))
-    return building + loading <= _MOST_SHARE_FOR_LOADING * seconds
+    return (building + loading) / _MOST_SHARE_FOR_LOADING

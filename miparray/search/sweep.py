@@ -10,22 +10,24 @@ from functools import partial
 from typing import Any, overload
 
 from ..atomic import PathLike
+from ..bounds import refuse_if_impossible
 from ..budget import Budget
 from ..checks import flag, positive_number
 from ..design import Design
-from ..model import check_size
 from ..options import Options, make_options
 from ..request import Request, make_request
 from ..solvers import require_solver
 from ..workers import Workers
 from .driver import DEFAULT_EFFORT, run_search
-from .methods.mip import checked_formulation, minimise_in_turn
+from .methods.mip import check_loadable, checked_formulation, minimise_in_turn
 from .orders import chosen_orders, column_order
-from .solver_steps import solve_step
+from .solver_steps import least_seconds, solve_step
 from .state import Search
 
 _EFFORT_OF_A_SWEEP = 60.0
 _LEAST_SECONDS_PER_ORDER = 0.5
+_LOADS_PER_ORDER = 8
+_MOST_SHARES = 10**6
 _SECONDS_TO_COLLECT = 0.35
 
 
@@ -141,30 +143,32 @@ def mip_search(
         checkpoint=checkpoint,
     )
     chosen, count = chosen_orders(request.levels, orders)
+    find_only, stop_early = flag("find_only", find_only), flag("stop_early", stop_early)
     timed = time_limit is not None or time_per_order is not None
-    if time_per_order is not None:
-        seconds = positive_number("time_per_order", time_per_order)
-    elif options.time_limit is not None:
-        seconds = max(options.time_limit / min(-(-count // options.workers), 10**9), _LEAST_SECONDS_PER_ORDER)
+    if time_per_order is None:
+        seconds = _fair_share(request, options, count)
     else:
-        seconds = min(max(_EFFORT_OF_A_SWEEP / min(count, 10**9), _LEAST_SECONDS_PER_ORDER), DEFAULT_EFFORT)
-    job = _Job(
-        request,
-        replace(options, workers=1, executor=None, progress=False, checkpoint=None),
-        checked_formulation(formulation, "formulation"),
-        flag("find_only", find_only),
-        seconds,
-        timed,
-    )
-    stop_early = flag("stop_early", stop_early)
-    check_size(
-        request, request.strength, request.strength if find_only else min(request.resolution, request.m)
-    )
+        seconds = positive_number("time_per_order", time_per_order)
+    alone = replace(options, workers=1, executor=None, progress=False, checkpoint=None)
+    job = _Job(request, alone, checked_formulation(formulation, "formulation"), find_only, seconds, timed)
     require_solver(options.solver, options.solver_options)
+    refuse_if_impossible(request)
+    check_loadable(request, min(seconds, options.time_limit or math.inf), find_only)
     rows: list[SweepRow] = []
     sweep = partial(_sweep, job=job, orders=iter(chosen), stop_early=stop_early, rows=rows)
     best = run_search(request, options, sweep, effort=math.inf if timed else _EFFORT_OF_A_SWEEP)
     return Sweep(best, tuple(rows), count)
+
+
+def _fair_share(request: Request, options: Options, count: int) -> float:
+    """Seconds for one order: an equal share, but enough for the model to get anywhere."""
+    count = min(count, _MOST_SHARES)
+    if options.time_limit is None:
+        whole, share = _EFFORT_OF_A_SWEEP, min(_EFFORT_OF_A_SWEEP / count, DEFAULT_EFFORT)
+    else:
+        whole, share = options.time_limit, options.time_limit / math.ceil(count / options.workers)
+    needed = _LOADS_PER_ORDER * least_seconds(request, min(request.resolution, request.m))
+    return min(whole, max(share, needed, _LEAST_SECONDS_PER_ORDER))
 
 
 @dataclass(frozen=True)

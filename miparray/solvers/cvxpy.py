@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ _ITERATIONS_PER_NODE = 60
 # CVXPY reports nothing until the solver returns, so the solver must return before its caller gives up.
 _SHARE_OF_TIME = 0.9
 _LONGEST_SECONDS = 1e6
+_GUROBI_NOT_SOLVED = 1
 
 
 def as_problem(model: Model, leading: int) -> tuple[Any, Any, Any]:
@@ -86,19 +88,21 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
         ) from error
     node_effort = _ITERATIONS_PER_NODE * iteration_effort(model)
     options = _merged(_native_options(name, settings, node_effort), settings.options)
-    try:
-        # Problem.solve would warn at every limit and hide the solver's own answer.
-        raw = chain.solve_via_data(problem, data, model.start is not None, False, options)
-        solution = chain.invert(raw, inverse)
-    except Exception as error:  # Each solver has exceptions of its own.
-        detail = gurobi.explained(error) if type(error).__name__ == "GurobiError" else error
-        return Outcome("error", detail=str(detail))
+    with ExitStack() as stack:
+        if name == "GUROBI":
+            options.setdefault("env", stack.enter_context(gurobi.environment({})))
+        try:
+            # Problem.solve would warn at every limit and hide the solver's own answer.
+            raw = chain.solve_via_data(problem, data, model.start is not None, False, options)
+            solution = chain.invert(raw, inverse)
+        except Exception as error:  # Each solver has exceptions of its own.
+            return Outcome("error", detail=str(error))
+        status, bound, nodes = _native_answer(name, raw, solution.status)
     point = None
     if solution.status in cp.settings.SOLUTION_PRESENT:
         problem.unpack(solution)
         # A solver that is stopped early may hand over a point that is no solution.
         point = x.value if x.value is not None and model.admits(x.value) else None
-    status, bound, nodes = _native_answer(name, raw, solution.status)
     effort = settings.seconds if status == "limit" else min(settings.seconds, nodes * node_effort)
     return Outcome(status, point, bound, effort, solution.status)
 
@@ -110,7 +114,8 @@ def _name(settings: Settings) -> str:
 def _native_options(name: str, settings: Settings, node_effort: float) -> dict[str, Any]:
     """CVXPY has no common names for limits. Counted effort becomes a node limit, backed by the clock."""
     seconds = min(
-        settings.seconds * _SHARE_OF_TIME if settings.timed else 2 + 3 * settings.seconds, _LONGEST_SECONDS
+        settings.seconds * _SHARE_OF_TIME if settings.timed else 0.3 + 1.5 * settings.seconds,
+        _LONGEST_SECONDS,
     )
     nodes = 2**30 if settings.timed else 1 + int(min(settings.seconds / node_effort, 2**30))
     seed, threads = settings.seed % 2**20, settings.threads
@@ -140,6 +145,8 @@ def _native_answer(name: str, raw: Any, status: str) -> tuple[Status, float, flo
         status = "user_limit" if raw["scip_status"].endswith("limit") else status
     elif name == "GUROBI":
         infeasible, solver = status in ("infeasible", "infeasible_or_unbounded"), raw["model"]
+        if solver.Status == _GUROBI_NOT_SOLVED:
+            solver.optimize()  # CVXPY swallowed Gurobi's error; this raises it again.
         bound, nodes = getattr(solver, "ObjBound", -math.inf), solver.NodeCount
     elif name == "SCIPY":
         infeasible = raw["message"].startswith("The problem is infeasible") and "Infeasible" in raw["message"]

@@ -27,13 +27,14 @@ _LIMITS = (
 
 
 def check(settings: Settings) -> None:
-    with _session(settings.options):
+    with environment(settings.options):
         pass
 
 
 def solve(model: Model, settings: Settings, link: Link) -> Outcome:
-    codes = optional_package("gurobipy", "gurobi").GRB
-    with _session(_parameters(model, settings) | dict(settings.options)) as gurobi:
+    gurobipy = optional_package("gurobipy", "gurobi")
+    codes, parameters = gurobipy.GRB, _parameters(model, settings) | dict(settings.options)
+    with environment(parameters) as own, gurobipy.Model(env=own) as gurobi:
         x = _load(gurobi, model)
 
         def watch(_: Any, where: int) -> None:
@@ -71,32 +72,27 @@ def _parameters(model: Model, settings: Settings) -> dict[str, Any]:
 
 
 @contextmanager
-def _session(parameters: Mapping[str, Any]) -> Iterator[Any]:
-    """A quiet model in an environment of its own, as environments must not be shared by threads."""
+def environment(parameters: Mapping[str, Any]) -> Iterator[Any]:
+    """A quiet environment for one solve, as threads must not share one. Its errors get a remedy."""
     gurobipy = optional_package("gurobipy", "gurobi")
     try:
-        with gurobipy.Env(empty=True) as environment:
-            environment.setParam("OutputFlag", 0)
+        with gurobipy.Env(empty=True) as own:
+            own.setParam("OutputFlag", 0)
             for name, value in parameters.items():
                 try:
-                    environment.setParam(name, value)
+                    own.setParam(name, value)
                 except (gurobipy.GurobiError, TypeError, ValueError) as error:
                     raise option_error("Gurobi", name, value, '{"MIPFocus": 2}') from error
-            environment.start()
-            with gurobipy.Model(env=environment) as gurobi:
-                yield gurobi
+            yield own.start()
     except gurobipy.GurobiError as error:
-        raise explained(error) from error
-
-
-def explained(error: Any) -> SolverError:
-    """A GurobiError with its remedy."""
-    if error.errno == optional_package("gurobipy", "gurobi").GRB.Error.SIZE_LIMIT_EXCEEDED:
-        return SolverError(
-            "the model is too large for Gurobi's size-limited licence (2,000 variables or rows, 200 variables "
-            'with quadratic terms); install a full licence, or use solver="scip"'
-        )
-    return SolverError(f'Gurobi failed: {error}; check its licence (GRB_LICENSE_FILE), or use solver="scip"')
+        if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise SolverError(
+                "the model is too large for Gurobi's size-limited licence (2,000 variables or rows, or 200 "
+                'variables with quadratic terms); install a full licence, or use solver="scip"'
+            ) from error
+        raise SolverError(
+            f'Gurobi failed: {error}; check its licence (GRB_LICENSE_FILE), or use solver="scip"'
+        ) from error
 
 
 def _load(gurobi: Any, model: Model) -> Any:

@@ -89,4 +89,4 @@ def loading_effort(variables: int, nonzeros: int) -> float:
 
 def iteration_effort(model: Model) -> float:
     """Estimated seconds for one simplex iteration, with its share of the work around it."""
-    return 3e-5 + 2e-7 * model.matrix.shape[0] + 6e-9 * model.matrix.nnz
+    return 3e-5 + 5e-8 * model.matrix.shape[0] + 6e-9 * model.matrix.nnz

@@ -18,7 +18,11 @@ _DEFAULTS = {
     "limits/absgap": 0.0,
     # The cones are convex and need only cuts. The NLP solver is not safe to use from several threads.
     "nlp/disable": True,
+    # The relaxation stays flat until most counts are fixed, so strong branching learns nothing.
+    "branching/inference/priority": 100_000,
 }
+# For the same reason cuts only slow a linear model down.
+_NO_CUTS = {"separating/maxrounds": 0, "separating/maxroundsroot": 0}
 _STATUSES: dict[str, Status] = {"optimal": "optimal", "infeasible": "infeasible", "userinterrupt": "limit"}
 _NO_TIME_LIMIT = 1e20
 _ITERATIONS_PER_NODE = 8
@@ -31,7 +35,8 @@ def check(settings: Settings) -> None:
 def solve(model: Model, settings: Settings, link: Link) -> Outcome:
     model = model.with_linear_objective()
     scip = pyscipopt.Model()
-    _configure(scip, _DEFAULTS | _limits(model, settings) | dict(settings.options))
+    defaults = _DEFAULTS if model.cones else _DEFAULTS | _NO_CUTS
+    _configure(scip, defaults | _limits(model, settings) | dict(settings.options))
     variables = _load(scip, model, link)
     if link.stop.is_set():
         return Outcome("limit")

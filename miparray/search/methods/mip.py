@@ -1,13 +1,15 @@
 """Grömping & Fontana's algorithm (2019, section 4.3) with a solver alone."""
 
+import math
 from collections.abc import Sequence
 
 from ...checks import one_of
 from ...errors import NotFoundError
 from ...model import FORMULATIONS, check_size
+from ...request import Request
 from ...solvers import require_solver
 from ..orders import column_order
-from ..solver_steps import affordable, solve_step
+from ..solver_steps import least_seconds, solve_step
 from ..state import Search
 
 _SHARE_OF_A_SHORTER_WORD = 0.75
@@ -19,12 +21,18 @@ def run(search: Search) -> None:
     formulation = checked_formulation(settings["formulation"], "method_options: formulation")
     order = column_order(request.levels, settings["order"], "method_options: order")
     require_solver(search.options.solver, search.options.solver_options)
-    check_size(request, request.strength, min(request.strength + (not request.find_only), request.m))
-    if search.least is None and not affordable(request, request.strength, search.budget.left):
-        raise NotFoundError(
-            'the model is too large to load in the time; raise time_limit or use method="auto"'
-        )
+    check_loadable(request, math.inf if search.least else search.budget.seconds, request.find_only)
     minimise_in_turn(search, order, formulation)
+
+
+def check_loadable(request: Request, seconds: float, find_only: bool) -> None:
+    """Fail at once if a model is past the limits, or if not even the first can be loaded in the time."""
+    check_size(request, request.strength, min(request.strength + (not find_only), request.m))
+    if (needed := least_seconds(request, request.strength)) >= seconds:
+        raise NotFoundError(
+            f"The model is too large to load in {seconds:g} s, so no array was found; one may still exist. "
+            f'Allow at least {math.ceil(4 * needed)} s, or use mip_array with method="auto".'
+        )
 
 
 def checked_formulation(formulation: object, argument: str) -> str | None:

@@ -1,0 +1,115 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from oracles import best_counts, plain_counts
+
+from miparray import InfeasibleError, NotFoundError, mip_array
+from miparray.bounds import BY_SOLVER
+from miparray.budget import Budget
+from miparray.model import orbits_from
+from miparray.options import make_options
+from miparray.request import make_request
+from miparray.search.solver_steps import affordable, solve_step
+from miparray.search.state import Search
+
+# Grömping & Fontana (2019), Table 2 and section 5.1: runs, levels, resolution R and n² A_R.
+PAPER = [
+    (4, "2^5", 2, 32),
+    (6, "2^5", 2, 40),
+    (8, "2^5", 3, 128),
+    (10, "2^5", 2, 40),
+    (12, "2^5", 3, 160),
+    (14, "2^5", 2, 40),
+    (16, "2^5", 5, 256),
+    (18, "2 3^3", 3, 162),
+    (24, "2^2 3 4", 3, 64),
+    (12, "2^2 3 4", 2, 32),
+    (16, "2^6", 4, 768),
+]
+
+
+def new_search(*arguments, seconds=5, **restrictions):
+    return Search(
+        make_request(*arguments, **restrictions), make_options(), Budget(seconds, timed=False), print
+    )
+
+
+@pytest.mark.parametrize(("n", "levels", "resolution", "count"), PAPER)
+def test_the_small_cases_of_the_paper_are_proven_from_resolution_1(n, levels, resolution, count):
+    design = mip_array(n, levels, 1, kmax=make_request(n, levels).m, method="mip")
+    assert (design.resolution, design.gwlp[resolution], design.is_gma) == (
+        resolution,
+        Fraction(count, n**2),
+        True,
+    )
+
+
+@pytest.mark.parametrize("formulation", [None, "attain", "conic"])
+@pytest.mark.parametrize("seed", range(5))
+def test_forced_runs_give_the_optimum_of_brute_force(seed, formulation):
+    rng, levels = np.random.default_rng(seed), [2, 3, 2]
+    n, distinct = int(rng.integers(5, 9)), seed % 2 == 1
+    forced = np.unique(rng.integers([2, 2, 1], size=(4, 3)), axis=0)
+    wanted = {"forced": forced, "distinct": distinct}
+    design = mip_array(
+        n, levels, 1, kmax=3, method="mip", method_options={"formulation": formulation}, **wanted
+    )
+    assert plain_counts(design.array, levels) == best_counts(n, levels, **wanted)
+    assert design.is_gma
+
+
+def test_the_solver_refutes_what_the_conditions_let_through():
+    with pytest.raises(InfeasibleError, match="scip proved"):
+        mip_array(4, "2^3", 3, forced=[[0, 0, 0], [1, 1, 1]], method="mip")
+
+
+def test_running_out_of_time_is_not_impossibility():
+    with pytest.raises(NotFoundError):
+        mip_array(64, "4^6", 4, method="mip", time_limit=0.01)
+
+
+def test_the_result_does_not_depend_on_the_workers():
+    first, second = (mip_array(12, "2^2 3 4", 2, method="mip", rng=3, workers=count) for count in (1, 2))
+    assert np.array_equal(first.array, second.array)
+
+
+@pytest.mark.parametrize(
+    ("levels", "options", "message"),
+    [
+        ("2^3", {"formulation": "cubic"}, "formulation must be one of"),
+        ("2^3", {"order": [2, 3]}, "order must rearrange"),
+        ("2^30", {}, "past the limit"),
+    ],
+)
+def test_bad_requests_are_named(levels, options, message):
+    with pytest.raises(ValueError, match=message):
+        mip_array(32, levels, 2, method="mip", method_options=options)
+
+
+def test_a_closed_gap_is_recorded_as_the_solvers_proof():
+    search = new_search(8, "2^5", 3, kmax=3)
+    solve_step(search, search.budget)
+    solve_step(search, search.budget)
+    assert (search.bound((0, 0)).value, search.bound((0, 0)).kind) == (128, BY_SOLVER)
+    assert search.budget.used > 0
+
+
+def test_a_symmetric_model_proves_nothing():
+    folded = orbits_from([2] * 5, [lambda runs: 1 - runs])
+    search = new_search(8, "2^5", 3)
+    solve_step(search, search.budget, orbit_of=folded)
+    assert search.least is None
+    search = new_search(8, "2^5", 2)
+    for _ in range(2):
+        solve_step(search, search.budget, orbit_of=folded)
+    assert (search.least.counts[2], search.bound((0,)).value) == (64, 0)
+
+
+def test_a_model_too_large_for_the_budget_is_skipped():
+    search = new_search(12, "2^11 3 4", 2, seconds=0.5)
+    solve_step(search, search.budget)
+    assert (search.least, search.budget.used) == (None, 0)
+    assert not affordable(search.request, 2, 0.5)
+    assert affordable(search.request, 2, 600)
+    assert not affordable(make_request(64, "2^63"), 2, 1e9)

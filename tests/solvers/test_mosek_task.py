@@ -1,0 +1,102 @@
+"""Mosek builds a task without a licence. These tests read the real task back and solve it with SCIP."""
+
+import numpy as np
+import pyscipopt
+import pytest
+from oracles import best_counts
+
+from miparray import SolverError, mip_array
+from miparray.model import Step, formulate
+from miparray.request import make_request
+from miparray.solvers import Settings
+from miparray.solvers.mosek import build_task, read_outcome
+
+mosek = pytest.importorskip("mosek")
+LEVELS = [2, 2, 3]
+START = np.arange(6)[:, None] % LEVELS
+
+
+def limits(key, lower, upper):
+    keys = mosek.boundkey
+    return None if key in (keys.up, keys.fr) else lower, None if key in (keys.lo, keys.fr) else upper
+
+
+def scip_optimum(task):
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    x = [
+        scip.addVar(
+            "",
+            "I" if task.getvartype(j) == mosek.variabletype.type_int else "C",
+            *limits(*task.getvarbound(j)),
+        )
+        for j in range(task.getnumvar())
+    ]
+
+    def linear(_, columns, values):
+        return pyscipopt.quicksum(value * x[j] for j, value in zip(columns, values, strict=True))
+
+    for row in range(task.getnumcon()):
+        scip.addCons(pyscipopt.ExprCons(linear(*task.getarow(row)), *limits(*task.getconbound(row))))
+    for cone in range(task.getnumacc()):
+        assert task.getdomaintype(task.getaccdomain(cone)) == mosek.domaintype.rquadratic_cone
+        first, second, *rest = (
+            linear(*task.getafefrow(i)) + task.getafeg(i) for i in task.getaccafeidxlist(cone)
+        )
+        scip.addCons(pyscipopt.quicksum(y * y for y in rest) <= 2 * first * second)
+    _, rows, columns, values = task.getqobj()
+    assert list(rows) == list(columns)
+    half_form = scip.addVar(lb=0)
+    scip.addCons(
+        pyscipopt.quicksum(v / 2 * x[i] * x[i] for i, v in zip(rows, values, strict=True)) <= half_form
+    )
+    assert task.getobjsense() == mosek.objsense.minimize
+    scip.setObjective(linear(0, range(len(x)), task.getc()) + half_form)
+    scip.optimize()
+    return scip.getObjVal()
+
+
+@pytest.mark.parametrize("formulation", ["linear", "attain", "conic", "quadratic"])
+@pytest.mark.parametrize("length", [2, 3])
+def test_the_task_has_the_known_optimum(formulation, length):
+    best = best_counts(6, LEVELS)
+    model = formulate(make_request(6, LEVELS, 2), Step(best[1:length], formulation)).model
+    with build_task(model, Settings("mosek")) as task:
+        assert scip_optimum(task) == pytest.approx(best[length], abs=1e-3)
+
+
+def test_the_task_carries_start_limits_and_options():
+    model = formulate(make_request(6, LEVELS, 2), Step((0,), "conic"), start=START).model
+    options = {"MSK_IPAR_MIO_HEURISTIC_LEVEL": 3}
+    with build_task(
+        model, Settings("mosek", seconds=7, target=4, threads=2, seed=9, options=options)
+    ) as task:
+        assert np.array_equal(task.getxx(mosek.soltype.itg), model.start)
+        reals = ("mio_max_time", "lower_obj_cut", "mio_tol_rel_gap")
+        assert [task.getdouparam(getattr(mosek.dparam, name)) for name in reals] == [7, 4.5, 0]
+        integers = (
+            "num_threads",
+            "mio_seed",
+            "mio_heuristic_level",
+            "mio_construct_sol",
+            "presolve_lindep_use",
+        )
+        assert [task.getintparam(getattr(mosek.iparam, name)) for name in integers] == [2, 9, 3, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("termination", "status"), [("trm_max_time", "limit"), ("trm_numerical_problem", "error")]
+)
+def test_an_unsolved_task_gives_neither_point_nor_bound(termination, status):
+    model = formulate(make_request(6, LEVELS, 2), Step((0,), "conic"), start=START).model
+    with build_task(model, Settings("mosek")) as task:
+        outcome = read_outcome(task, getattr(mosek.rescode, termination), 0)
+    assert (outcome.status, outcome.point, outcome.bound) == (status, None, -np.inf)
+
+
+@pytest.mark.parametrize("solver", ["mosek", "cvxpy:MOSEK"])
+def test_no_licence_is_reported_at_once(solver, monkeypatch, tmp_path):
+    pytest.importorskip(solver.partition(":")[0])
+    monkeypatch.setenv("MOSEKLM_LICENSE_FILE", str(tmp_path / "absent.lic"))
+    with pytest.raises(SolverError, match=r'no licence.*mosek\.lic.*solver="scip"'):
+        mip_array(4, "2^3", solver=solver)
