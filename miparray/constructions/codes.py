@@ -1,4 +1,4 @@
-"""Linear codes as generator matrices. The words form an array whose strength is the dual distance less one."""
+"""Linear codes as generator matrices. Their words have a strength of one less than the dual distance."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

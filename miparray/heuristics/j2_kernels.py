@@ -4,6 +4,9 @@ from typing import Any
 
 from ..compiled import kernel
 
+# Past this, a pass over all pairs is too dear for one swap, and each run makes its own best swap.
+_MOST_RUNS_FOR_BEST_SWAP = 100
+
 
 @kernel("int64[:, ::1], int64[::1], int64[::1], int64[:, ::1], int64, int64, int64, int64, int64")
 def add_column(
@@ -45,6 +48,7 @@ def add_column(
         passes += 1
         while cost > least_cost and passes < most_passes:
             passes += 1
+            before = cost
             best_gain = first = second = 0
             for a in range(n):
                 own = column[a]
@@ -55,15 +59,17 @@ def add_column(
                     )
                     if gain > best_gain and own != other:
                         best_gain, first, second = gain, a, b
-            if best_gain == 0:
+                if best_gain > 0 and (a == n - 1 or n > _MOST_RUNS_FOR_BEST_SWAP):
+                    own, other = column[first], column[second]
+                    for run in range(n):
+                        change = similarity[second, run] - similarity[first, run]
+                        pull[own, run] += change
+                        pull[other, run] -= change
+                    column[first], column[second] = other, own
+                    cost -= best_gain
+                    best_gain = 0
+            if cost == before:
                 break
-            own, other = column[first], column[second]
-            for run in range(n):
-                change = similarity[second, run] - similarity[first, run]
-                pull[own, run] += change
-                pull[other, run] -= change
-            column[first], column[second] = other, own
-            cost -= best_gain
         if best_cost < 0 or cost < best_cost:
             best_cost = cost
             for run in range(n):

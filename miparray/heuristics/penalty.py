@@ -45,9 +45,9 @@ class _Form:
         self, n: int, pieces: Sequence[Piece], max_effort: float, stop: Callable[[], bool] | None
     ) -> None:
         # Fewer, larger factors make a product by B a few matrix multiplications.
-        self._factors: list[Vector] = [np.ones((1, 1))]
+        self._factors: list[NDArray[np.floating]] = [np.ones((1, 1))]
         for piece in pieces:
-            matrix = piece.pair / piece.denominator
+            matrix: NDArray[np.floating] = piece.pair / piece.denominator
             if len(self._factors[-1]) * len(matrix) <= _LARGEST_MERGED_FACTOR:
                 matrix = np.kron(self._factors.pop(), matrix)
             self._factors.append(matrix)
