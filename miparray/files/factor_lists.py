@@ -15,9 +15,9 @@ from .grid import Row, read_grid, without_empty_columns
 from .text import decode, naming_file, read_bytes
 
 LAYOUTS = ("columns", "rows", "long")
-_NAME_HEADING = re.compile(r"(factor|variable|parameter|attribute)s?(name)?|names?")
+_NAME_HEADING = re.compile(r"(fa[ck]tor|facteur|fattore|variable|parameter|attribute)s?(name)?|names?")
 _LEVEL_HEADING = re.compile(
-    r"((factor|n|no|num|number)(of)?)?(level|label|value|setting)s?\w*|l?\d*"
+    r"((factor|n|no|num|number)(of)?)?(level|label|value|setting|stufe|niveau|nivel|livello)s?\w*|l?\d*"
     r"|(low|mid|middle|medium|center|centre|high|min|max)(level|value)?\d*"
 )
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){30}""")

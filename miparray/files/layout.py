@@ -12,6 +12,9 @@ from .grid import Row, without_empty_columns
 
 _MOST_TITLE_ROWS = 30
 _SUMMARY_WORDS = {"total", "totals", "sum", "mean", "average"}
+_UNIT = re.compile(
+    r"[(\[].*|\S*[/%°]\S*|-|[kmcnµu]?([gmlLsVAWNJKC]|Pa|Hz|mol|bar)|h|d|min|sec|rpm|ppm|psi|days?"
+)
 _RULE = re.compile(r"[-=:+ ]{3,}")
 
 
@@ -56,53 +59,68 @@ def find_columns(rows: list[Row], header: bool | None, notes: list[str]) -> list
 
 def _without_margins(rows: list[Row], header: bool | None) -> list[Row]:
     usual = median_low(len(row.filled) for row in rows[len(rows) // 2 :])
+    rows = _without_comments(rows, usual)
     seen = Counter(entry for row in rows for entry in enumerate(row.cells))
 
-    def is_remark(row: Row, most_cells: int) -> bool:
+    def is_remark(row: Row) -> bool:
         # A run with missing cells is no remark: it starts with a number or shares a level with others.
         shared = any(cell and seen[index, cell] > 1 for index, cell in enumerate(row.cells))
-        return len(row.filled) <= most_cells and not shared and not is_numeric(row.filled[0])
+        return not shared and not is_numeric(row.filled[0])
 
-    def is_comment(row: Row) -> bool:
-        first = row.filled[0]
-        return first.startswith("#") and len(row.filled) != usual and is_remark(row, usual - 1)
-
-    rows = [
-        row for row in rows if not is_comment(row) and not (_is_rule(row) and is_remark(row, len(row.cells)))
-    ]
+    rows = [row for row in rows if not (_is_rule(row) and is_remark(row))]
     start, end = 0, len(rows)
     while start < min(end - 2, _MOST_TITLE_ROWS):
-        row, below = rows[start], rows[start + 1]
-        is_short = is_remark(row, min(1, usual - 1))
-        may_be_title = is_remark(row, len(row.cells)) and (
-            len(row.filled) < len(below.filled)
-            or len(below.filled) < usual
-            or below.line > row.line + 1
-            or row.filled[0].startswith("#")
-        )
-        if not is_short and not (
-            may_be_title and header is not False and _header_follows(rows, start, usual)
-        ):
+        row = rows[start]
+        is_short = len(row.filled) == 1 < usual
+        may_be_title = header is not False and (is_short or is_remark(row))
+        if not (is_short and is_remark(row)) and not (may_be_title and _header_follows(rows, start, usual)):
             break
         start += 1
     while end > start:
         last = rows[end - 1]
         is_summary = keyword(last.filled[0]) in _SUMMARY_WORDS and seen[0, last.filled[0]] <= 1
-        if not (is_summary and usual > 1) and not is_remark(last, usual // 2):
+        if not (is_summary and usual > 1) and not (len(last.filled) < usual and is_remark(last)):
             break
         end -= 1
     return without_empty_columns(rows[start:end])
 
 
+def _without_comments(rows: list[Row], usual: int) -> list[Row]:
+    """A line that starts with # is a comment, unless it is a run or as wide as a header."""
+    plain = [row for row in rows if not row.cells[0].startswith("#")]
+    levels = {entry for row in plain for entry in enumerate(row.cells) if entry[1]}
+    numbered = 2 * len({row.cells[0] for row in plain}) > len(plain) + 2
+    kept = []
+    for row in rows:
+        is_above = not plain or row.line < plain[0].line
+        if not row.cells[0].startswith("#") or usual == 1:
+            kept.append(row)
+        elif row.cells[0] == "#" and is_above and not numbered and len(row.filled) == usual + 1:
+            kept.append(Row(row.line, (*row.cells[1:], "")))  # The header as numpy.savetxt writes it.
+        elif len(row.filled) >= usual:
+            is_run = len(row.filled) == usual and not levels.isdisjoint(enumerate(row.cells))
+            if is_run or row.cells[0] != "#" or (is_above and numbered):
+                kept.append(row)
+    return kept
+
+
 def _header_follows(rows: list[Row], start: int, usual: int) -> bool:
     """Whether the next row of about full width is made of names, none of which recurs below it."""
+
+    def has_names(index: int) -> bool:
+        return not any(map(is_numeric, rows[index].filled)) and not _recurs(rows[index], rows[index + 1 :])
+
     for index in range(start + 1, min(len(rows) - 2, start + _MOST_TITLE_ROWS)):
-        row = rows[index]
-        if (
-            len(row.filled) >= max(usual - 1, 2, len(rows[start].filled))
-            and len(row.filled) > len(rows[index + 1].filled) - 2
-        ):
-            return not any(map(is_numeric, row.filled)) and not _recurs(row, rows[index + 1 :])
+        words, below = rows[index].filled, rows[index + 1].filled
+        if len(words) < max(usual - 1, 2) or (len(words) < len(below) and has_names(index + 1)):
+            continue
+        if len(rows[start].filled) < len(words):
+            return has_names(index)
+        # Of two full lines of words, the second is the header unless it holds units.
+        units = sum(bool(_UNIT.fullmatch(word)) for word in words)
+        is_units = len(set(words)) < len(words) or 2 * units > len(words)
+        is_lettered = tuple(words) == default_names(len(words))
+        return (is_lettered or not is_units) and has_names(index) and not has_names(index + 1)
     return False
 
 

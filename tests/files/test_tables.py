@@ -79,6 +79,23 @@ def test_codes_with_and_without_a_header(saved, codes, header, delimiter):
     assert design.array.tolist() == array
 
 
+@pytest.mark.parametrize(
+    "top",
+    [
+        "My fine design\nP Q R",
+        "My design of May 2024\nP Q R",
+        "2024\nP Q R",
+        "# made with numpy.savetxt in May\n# P Q R",
+        "# one remark\n# and a longer remark below\nP Q R",
+        "P Q R\nkg min °C",
+    ],
+)
+def test_lines_of_words_above_a_table_with_spaces(saved, top):
+    runs = list(product(range(2), repeat=3))
+    design = read_design(saved(f"{top}\n{text(runs, ' ')}The end\n"))
+    assert (design.names, design.rows()) == (tuple("PQR"), runs)
+
+
 def test_numbered_header_and_names_that_are_also_labels(saved):
     runs = list(product(range(2), repeat=4))
     assert read_design(saved(text([range(4), *runs]))).rows() == runs
