@@ -17,7 +17,10 @@ FORMULATIONS = ["default", "linear", "attain", "conic", "quadratic"]
 
 @dataclass(frozen=True)
 class Result:
-    """A_R and the seconds to the first array, to that value and to its proof; None where not reached."""
+    """A_R and the seconds to the first array, to that value and to its proof; None where not reached.
+
+    The time of a proof is that at which the call returned, so it includes any work on ties.
+    """
 
     case: str
     method: str

@@ -163,7 +163,8 @@ class _Draft(Builder):
         units, prices = [], []
         for factors in combinations(self.order, length):
             rows = self.space.reduce(margin_rows(self.space.runs, self.request.levels, factors))
-            cells, copies = rows.shape[0], np.ones(rows.shape[0], dtype=np.int64)
+            cells: int = rows.shape[0]
+            copies = np.ones(cells, dtype=np.int64)
             if self.space.is_reduced:
                 kept, copies = np.unique(first_equal_rows(rows, copies), return_counts=True)
                 rows = rows[kept]

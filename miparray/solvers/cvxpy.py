@@ -1,6 +1,7 @@
 """Any mixed-integer solver that CVXPY drives, named as "cvxpy:NAME"."""
 
 import math
+import time
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
@@ -74,7 +75,7 @@ def check(settings: Settings) -> None:
 
 def solve(model: Model, settings: Settings, link: Link) -> Outcome:
     cp, name = optional_package("cvxpy", "cvxpy"), _name(settings)
-    model = model.with_linear_objective()
+    model, started = model.with_linear_objective(), time.monotonic()
     problem, _, x = as_problem(model, model.size)
     if math.isfinite(settings.target) and model.cost.any():
         # The one way to stop at a known bound that every solver understands: the gap closes there.
@@ -86,6 +87,10 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
             f'{name} cannot solve this model through CVXPY ({error}); use the "linear" formulation with a '
             'solver for integer variables, such as solver="cvxpy:HIGHS" or solver="scip"'
         ) from error
+    if settings.timed:
+        settings = replace(settings, seconds=settings.seconds - (time.monotonic() - started))
+    if settings.seconds <= 0 or link.stop.is_set():
+        return Outcome("limit")
     node_effort = _ITERATIONS_PER_NODE * iteration_effort(model)
     options = _merged(_native_options(name, settings, node_effort), settings.options)
     with ExitStack() as stack:

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import numpy as np
@@ -85,6 +86,22 @@ def test_the_result_does_not_depend_on_the_workers():
 def test_bad_requests_are_named(levels, options, message):
     with pytest.raises(ValueError, match=message):
         mip_array(32, levels, 2, method="mip", method_options=options)
+
+
+def test_a_skipped_step_is_reported(caplog):
+    start = np.arange(12)[:, None] % ([2] * 11 + [3, 4])
+    design = mip_array(12, "2^11 3 4", 2, start=start, method="mip")
+    assert design.proven == 1
+    assert "A_2 is too large" in caplog.text
+
+
+def test_calls_from_several_threads_agree():
+    def plan(_):
+        options = {"formulation": "conic"}
+        return mip_array(6, "2^3 3", 2, method="mip", method_options=options).array.tolist()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(plan, range(8))) == [plan(0)] * 8
 
 
 def test_a_closed_gap_is_recorded_as_the_solvers_proof():

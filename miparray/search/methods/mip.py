@@ -1,5 +1,6 @@
 """Grömping & Fontana's algorithm (2019, section 4.3) with a solver alone."""
 
+import logging
 import math
 from collections.abc import Sequence
 
@@ -9,10 +10,11 @@ from ...model import FORMULATIONS, check_size
 from ...request import Request
 from ...solvers import require_solver
 from ..orders import column_order
-from ..solver_steps import least_seconds, solve_step
+from ..solver_steps import affordable, least_seconds, solve_step
 from ..state import Search
 
 _SHARE_OF_A_SHORTER_WORD = 0.75
+_log = logging.getLogger("miparray")
 
 
 def run(search: Search) -> None:
@@ -23,6 +25,10 @@ def run(search: Search) -> None:
     require_solver(search.options.solver, search.options.solver_options)
     check_loadable(request, math.inf if search.least else search.budget.seconds, request.find_only)
     minimise_in_turn(search, order, formulation)
+    length = search.open_length
+    if length and search.running and not affordable(request, length, search.budget.seconds):
+        advice = 'raise time_limit or use method="auto"'
+        _log.warning("the model for A_%d is too large for the time and was skipped; %s", length, advice)
 
 
 def check_loadable(request: Request, seconds: float, find_only: bool) -> None:
@@ -63,6 +69,7 @@ def minimise_in_turn(search: Search, order: Sequence[int], formulation: str | No
         share = budget.part(budget.left * (_SHARE_OF_A_SHORTER_WORD if len(untried) > 1 else 1))
         bound = search.bound(given).value
         solve_step(search, share, order=order, formulation=formulation, length=len(given) + 1)
-        out_of_time[given] = bool(untried) and share.expired
+        skipped = not affordable(search.request, len(given) + 1, share.seconds)
+        out_of_time[given] = bool(untried) and (share.expired or skipped)
         if formulation == "attain" and search.bound(given).value > bound:
             del out_of_time[given]  # The bound rose, so there is a new value to attain.
