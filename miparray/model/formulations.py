@@ -163,7 +163,7 @@ class _Draft(Builder):
         units, prices = [], []
         for factors in combinations(self.order, length):
             rows = self.space.reduce(margin_rows(self.space.runs, self.request.levels, factors))
-            cells: int = rows.shape[0]
+            cells = rows.shape[0]
             copies = np.ones(cells, dtype=np.int64)
             if self.space.is_reduced:
                 kept, copies = np.unique(first_equal_rows(rows, copies), return_counts=True)
@@ -200,7 +200,7 @@ class _Draft(Builder):
         rows = self.space.reduce(rows)
         if self.space.is_reduced:
             kept, which = np.unique(first_equal_rows(rows, np.zeros(len(weights))), return_inverse=True)
-            rows, limits, weights = rows[kept], limits[kept], np.bincount(which, weights)
+            rows, limits, weights = rows[kept], limits[kept], np.bincount(which, weights).astype(float)
         values = rows @ self.start
         self.add_rows(sparse.hstack([widened(rows, self.size), -sparse.eye_array(len(values))], "csr"), 0, 0)
         members = self.add_variables(-limits, limits, values, integer=False, squares=weights * minimised)
