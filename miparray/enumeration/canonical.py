@@ -8,7 +8,7 @@ import threading
 from collections import Counter
 from functools import cache
 from importlib.util import find_spec
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from types import SimpleNamespace
 from typing import Any
 
@@ -98,16 +98,29 @@ def as_array(form: bytes, n: int) -> IntArray:
 
 
 def symmetries_of(array: IntArray, levels: tuple[int, ...]) -> tuple[IntArray, IntArray]:
-    """For sorted runs: the group of equal runs that each is in, and automorphisms as permutations of groups."""
+    """For sorted runs: the group of equal runs that each is in, and automorphisms that permute the groups."""
     runs = Counter(_split(array))
     group_of = np.arange(len(runs)).repeat(list(runs.values()))
-    generators = []
-    if has_nauty():
-        colours = _colours(array, levels, np.zeros(len(array), dtype=np.int64))
-        if len(set(colours.tolist())) < len(runs):
-            found = _nauty("graph_autgrp", _graph(array, levels, runs, colours))[0]
-            generators = [generator[: len(runs)] for generator in found]
-    return group_of, _some_elements(generators, len(runs))
+    return group_of, _some_elements(_generators(array, levels, runs), len(runs))
+
+
+def run_symmetries(array: IntArray, levels: tuple[int, ...]) -> IntArray:
+    """For sorted runs: automorphisms as permutations of the runs, exchanges of equal runs included."""
+    runs = Counter(_split(array))
+    groups = [range(*ends) for ends in pairwise(accumulate(runs.values(), initial=0))]
+    moves = [[run for group in move for run in groups[group]] for move in _generators(array, levels, runs)]
+    twins = [run for group in groups for run in group[1:]]
+    moves += [[*range(run - 1), run, run - 1, *range(run + 1, len(array))] for run in twins]
+    return _some_elements(moves, len(array))
+
+
+def _generators(array: IntArray, levels: tuple[int, ...], runs: Counter[bytes]) -> list[list[int]]:
+    if not has_nauty():
+        return []
+    colours = _colours(array, levels, np.zeros(len(array), dtype=np.int64))
+    if len(set(colours.tolist())) == len(runs):
+        return []
+    return [move[: len(runs)] for move in _nauty("graph_autgrp", _graph(array, levels, runs, colours))[0]]
 
 
 def _split(array: IntArray) -> list[bytes]:

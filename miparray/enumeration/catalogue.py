@@ -210,7 +210,7 @@ def _extend(task: _Task, job: _Job) -> tuple[list[bytes], _Job]:
     cap = NO_CAP
     if task.caps and k >= series.pivot:
         cap = min(NO_CAP, task.caps[k] - series.even_words(k))
-    while done < len(job.parents) and time.monotonic() < deadline:
+    while done < len(job.parents):
         if extension is None:
             extension = Extension(series, as_array(job.parents[done], series.n), priced=cap < NO_CAP)
         batch = max(1, min(_COLUMNS_PER_BATCH, 2**20 // series.n**2))
@@ -221,6 +221,8 @@ def _extend(task: _Task, job: _Job) -> tuple[list[bytes], _Job]:
                 children.append(extension.form(column))
         if extension.finished:
             extension, done = None, done + 1
+        if time.monotonic() >= deadline:
+            break
     return children, _Job(job.parents[done:], extension)
 
 

@@ -16,11 +16,12 @@ DEPTH, STEPS = range(2)
 # Columns of `watch`: where a symmetry was last compared, and how many finished groups it waits for.
 _AT_DEPTH, _AT_STAMP, _WAITS_FOR = range(3)
 UNCHOSEN = -1
+MODULUS = 32_749
 _DEAD_END = -2
 
 
 @helper
-def _bit_count(word: int) -> int:
+def bit_count(word: int) -> int:
     word -= (word >> 1) & 0x5555555555555555
     word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333)
     return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56
@@ -40,7 +41,7 @@ def fill_cells(cell_of: IntArray, members: IntArray, targets: IntArray) -> None:
             targets[cell, level] += 1
 
 
-@kernel(", ".join(["int64[:, :, ::1]"] + ["int64[:, ::1]"] * 11 + ["int64[::1]"] * 6 + ["int64"] * 2))
+@kernel(", ".join(["int64[:, :, ::1]"] + ["int64[:, ::1]"] * 12 + ["int64[::1]"] * 6 + ["int64"] * 2))
 def search_columns(
     allowed: IntArray,
     cell_of: IntArray,
@@ -53,6 +54,7 @@ def search_columns(
     symmetries: IntArray,
     watch: IntArray,
     ranking: IntArray,
+    equations: IntArray,
     found: IntArray,
     weights: IntArray,
     quotas: IntArray,
@@ -67,7 +69,8 @@ def search_columns(
 
     `allowed[depth, level]` masks the unassigned runs that may take the level; level s masks them
     all. Equal runs form a group and take their levels in rising order. A row of `found` is a column
-    followed by its excess.
+    followed by its excess. Row r of `equations`, unless zero, ends in a 1 at r: modulo MODULUS, its
+    entries for the runs of any one level add up to its entry n.
     """
     n, subsets = cell_of.shape
     s, words = counts.shape[1], members.shape[1]
@@ -87,7 +90,7 @@ def search_columns(
                     break
                 single = once & ~twice
                 if single and run == UNCHOSEN:
-                    run = 64 * word + _bit_count((single & -single) - 1)
+                    run = 64 * word + bit_count((single & -single) - 1)
 
             # Next, a run that some cell cannot do without.
             cell = 0
@@ -98,9 +101,9 @@ def search_columns(
                         last = 0
                         for word in range(words):
                             able = allowed[depth, level, word] & members[cell, word]
-                            missing -= _bit_count(able)
+                            missing -= bit_count(able)
                             if able:
-                                last = 64 * word + _bit_count((able & -able) - 1)
+                                last = 64 * word + bit_count((able & -able) - 1)
                         if missing > 0:
                             run = _DEAD_END
                         elif missing == 0:
@@ -120,8 +123,16 @@ def search_columns(
                 if run < n and column[run] >= 0:
                     run = _DEAD_END
                 elif run < n:
-                    for level in range(used + 1, s):
-                        allowed[depth, level, run >> 6] &= ~(1 << (run & 63))
+                    for level in range(s):
+                        is_open = level <= used
+                        if is_open and run < equations.shape[0] and equations[run, run]:
+                            total = 1
+                            for earlier in range(run):
+                                total += equations[run, earlier] * (column[earlier] == level)
+                            is_open = total % MODULUS == equations[run, n]
+                            steps += run >> 3
+                        if not is_open:
+                            allowed[depth, level, run >> 6] &= ~(1 << (run & 63))
 
                 # Give up if a symmetry of the parent maps the finished groups to an earlier column.
                 trail[depth, STAMP] = steps

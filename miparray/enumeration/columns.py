@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
-from math import comb, prod
+from math import comb, inf, prod
 
 import numpy as np
 
 from ..bounds.conditions import run_multiple
 from ..checks import IntArray
 from ..compiled import prepare_kernels
-from .column_kernel import DEPTH, RUN, STEPS, UNCHOSEN, fill_cells, search_columns
+from .column_kernel import DEPTH, MODULUS, RUN, STEPS, UNCHOSEN, fill_cells, search_columns
 
 NO_CAP = 2**44
 SECONDS_PER_STEP = 5e-9
@@ -19,6 +19,8 @@ STEPS_PER_CALL = 2_000_000
 _MOST_TABLE_ENTRIES = 2**24
 _MOST_SUBSETS = 2**16
 _RESTARTS = 16
+_STEPS_PER_PIVOT = 2_000
+_MOST_ELIMINATED_RUNS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,9 @@ class ColumnSearch:
             symmetries = np.empty((0, n), dtype=np.int64)
         # One entry past the last run holds the number of groups.
         groups = np.arange(n + 1) if group_of is None else np.concatenate((group_of, group_of[-1:] + 1))
-        self._n = n
+        self._n, self._s = n, s
+        self._even_members = members[: cells.even_cells]
+        self._eliminate_at = _elimination_steps(n, cells.even_cells)
         self._state = np.zeros(2, dtype=np.int64)
         self._tables = [
             allowed,
@@ -111,6 +115,7 @@ class ColumnSearch:
             symmetries,
             np.zeros((len(symmetries), 3), dtype=np.int64),
             np.empty((2, s), dtype=np.int64),
+            np.empty((0, n + 1), dtype=np.int64),
         ]
         self._vectors = [
             cells.weights,
@@ -139,8 +144,44 @@ class ColumnSearch:
     def advance(self, most: int, cap: int = NO_CAP, steps: int = STEPS_PER_CALL) -> tuple[IntArray, IntArray]:
         """Up to `most` further columns whose excess is within `cap`, and their excesses."""
         found = np.empty((most, self._n + 1), dtype=np.int64)
-        count = search_columns(*self._tables, found, *self._vectors, self._state, cap, self.steps + steps)
+        count, last_step = 0, self.steps + steps
+        while count < most and self.steps < last_step and not self.finished:
+            if self.steps >= self._eliminate_at:
+                self._tables[-1] = _implied_equations(self._even_members, self._n, self._s)
+                self._state[STEPS] += self._eliminate_at
+                self._eliminate_at = inf
+            pause = int(min(last_step, self._eliminate_at))
+            count += search_columns(*self._tables, found[count:], *self._vectors, self._state, cap, pause)
         return found[:count, :-1], found[:count, -1]
+
+
+def _elimination_steps(n: int, cells: int) -> float:
+    """What `_implied_equations` costs. It pays only in a long search, so it waits for as many steps."""
+    return (
+        n * (_STEPS_PER_PIVOT + n * min(cells, 2 * n) // 2) if cells and n <= _MOST_ELIMINATED_RUNS else inf
+    )
+
+
+def _implied_equations(members: IntArray, n: int, s: int) -> IntArray:
+    """Combinations of the cells that must split exactly, each fixing one run given the runs before it.
+
+    Working modulo a prime keeps this exact and loses no solution.
+    """
+    runs = np.arange(n)
+    cells = members[:, runs >> 6] >> (runs & 63) & 1
+    sizes = cells.sum(axis=1)
+    system = np.column_stack((cells, sizes // s))[sizes % s == 0]
+    if len(system) > 2 * n:
+        # A few random sums of the cells span as much as all of them.
+        weights = np.random.default_rng(0).integers(MODULUS, size=(len(system), n)).astype(float)
+        system = (weights.T @ system).astype(np.int64) % MODULUS
+    equations = np.zeros((n, n + 1), dtype=np.int64)
+    for run in reversed(range(n if len(system) else 0)):
+        entries = system[:, run] % MODULUS
+        if pivot := int(entries[row := entries.argmax()]):
+            equations[run] = system[row] % MODULUS * pow(pivot, -1, MODULUS) % MODULUS
+            system -= entries[:, None] * equations[run]
+    return equations
 
 
 def sample_columns(

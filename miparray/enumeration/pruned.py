@@ -1,5 +1,6 @@
 """Branch and bound over isomorphism classes. docs/enumeration.md says why each cut is valid."""
 
+import inspect
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,9 +12,10 @@ from ..bounds.conditions import run_multiple
 from ..budget import Budget
 from ..checks import IntArray
 from ..compiled import prepare_kernels
-from ..quality.pattern import repeated_runs
+from ..quality.pattern import repeated_runs, word_counts
 from .canonical import as_array
 from .columns import NO_CAP
+from .pool import PoolSearch, suits_pool
 from .series import Extension, Series
 
 _COLUMNS_PER_BATCH = 512
@@ -59,12 +61,15 @@ class PrunedSearch:
         self.effort = 0.0
         self._distinct = distinct
         self._even_words = [series.even_words(k) for k in range(series.m + 1)]
-        self._tallies = [_Tally() for _ in range(series.m + 1)]
+        self._tallies: list[_Tally] = []
         self._seen: set[bytes] = set()
         self._steps = self._run()
 
     def step(self) -> float:
         """Work for a moment, and return an estimate of the seconds that it took."""
+        if inspect.getgeneratorstate(self._steps) == inspect.GEN_CLOSED and not self.finished:
+            # An exception such as Ctrl-C took the stack with it, so classes that were seen may be half done.
+            self._steps = self._run()
         effort = next(self._steps, 0.0)
         self.effort += effort
         return effort
@@ -82,6 +87,7 @@ class PrunedSearch:
 
     def _run(self) -> Iterator[float]:
         series = self.series
+        self._tallies, self._seen = [_Tally() for _ in range(series.m + 1)], set()
         self._tallies[1].met = self._tallies[1].visited = 1
         yield from self._expand(as_array(series.root(), series.n), 0, dict.fromkeys(series.levels, 0))
         # Not reached if Ctrl-C ends the generator, so lost work is never taken for a proof.
@@ -90,6 +96,9 @@ class PrunedSearch:
     def _expand(self, parent: IntArray, excess: int, floors: dict[int, int]) -> Steps:
         """Search below a parent. No s-level column can be added with less excess than `floors[s]`."""
         series, k = self.series, parent.shape[1]
+        if self.ceiling is not None and suits_pool(series, k):
+            yield from self._complete(parent)
+            return
         extension = Extension(series, parent, priced=self.ceiling is not None)
         floors = self._raised_floors(extension, k, excess, floors)
         charged = -_SECONDS_PER_PARENT
@@ -97,7 +106,9 @@ class PrunedSearch:
             columns, words = extension.advance(_COLUMNS_PER_BATCH, cap)
             order = np.lexsort(words.T[::-1]).tolist()
             if k + 1 == series.m:
-                self._keep_best(extension, columns, words, order)
+                for index in order:
+                    if self._keep(extension.child(columns[index]), tuple(words[index].tolist())):
+                        break
                 order = []
             self._tallies[k + 1].met += len(order)
             yield self._charge(k, extension.effort - charged)
@@ -114,17 +125,30 @@ class PrunedSearch:
                     yield from self._expand(child, child_excess, floors)
         yield self._charge(k, extension.effort - charged)
 
+    def _complete(self, parent: IntArray) -> Steps:
+        """Choose all the two-level columns at once."""
+        pool, charged = PoolSearch(self.series, parent), 0.0
+        while not pool.finished:
+            array = pool.advance(self._most_words)
+            effort, charged = pool.effort - charged, pool.effort
+            if array is not None:
+                self._keep(array, word_counts(array, self.series.levels, self.series.longest)[1:])
+            yield self._charge(parent.shape[1], effort)
+
     def _charge(self, k: int, effort: float) -> float:
         self._tallies[k].effort += effort
         return effort
 
+    @property
+    def _most_words(self) -> int:
+        """The greatest n² A_pivot below the ceiling. A tie counts if later words can break it."""
+        assert self.ceiling is not None
+        return self.ceiling[self.series.depth] - (len(self.ceiling) == self.series.pivot)
+
     def _room(self, k: int, floors: dict[int, int]) -> int:
         """The most excess that is left for the columns with as many levels as column k, or more."""
-        assert self.ceiling is not None
-        series = self.series
-        most_words = self.ceiling[series.depth] - (len(self.ceiling) == series.pivot)
-        later = sum(floors[s] for s in series.levels[k:] if s < series.levels[k])
-        return most_words - self._even_words[-1] - later
+        levels = self.series.levels
+        return self._most_words - self._even_words[-1] - sum(floors[s] for s in levels[k:] if s < levels[k])
 
     def _cap(self, k: int, excess: int, floors: dict[int, int]) -> int:
         """The most excess that the column after the first k may bring; negative if none will do."""
@@ -161,16 +185,14 @@ class PrunedSearch:
         within_given = all(own <= most for own, most in zip(words, self.given, strict=False))
         return within_given and self.given + words[len(self.given) :] < self.ceiling
 
-    def _keep_best(self, extension: Extension, columns: IntArray, words: IntArray, order: list[int]) -> None:
-        for index in order:
-            own = tuple(words[index].tolist())
-            if self.ceiling is not None and own >= self.ceiling:
-                return
-            if own[: len(self.given)] == self.given and not self._must_repeat(
-                array := extension.child(columns[index])
-            ):
-                self.best, self.ceiling = array, self.ceiling and own
-                return
+    def _keep(self, array: IntArray, words: tuple[int, ...]) -> bool:
+        """Keep a whole array if it is wanted. Returns whether heavier ones need no look."""
+        if self.ceiling is not None and words >= self.ceiling:
+            return True
+        if words[: len(self.given)] != self.given or self._must_repeat(array):
+            return False
+        self.best, self.ceiling = array, self.ceiling and words
+        return True
 
     def _must_repeat(self, array: IntArray) -> bool:
         """Whether runs must be distinct, but the remaining columns cannot tell all copies apart."""

@@ -41,6 +41,7 @@ class Exhaustion:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._pass: PrunedSearch | None = None
+        self._trial_start = 0.0
         self._settled: set[tuple[int, ...] | None] = set()
 
     @property
@@ -53,9 +54,8 @@ class Exhaustion:
         """False while the work that seems to be left would not fit into the budget of the search."""
         if (current := self._current()) is None:
             return False
-        if current.effort < _TRIAL_SECONDS:
-            return True
-        return current.remaining <= _PESSIMISM * self._search.budget.left
+        on_trial = current.effort < self._trial_start + _TRIAL_SECONDS
+        return on_trial or current.remaining <= _PESSIMISM * self._search.budget.left
 
     def work(self, budget: Budget) -> None:
         """Go on from where the last call stopped, until this budget ends or nothing is left to do."""
@@ -88,7 +88,8 @@ class Exhaustion:
             return None
         if current is not None and current.ceiling is not None:
             if given[: len(current.given)] == current.given and length <= len(current.ceiling):
-                current.ceiling = min(current.ceiling, least.counts[1 : len(current.ceiling) + 1])
+                if (words := least.counts[1 : len(current.ceiling) + 1]) < current.ceiling:
+                    current.ceiling, self._trial_start = words, current.effort
                 return current
         series = self._series(given, least.kmax)
         self._pass = series and self._new_pass(series, given, least.words[: series.longest])
@@ -113,6 +114,7 @@ class Exhaustion:
     def _new_pass(
         self, series: Series, given: tuple[int, ...] = (), ceiling: tuple[int, ...] | None = None
     ) -> PrunedSearch | None:
+        self._trial_start = 0.0
         if not series.fits(priced=ceiling is not None):
             return None
         return PrunedSearch(series, given, ceiling, distinct=self._search.request.distinct)
