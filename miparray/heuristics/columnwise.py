@@ -7,7 +7,6 @@ from .j2 import j2_array
 from .problem import Problem
 from .trials import Aim, Trial, log_uniform
 
-_MOST_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,6 @@ class ColumnwiseSearch:
             t2=1 if self.needs_orthogonal else plan.starts // 3,
             seed=rng.getrandbits(62),
             order=plan.order,
-            max_effort=_MOST_SECONDS,
+            max_effort=aim.most_seconds,
         )
         return Trial(result.effort + problem.key_seconds, plan, result.array, problem.key(result.array))

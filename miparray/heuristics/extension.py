@@ -18,7 +18,6 @@ MOST_RUNS = 200
 _MOST_EXTRA_COLUMNS = 6
 _SECONDS_PER_CALL = 4e-4
 _SECONDS_PER_COLUMN = 2e-3
-_MOST_SECONDS = 0.15
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class ExtensionSearch:
         strength = max(self.strength, aim.resolution - 1 if aim.leaders else 0)
         partial = self._kept(plan, aim, strength, rng)
         energy = plan.weights.energy(problem, aim.resolution)
-        nodes = int(persistence * _SECONDS_PER_COLUMN / SECONDS_PER_STEP)
+        nodes = int(min(aim.most_seconds / 2, persistence * _SECONDS_PER_COLUMN) / SECONDS_PER_STEP)
         effort = 0.0
 
         def candidates(array: IntArray, levels: list[int], s: int, limit: int) -> IntArray:
@@ -71,12 +70,12 @@ class ExtensionSearch:
         for column in np.flatnonzero(partial[0] < 0)[::-1]:
             present = partial[0] >= 0
             found = candidates(partial[:, present], sizes[present].tolist(), int(sizes[column]), plan.choices)
-            if not len(found) or effort > _MOST_SECONDS:
+            if not len(found) or effort > aim.most_seconds:
                 completed = complete_by_swaps(problem, partial, plan.weights, aim, rng)
                 return Trial(effort + completed.effort, plan, completed.array, completed.key)
             partial[:, column] = found[np.argmin(self._added_energy(partial, column, found, energy))]
         levels = list(problem.levels)
-        while problem.is_symmetric and len(levels) < len(sizes) + _MOST_EXTRA_COLUMNS and effort < _MOST_SECONDS:
+        while problem.is_symmetric and len(levels) < len(sizes) + _MOST_EXTRA_COLUMNS and effort < aim.most_seconds:
             s = rng.choice(problem.levels)
             if not len(found := candidates(partial, levels, s, 1)):
                 break

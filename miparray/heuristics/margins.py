@@ -18,7 +18,6 @@ _MOST_SETS = 30_000
 _MOST_SET_ROWS = 60_000_000
 _MOST_TABLE_CELLS = 10_000_000
 _SECONDS_PER_UNIT = 7e-9
-_MOST_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ class MarginSearch:
             self._terms(plan, aim, sets, depth),
             np.zeros(sets.cells.sum(), dtype=np.int64),
             int(plan.tries * swaps / 4) + 1,
-            int(min(persistence * 5 * n * swaps * price, _MOST_SECONDS / _SECONDS_PER_UNIT)),
+            int(min(persistence * 5 * n * swaps * price, aim.most_seconds / _SECONDS_PER_UNIT)),
             rng.getrandbits(62),
         )
         array = self._without_repeats(arrays[0], rng) if problem.criteria[0].length == 0 else arrays[0]

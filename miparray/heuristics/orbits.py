@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from ..checks import IntArray
 from ..forbidden import Forbidden
+from .kernel_parts import FAR
 from .orbit_kernel import exchange_orbits, label_orbits
-from .problem import Problem
+from .problem import WORST, Problem
 from .small_groups import LARGEST_ORDER
 from .symmetry import Symmetry, draw_symmetry, vary_symmetry
 from .trials import Aim, Trial, Weights, blank_key
@@ -22,7 +23,6 @@ _MOST_CACHED_ORBITS = 700
 _MOST_RUN_ORBITS = 160
 _SECONDS_PER_UNIT = 1.7e-10
 _SECONDS_TO_SET_UP = 1.5e-4
-_MOST_SECONDS = 0.15
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ def symmetric_plan(
     problem: Problem, aim: Aim, rng: Random, parent: SymmetricPlan | None, orders: range
 ) -> SymmetricPlan | None:
     if parent is None:
-        symmetry = draw_symmetry(problem, rng, orders)
+        even_sets = aim.resolution - rng.choice((0, 0, 0, 1, 1, aim.resolution))
+        symmetry = draw_symmetry(problem, rng, orders, even_sets if problem.is_symmetric else 0)
         return symmetry and SymmetricPlan(symmetry, Weights.drawn(problem, aim, rng), rng.getrandbits(32))
     if rng.random() < 0.25:
         placement = parent.placement if rng.random() < 0.7 else rng.getrandbits(32)
@@ -63,40 +64,57 @@ class OrbitSearch:
         problem = self.problem
         leader, size = self._orbits(plan)
         setup = _SECONDS_TO_SET_UP + len(leader) * 6e-8
-        # Orbits by size, so that each slot draws on one range; dropped orbits have size 0.
-        run_sizes = size[leader]
-        listed = np.argsort(run_sizes * len(leader) + leader)[np.count_nonzero(run_sizes == 0) :]
-        starts = np.append(np.flatnonzero(np.diff(leader[listed], prepend=-1)), len(listed))
-        slots = self._slots(plan, leader, leader[listed[starts[:-1]]], np.diff(starts))
-        if slots is None:
+        size[size > problem.n] = 0
+        # With orbits of one size that fill n exactly, the others only slow the search down.
+        order = plan.symmetry.shape.order
+        if plan.symmetry.runs[-1] == 1 and problem.is_symmetric:
+            size[size < order] = 0
+        leaders = np.flatnonzero(size)
+        sizes = size[leaders]
+        pinned = self._pinned_orbits(plan, leader, leaders)
+        if pinned is None or not len(leaders) or sizes[pinned].sum() > problem.n:
             return Trial(setup)
-        orbits, slot_count = len(starts) - 1, slots.shape[1]
-        step_cost = 300 + 5 * orbits + min(slot_count, 24) * (60 + orbits)
-        steps = persistence * (30 * slot_count + 50)
-        rows_cost = 5 * len(leader) * (min(steps, orbits) if orbits <= _MOST_CACHED_ORBITS else steps)
-        per_slot = np.zeros((3, slot_count), dtype=np.int64)
+        free_runs = problem.n - int(sizes[pinned].sum())
+        slots = len(pinned) + int(free_runs / sizes.mean())
+        is_uneven = sizes.min() < sizes.max() or problem.n % sizes[0]
+        if is_uneven:
+            sizes, slots = np.append(sizes, 0), slots + 2 + (slots - len(pinned)) // 3
+        listed = np.flatnonzero(size[leader])
+        listed = listed[np.argsort(leader[listed])]
+        starts = np.concatenate(([0], sizes.cumsum()))
+        orbits = len(sizes)
+        steps = persistence * (30 * slots + 50)
+        rows_cost = 5 * len(listed) * (min(steps, orbits) if orbits <= _MOST_CACHED_ORBITS else steps)
+        work = steps * (300 + 5 * orbits + min(slots, 24) * (60 + orbits)) + rows_cost
+        per_slot = np.zeros((4, slots), dtype=np.int64)
+        per_slot[1, : len(pinned)], per_slot[2, : len(pinned)] = pinned, FAR
         key = blank_key(problem)
         halves, halves_of_run = self._halves
+        energy, size_weight = plan.weights.energy_with_mean(problem, aim.resolution)
         work = exchange_orbits(
             halves,
             halves_of_run.take(listed, axis=1),
             starts,
-            slots,
-            plan.weights.energy(problem, aim.resolution),
+            energy,
             problem.tables,
             np.array(aim.goal, dtype=np.int64),
-            np.empty((orbits if orbits <= max(slot_count, _MOST_CACHED_ORBITS) else slot_count, orbits), np.int64),
+            np.empty((orbits if orbits <= max(slots, _MOST_CACHED_ORBITS) else slots, orbits), np.int64),
             np.zeros((5, orbits), dtype=np.int64),
             per_slot,
-            np.empty((slot_count, problem.n), dtype=np.uint32),
+            np.empty((slots, problem.n), dtype=np.uint32),
+            np.zeros(len(listed) + 1, dtype=np.int64),
             key,
-            int(4 * slot_count**2 + 10),
-            int(min(steps * step_cost + rows_cost, _MOST_SECONDS / _SECONDS_PER_UNIT)),
+            size_weight,
+            4 * slots**2 + 10,
+            int(min(work, aim.most_seconds / _SECONDS_PER_UNIT)),
             rng.getrandbits(62),
         )
-        ends = np.cumsum(slots[2])
-        places = np.arange(problem.n) + (starts[per_slot[0]] - ends + slots[2]).repeat(slots[2])
-        return Trial(setup + work * _SECONDS_PER_UNIT, plan, self._runs[listed[places]], tuple(key.tolist()))
+        effort = setup + work * _SECONDS_PER_UNIT
+        if key[0] == WORST:
+            return Trial(effort)
+        taken = sizes[per_slot[0]]
+        places = np.arange(problem.n) + (starts[per_slot[0]] - taken.cumsum() + taken).repeat(taken)
+        return Trial(effort, plan, self._in_preset_order(listed[places]), tuple(key.tolist()))
 
     def orbit_labels(self, plan: SymmetricPlan) -> tuple[IntArray, IntArray]:
         """The runs of the full factorial, and the orbit of each, with −1 for those that are dropped."""
@@ -114,31 +132,25 @@ class OrbitSearch:
         size[leader[self._forbidden_runs]] = 0
         return leader, size
 
-    def _slots(self, plan: SymmetricPlan, leader: IntArray, leaders: IntArray, sizes: IntArray) -> IntArray | None:
-        """Range of orbits and orbit size for each slot. An orbit with a forced run fills a slot alone."""
-        wanted = plan.symmetry.run_orbit_sizes()
-        pinned: list[int] = []
-        if len(self._forced):
-            blocks = self.problem.levels[-1] if self.problem.has_blocks else 1
-            forced = self._forced + np.random.default_rng(plan.placement).integers(blocks, size=len(self._forced))
-            runs, copies = np.unique(forced, return_counts=True)
-            needed = np.zeros(len(leader), dtype=np.int64)
-            np.maximum.at(needed, leader[runs], copies)
-            pinned = np.arange(len(leaders)).repeat(needed[leaders]).tolist()
-            if len(pinned) < needed.sum():
-                return None
-            for orbit in pinned:
-                if sizes[orbit] not in wanted:
-                    return None
-                wanted.remove(sizes[orbit])
-        slots = np.array(
-            [
-                [*sizes.searchsorted(wanted, "left").tolist(), *pinned],
-                [*sizes.searchsorted(wanted, "right").tolist(), *(orbit + 1 for orbit in pinned)],
-                [*wanted, *sizes[pinned].tolist()],
-            ]
-        )
-        return slots if (slots[0] < slots[1]).all() else None
+    def _pinned_orbits(self, plan: SymmetricPlan, leader: IntArray, leaders: IntArray) -> IntArray | None:
+        """The orbits that hold the forced runs, each as often as needed; None if one was dropped."""
+        if not len(self._forced):
+            return self._forced
+        blocks = self.problem.levels[-1] if self.problem.has_blocks else 1
+        forced = self._forced + np.random.default_rng(plan.placement).integers(blocks, size=len(self._forced))
+        runs, copies = np.unique(forced, return_counts=True)
+        needed = np.zeros(len(leader), dtype=np.int64)
+        np.maximum.at(needed, leader[runs], copies)
+        pinned = np.arange(len(leaders)).repeat(needed[leaders])
+        return pinned if len(pinned) == needed.sum() else None
+
+    def _in_preset_order(self, runs: IntArray) -> IntArray:
+        """The array with the forced runs first, where the other heuristics expect them."""
+        blocks = self.problem.levels[-1] if self.problem.has_blocks else 1
+        for place, forced in enumerate(self._forced):
+            found = place + np.argmax(runs[place:] // blocks == forced // blocks)
+            runs[[place, found]] = runs[[found, place]]
+        return self._runs[runs]
 
     def _placed_points(self, rng: Random) -> IntArray:
         points: list[int] = []
@@ -182,4 +194,4 @@ class OrbitSearch:
         halves[:front, :front] = problem.profiles(self._runs[::back]) - problem.strides[cut:].sum()
         halves[front:, :back] = problem.profiles(self._runs[:back]) - problem.strides[:cut].sum()
         high, low = np.divmod(np.arange(total), back)
-        return halves, np.array([high, front + low, high, low], dtype=np.uint32)
+        return halves, np.array([high, low, front + low], dtype=np.uint32)

@@ -17,7 +17,6 @@ _MOST_RUN_ORBITS = 64
 _MOST_WORK_PER_STEP = 150_000
 _SECONDS_PER_UNIT = 8e-10
 _SECONDS_TO_SET_UP = 1.5e-4
-_MOST_SECONDS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +64,7 @@ class RepresentativeSearch:
             key,
             window,
             moves**2 // 16 + 20,
-            int(min(persistence * (2 * moves + 20) * sweep, _MOST_SECONDS / _SECONDS_PER_UNIT)),
+            int(min(persistence * (2 * moves + 20) * sweep, aim.most_seconds / _SECONDS_PER_UNIT)),
             rng.getrandbits(62),
         )
         array = arrays[0].T - problem.first_points[:-1]

@@ -18,7 +18,6 @@ _MOST_AGREEMENT_CELLS = 20_000_000
 _SECONDS_PER_UNIT = 2.5e-10
 _SECONDS_TO_SET_UP = 2e-4
 _SECONDS_TO_BUILD = 6e-4
-_MOST_SECONDS = 0.15
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class ProjectionSearch:
 
     def plan(self, aim: Aim, rng: Random, parent: ParentPlan | None) -> ParentPlan:
         if parent is None:
-            recipe = int(len(self.recipes) * rng.random() ** 2) if aim.leaders else 0
+            recipe = int(len(self.recipes) * rng.random() ** 2)
             return ParentPlan(recipe, rng.getrandbits(32), steep_weights(self.problem, aim, rng))
         return ParentPlan(parent.recipe, rng.getrandbits(32), parent.weights.varied(aim, rng))
 
@@ -96,7 +95,7 @@ def choose_columns(
         np.zeros(pairs, dtype=np.int64),
         key,
         10 + 3 * len(places),
-        int(min(steps * (len(pool) + 16) * (pairs + 40), _MOST_SECONDS / _SECONDS_PER_UNIT)),
+        int(min(steps * (len(pool) + 16) * (pairs + 40), aim.most_seconds / _SECONDS_PER_UNIT)),
         rng.getrandbits(62),
     )
     columns[places] = pool[per_column[0] > 0]

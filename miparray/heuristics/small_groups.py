@@ -1,9 +1,9 @@
 """Small abstract groups with their subgroups, from which symmetries of an array are drawn."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache, cached_property
 from math import gcd, prod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ LARGEST_ORDER = 64
 _MOST_SUBGROUPS = 400
 
 
-@dataclass(frozen=True)
-class GroupShape:
+class GroupShape(NamedTuple):
     """An abelian group with these cyclic factors, extended by a cycle of order `top` acting on it.
 
     `action` is the matrix of that action, row by row; () is the identity. If `twisted`, the cycle's

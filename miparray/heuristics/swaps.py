@@ -16,7 +16,6 @@ MOST_RUNS = 2_000
 _MOST_PAIRS_PER_STEP = 200_000
 _SECONDS_PER_UNIT = 8e-10
 _SECONDS_TO_SET_UP = 1.2e-4
-_MOST_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,7 @@ def improve_by_swaps(
         len(problem.patterns) > 0 or any(n % s for s in problem.levels),
         1 + rng.randrange(columns) if is_large(problem) else 0,
         plan.tenure,
-        int(min(persistence * (20 + free_cells) * n * n * columns, _MOST_SECONDS / _SECONDS_PER_UNIT))
+        int(min(persistence * (20 + free_cells) * n * n * columns, aim.most_seconds / _SECONDS_PER_UNIT))
         + n * n * columns // 6,
         rng.getrandbits(62),
     )

@@ -5,21 +5,25 @@ the cosets in H of some subgroups of H. An orbit of runs is likewise given by it
 """
 
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
-from itertools import accumulate
+from functools import cache, lru_cache, reduce
+from itertools import accumulate, combinations, product
+from operator import and_
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import IntArray
+from ..quality.pattern import interaction_degrees
 from .problem import Problem
 from .small_groups import LARGEST_ORDER, GroupShape, group_of, shapes_of_order
 
-_DRAWS = 20
+_REDRAWS = 8
+_MOST_TABLE_CELLS = 6_000
 
 
-@dataclass(frozen=True)
-class ColumnOrbit:
+class ColumnOrbit(NamedTuple):
     stabiliser: int
     level_stabilisers: tuple[int, ...]
 
@@ -33,6 +37,7 @@ class Symmetry:
 
     shape: GroupShape
     mixing: float
+    even_sets: int
     columns: tuple[tuple[ColumnOrbit, ...], ...]
     runs: tuple[int, ...] = ()
 
@@ -53,49 +58,106 @@ class Symmetry:
         return [order // stabiliser.bit_count() for stabiliser in self.runs]
 
 
-def draw_symmetry(problem: Problem, rng: Random, orders: range) -> Symmetry | None:
-    """A random symmetry that acts faithfully and whose run orbits add up to n; None if draws keep failing."""
-    choices, weights = _likely_orders(problem.n, tuple(problem.classes), orders)
-    for _ in range(_DRAWS if choices else 0):
-        shapes = shapes_of_order(rng.choices(choices, cum_weights=weights)[0])
-        abelian = [shape for shape in shapes if shape.top == 1]
-        shape = rng.choice(abelian if rng.random() < 0.5 else shapes)
-        mixing = rng.choice((0.0, 0.5, 0.9, 1.0))
-        columns = tuple(_filled(shape, (), s, size, mixing, rng) for s, size in problem.classes)
-        if symmetry := _with_runs(Symmetry(shape, mixing, columns), problem.n, rng):
-            return symmetry
-    return None
+def draw_symmetry(problem: Problem, rng: Random, orders: range, even_sets: int) -> Symmetry | None:
+    """A random faithful symmetry whose run orbits add up to n; None if the draws keep failing.
+
+    It does not by itself keep the tables of up to `even_sets` columns from being as even as possible.
+    """
+    choices, weights = _likely_orders(problem.n, tuple(problem.classes), orders, problem.is_symmetric)
+    if not choices:
+        return None
+    shapes = shapes_of_order(rng.choices(choices, cum_weights=weights)[0])
+    shape = rng.choice([shape for shape in shapes if shape.top == 1] if rng.random() < 0.5 else shapes)
+    mixing = rng.choice((0.0, 0.5, 0.9, 1.0))
+    columns = tuple(_filled(shape, (), s, size, mixing, rng) for s, size in problem.classes)
+    return _repaired(Symmetry(shape, mixing, even_sets, columns), problem, rng)
 
 
 def vary_symmetry(symmetry: Symmetry, problem: Problem, rng: Random) -> Symmetry:
     """The same group with one or two column orbits drawn again, or with other run orbits."""
-    for _ in range(_DRAWS):
-        columns = list(symmetry.columns)
-        changes = rng.choice((0, 1, 1, 1, 2, 2))
-        for _ in range(changes):
-            index = rng.choices(range(len(columns)), [len(own) for own in columns])[0]
-            kept = rng.sample(columns[index], len(columns[index]) - 1)
-            columns[index] = _filled(symmetry.shape, tuple(kept), *problem.classes[index], symmetry.mixing, rng)
-        changed = replace(symmetry, columns=tuple(columns), runs=symmetry.runs if changes else ())
-        if (varied := _with_runs(changed, problem.n, rng)) and varied != symmetry:
+    for _ in range(3):
+        changed = replace(symmetry, runs=()) if rng.random() < 0.15 else _redrawn(symmetry, problem, rng)
+        if rng.random() < 0.3:
+            changed = _redrawn(changed, problem, rng)
+        if (varied := _repaired(changed, problem, rng)) and varied != symmetry:
             return varied
     return symmetry
 
 
+def _redrawn(symmetry: Symmetry, problem: Problem, rng: Random) -> Symmetry:
+    columns = list(symmetry.columns)
+    index = rng.choices(range(len(columns)), [len(own) for own in columns])[0]
+    dropped = rng.randrange(len(columns[index]))
+    kept = columns[index][:dropped] + columns[index][dropped + 1 :]
+    columns[index] = _filled(symmetry.shape, kept, *problem.classes[index], symmetry.mixing, rng)
+    return Symmetry(symmetry.shape, symmetry.mixing, symmetry.even_sets, tuple(columns), symmetry.runs)
+
+
+def _repaired(symmetry: Symmetry, problem: Problem, rng: Random) -> Symmetry | None:
+    """Redraw column orbits, never adding to the flaws, until none is left."""
+    flaws = _flaws(symmetry, problem)
+    for _ in range(_REDRAWS):
+        if flaws == (0, 0):
+            break
+        other = _redrawn(symmetry, problem, rng)
+        if (other_flaws := _flaws(other, problem)) <= flaws:
+            symmetry, flaws = other, other_flaws
+    return _with_runs(symmetry, problem.n, rng) if flaws == (0, 0) else None
+
+
+def _flaws(symmetry: Symmetry, problem: Problem) -> tuple[int, int]:
+    """The elements besides the identity that move nothing, and the table cells that cannot be even.
+
+    If every run orbit has full length, the count in a cell is a multiple of the order of its stabiliser.
+    """
+    actions = [_orbit_action(symmetry.shape, orbit) for own in symmetry.columns for orbit in own]
+    idle = reduce(and_, (action.kernel for action in actions)).bit_count() - 1
+    if idle or symmetry.even_sets == 0 or problem.n % symmetry.shape.order:
+        return idle, 0
+    points, counts = _table_cells(problem.n, problem.levels, symmetry.even_sets)
+    stabilisers = np.concatenate([action.point_stabilisers for action in actions])
+    orders = np.bitwise_count(np.bitwise_and.reduce(stabilisers[points]))
+    return 0, int(np.count_nonzero(counts % orders))
+
+
+@lru_cache(maxsize=64)
+def _table_cells(n: int, levels: tuple[int, ...], size: int) -> tuple[IntArray, IntArray]:
+    """The points of each cell in the tables of `size` and of one fewer columns, and its even count.
+
+    A table that n does not fill evenly gets the count 1: no symmetry may keep one of its cells.
+    """
+    while size > 1 and interaction_degrees([s + 1 for s in levels], size)[size] > _MOST_TABLE_CELLS:
+        size -= 1
+    first = [0, *accumulate(levels)]
+    points, counts = [], []
+    for length in range(max(1, size - 1), size + 1):
+        for columns in combinations(range(len(levels)), length):
+            cells = list(product(*(range(first[c], first[c + 1]) for c in columns)))
+            points += [cell + cell[:1] * (size - length) for cell in cells]
+            counts += [n // len(cells) if n % len(cells) == 0 else 1] * len(cells)
+    return np.array(points).T.copy(), np.array(counts, dtype=np.uint16)
+
+
 @lru_cache(maxsize=256)
 def _likely_orders(
-    n: int, classes: tuple[tuple[int, int], ...], orders: range
+    n: int, classes: tuple[tuple[int, int], ...], orders: range, favours_large: bool
 ) -> tuple[list[int], list[float]]:
-    """Group orders that can act on these columns, favouring those that leave few runs in short orbits."""
+    """Group orders that can act on these columns, favouring those that leave few runs in short orbits.
+
+    A search under a larger group costs much less, so drawing it more often shares out the time.
+    """
     largest_cycle = max(max(pair) for pair in classes)
     choices, weights = [], []
     for order in orders:
         prime = max((p for p in range(2, order + 1) if order % p == 0 and len(_divisors(p)) == 2), default=1)
         if order <= min(LARGEST_ORDER, 2 * n) and prime <= largest_cycle:
             leftover = n % order
-            is_prime = order == prime
+            fit = 1.0 if leftover == 0 else 0.3 if order == prime or leftover <= 2 else 0.1
+            if leftover and max(size for _, size in classes) < 6:
+                fit /= 5
+            size = min(order / (n / 10), (n / 10) / order) ** (2 if order < n / 10 else 0.7)
             choices.append(order)
-            weights.append((1.0 if leftover == 0 else 0.4 if is_prime or leftover <= 2 else 0.12) / order**0.5)
+            weights.append(fit * (size if favours_large else 1 / order))
     return choices, list(accumulate(weights))
 
 
@@ -138,16 +200,9 @@ def _level_stabilisers(shape: GroupShape, stabiliser: int, s: int, rng: Random) 
 
 
 def _with_runs(symmetry: Symmetry, n: int, rng: Random) -> Symmetry | None:
-    """The symmetry with run orbits that its columns allow; None if there are none or it is not faithful."""
+    """The symmetry with run orbits that its columns allow; None if there are none."""
     shape, order = symmetry.shape, symmetry.shape.order
-    acts_trivially = can_fix = -1
-    for own in symmetry.columns:
-        for orbit in own:
-            action = _orbit_action(shape, orbit)
-            acts_trivially &= action.kernel
-            can_fix &= action.fixing_subgroups
-    if acts_trivially != 1:
-        return None
+    can_fix = reduce(and_, (_orbit_action(shape, c).fixing_subgroups for own in symmetry.columns for c in own))
     if can_fix == 1:
         return None if n % order else replace(symmetry, runs=(1,) * (n // order))
     allowed = [mask for index, mask in enumerate(group_of(shape).subgroups) if can_fix >> index & 1]
@@ -173,6 +228,7 @@ class _Action:
     """`kernel` masks the elements that move nothing; `fixing_subgroups` the subgroups that fix some run."""
 
     images: IntArray
+    point_stabilisers: NDArray[np.uint64]
     kernel: int
     fixing_subgroups: int
 
@@ -196,7 +252,7 @@ def _orbit_action(shape: GroupShape, orbit: ColumnOrbit) -> _Action:
     moving = column_stabilisers[:, None] & ~point_stabilisers
     fixing = ((np.array(group.subgroups, np.uint64)[:, None, None] & moving) == 0).any(axis=2).all(axis=1)
     kernel = int(np.bitwise_and.reduce(point_stabilisers, axis=None))
-    return _Action(images, kernel, int.from_bytes(np.packbits(fixing, bitorder="little").tobytes(), "little"))
+    return _Action(images, point_stabilisers.ravel(), kernel, int.from_bytes(np.packbits(fixing, bitorder="little").tobytes(), "little"))
 
 
 @lru_cache(maxsize=20_000)

@@ -10,7 +10,8 @@ import numpy as np
 from ..checks import IntArray
 from .problem import REPEATS, WORST, Key, Problem
 
-_ROOM = 2**57
+LONGEST_ATTEMPT = 0.2
+_ROOM = 2**56
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Aim:
     `focus` is the first word length still open, and `last` the last that matters. Work stops at a key
     that is no larger than `goal`. `leaders` are the best arrays so far. `worst_case` is the largest
     a(S) / min(s − 1) to allow in a set of `resolution` factors, for the heuristic that can watch it.
+    No attempt takes much more than `most_seconds`.
     """
 
     resolution: int
@@ -28,6 +30,7 @@ class Aim:
     goal: Key
     leaders: tuple[IntArray, ...] = ()
     worst_case: float | None = None
+    most_seconds: float = LONGEST_ATTEMPT
 
     def is_met(self, key: Key) -> bool:
         return bool(self.goal) and key[: len(self.goal)] <= self.goal
@@ -72,7 +75,8 @@ class Weights:
     def drawn(cls, problem: Problem, aim: Aim, rng: Random) -> "Weights":
         degrees = sum(problem.levels) - len(problem.levels)
         depth = aim.focus + rng.choice((0, 0, 1, 1, 2, 3))
-        return cls(min(depth, aim.last), log_uniform(rng, 1.5, 2 * degrees), log_uniform(rng, 2, 10 * degrees))
+        firmness = log_uniform(rng, 1.2, 5) if rng.random() < 0.7 else log_uniform(rng, 3, 2 * degrees + 3)
+        return cls(min(depth, aim.last), firmness, log_uniform(rng, 2, 10 * degrees))
 
     def varied(self, aim: Aim, rng: Random) -> "Weights":
         depth = min(max(self.depth + rng.choice((-1, 0, 0, 1)), aim.focus), aim.last)
@@ -81,15 +85,20 @@ class Weights:
 
     def energy(self, problem: Problem, resolution: int) -> IntArray:
         """The weighted sum for each profile, in integers small enough for sums over all pairs."""
+        return self.energy_with_mean(problem, resolution)[0]
+
+    def energy_with_mean(self, problem: Problem, resolution: int) -> tuple[IntArray, int]:
+        """The energy, and the weight of words of length 0, which holds the run count where that can vary."""
         for depth in range(self.depth, 0, -1):
             weights = self._integers(problem, resolution, depth)
-            if sum(map(int.__mul__, weights, problem.peaks)) * problem.n**2 < _ROOM:
+            mean = round(self.by_length(resolution, depth)[0])
+            if (mean + sum(map(int.__mul__, weights, problem.peaks))) * (problem.n + 64) ** 2 < _ROOM:
                 break
-        return np.array(weights) @ problem.tables
+        return np.array(weights) @ problem.tables, mean
 
     def by_length(self, resolution: int, depth: int) -> list[float]:
         """Weights of the word lengths from 0 to `depth`."""
-        weights = [2.0]
+        weights = [8.0]
         for length in range(depth - 1, -1, -1):
             weights.append(weights[-1] * (self.firmness if length < resolution else self.steepness))
         return weights[::-1]

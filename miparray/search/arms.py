@@ -32,7 +32,7 @@ def choose_arms(translation: Translation) -> list[Arm]:
     arms = []
     if problem.is_symmetric and (parents := recipes(n, problem.levels)):
         is_complete = any(recipe.covers == m for recipe in parents)
-        arms.append(Arm(ProjectionSearch(problem, parents), (0.15 if is_small else 1.0) * (1 if is_complete else 0.3)))
+        arms.append(Arm(ProjectionSearch(problem, parents), (0.3 if is_small else 1.0) * (1 if is_complete else 0.15)))
     if is_listed:
         arms.append(Arm(orbits.OrbitSearch(problem), 3.0 if is_small else 0.7))
     if n <= swaps.MOST_RUNS:

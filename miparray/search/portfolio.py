@@ -11,7 +11,7 @@ from functools import partial
 from random import Random
 
 from ..heuristics.problem import REPEATS, WORST, Key
-from ..heuristics.trials import Aim, Heuristic, Trial
+from ..heuristics.trials import LONGEST_ATTEMPT, Aim, Heuristic, Trial
 from ..workers import Workers
 from .breeding import Outcome, breed
 from .state import Search
@@ -56,6 +56,8 @@ class Portfolio:
     def __init__(self, search: Search, translation: Translation, arms: Sequence[Arm]) -> None:
         self.search, self.translation, self.arms = search, translation, arms
         self.effort = 0.0
+        for arm in arms:
+            arm.turn = _LEAST_JOB_SECONDS / arm.share / 2
         options = search.options
         self._rng = Random(int(search.rng.integers(2**62)))
         self._workers: Workers[Outcome] = Workers(options.workers, options.executor)
@@ -121,6 +123,9 @@ class Portfolio:
 
     def _plan_job(self, aim: Aim) -> None:
         rng, seconds = self._rng, min(self._longest_job, _LEAST_JOB_SECONDS + self.effort / 40)
+        # Attempts start short, so that an easy request does not wait for a long one that fails.
+        least = 20 * self.translation.problem.key_seconds
+        aim = replace(aim, most_seconds=min(LONGEST_ATTEMPT, least + self.effort / 10))
         while True:
             arm = min(self.arms, key=lambda each: each.turn)
             own_aim = aim if arm.specialist is None else arm.specialist(self.search, aim, rng)

@@ -84,8 +84,8 @@ class Translation:
         request, least = self.request, search.least
         longest = max(criterion.length for criterion in self.problem.criteria if not criterion.with_blocks)
         if least is None:
-            focus = request.strength or self.best_resolution
-            resolution, last = max(request.resolution, min(self.best_resolution, 3)), longest
+            focus = request.strength if request.find_only else self.best_resolution
+            resolution, last = min(request.m, max(request.resolution, min(self.best_resolution, 3))), longest
         else:
             resolution, last = min(least.resolution, request.m), min(least.kmax, longest)
             focus = search.open_length or last
