@@ -20,19 +20,20 @@ SERIES = [
     (24, "4 3 2^3", 2),
     (24, "6 2^5", 2),
     (24, "6 4 2^3", 2),
-    (27, "9 3^6", 2),
-    (28, "7 2^5", 2),
+    (27, "9 3^2", 2),
+    (28, "7 2^3", 2),
     (32, "4 2^7", 3),
     (32, "4^2 2^4", 3),
     (40, "5 2^6", 3),
     (48, "3 2^6", 3),
     (48, "4 3 2^4", 3),
-    (48, "6 2^7", 3),
+    (48, "6 2^5", 3),
     (54, "3^5 2", 3),
-    (56, "7 2^5", 3),
-    (64, "4^4 2^6", 3),
-    (64, "8 4 2^4", 3),
+    (56, "7 2^3", 3),
+    (64, "4^4 2^3", 3),
 ]
+# OApackage needs minutes for some of these.
+LONG_SERIES = [(27, "9 3^5", 2), (28, "7 2^5", 2), (48, "6 2^7", 3), (56, "7 2^5", 3), (64, "4^4 2^6", 3)]
 
 
 def cases(series):
@@ -49,14 +50,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10, help="time limit for each case")
     parser.add_argument("--runs", type=int, nargs="+", help="only the series with these run counts")
+    parser.add_argument("--long", action="store_true", help="use the slower series instead")
     parser.add_argument("--workers", type=int)
     args = parser.parse_args()
     print("| Runs | Levels | Strength | Classes | Equal | Proven | Seconds |")
     print("|---|---|---|---|---|---|---|")
+    series = [own for own in (LONG_SERIES if args.long else SERIES) if not args.runs or own[0] in args.runs]
     outcomes = []
-    for n, levels, strength, classes, optimum in cases(
-        own for own in SERIES if own[0] in (args.runs or own[:1])
-    ):
+    for n, levels, strength, classes, optimum in cases(series):
         design = mip_array(
             n, levels, strength + 1, kmax=len(levels), time_limit=args.seconds, workers=args.workers
         )

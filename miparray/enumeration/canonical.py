@@ -9,6 +9,7 @@ from collections import Counter
 from functools import cache
 from importlib.util import find_spec
 from itertools import accumulate, pairwise
+from math import prod
 from types import SimpleNamespace
 from typing import Any
 
@@ -21,6 +22,7 @@ from ..tables import as_table
 from .invariant_kernels import refine_colours
 
 _MOST_SYMMETRIES = 400
+_MOST_TIED_RUNS = 99
 _MOST_VERTICES = 20_000
 _CODES = bytes(range(256))
 # pynauty keeps the current graph in a C global.
@@ -66,22 +68,23 @@ def is_isomorphic(a: Any, b: Any, levels: Any = None) -> bool:
     return canonical_form(first, own) == canonical_form(second, own)
 
 
-def canonical_form(array: IntArray, levels: tuple[int, ...]) -> bytes:
+def canonical_form(array: IntArray, levels: tuple[int, ...], *, hurried: bool = False) -> bytes:
     """The codes, run by sorted run, of an isomorphic array.
 
     With nauty the whole class gets the same form. Without it ties are broken arbitrarily, so a
-    class may have several forms; equal forms still mean isomorphic arrays.
+    class may have several forms; equal forms still mean isomorphic arrays. `hurried` also does
+    without nauty where it could take seconds.
     """
     array = np.ascontiguousarray(array)
     runs = Counter(_split(array))
     colours = _colours(array, levels, np.zeros(len(array), dtype=np.int64))
     if len(set(colours.tolist())) == len(runs):
         ordered = array[colours.argsort()]
-    elif has_nauty():
+    elif _suits_nauty(levels, colours, hurried):
         distinct = list(runs)
         labelling = _nauty("graph_canonlab", _graph(array, levels, runs, colours))
         codes = b"".join(distinct[vertex] * runs[distinct[vertex]] for vertex in labelling[: len(runs)])
-        ordered = np.frombuffer(codes, dtype=np.uint8).reshape(array.shape)
+        ordered = as_array(codes, len(array))
     else:
         ordered = array[_break_ties(array, levels, colours).argsort()]
     columns = []
@@ -97,30 +100,39 @@ def as_array(form: bytes, n: int) -> IntArray:
     return np.frombuffer(form, dtype=np.uint8).reshape(n, -1).astype(np.int64)
 
 
-def symmetries_of(array: IntArray, levels: tuple[int, ...]) -> tuple[IntArray, IntArray]:
+def symmetries_of(array: IntArray, levels: tuple[int, ...], *, hurried: bool) -> tuple[IntArray, IntArray]:
     """For sorted runs: the group of equal runs that each is in, and automorphisms that permute the groups."""
     runs = Counter(_split(array))
     group_of = np.arange(len(runs)).repeat(list(runs.values()))
-    return group_of, _some_elements(_generators(array, levels, runs), len(runs))
+    return group_of, _some_elements(_generators(array, levels, runs, hurried), len(runs))
 
 
 def run_symmetries(array: IntArray, levels: tuple[int, ...]) -> IntArray:
     """For sorted runs: automorphisms as permutations of the runs, exchanges of equal runs included."""
     runs = Counter(_split(array))
     groups = [range(*ends) for ends in pairwise(accumulate(runs.values(), initial=0))]
-    moves = [[run for group in move for run in groups[group]] for move in _generators(array, levels, runs)]
+    moves = [
+        [run for group in move for run in groups[group]] for move in _generators(array, levels, runs, True)
+    ]
     twins = [run for group in groups for run in group[1:]]
     moves += [[*range(run - 1), run, run - 1, *range(run + 1, len(array))] for run in twins]
     return _some_elements(moves, len(array))
 
 
-def _generators(array: IntArray, levels: tuple[int, ...], runs: Counter[bytes]) -> list[list[int]]:
-    if not has_nauty():
-        return []
+def _generators(
+    array: IntArray, levels: tuple[int, ...], runs: Counter[bytes], hurried: bool
+) -> list[list[int]]:
     colours = _colours(array, levels, np.zeros(len(array), dtype=np.int64))
-    if len(set(colours.tolist())) == len(runs):
+    if len(set(colours.tolist())) == len(runs) or not _suits_nauty(levels, colours, hurried):
         return []
     return [move[: len(runs)] for move in _nauty("graph_autgrp", _graph(array, levels, runs, colours))[0]]
+
+
+def _suits_nauty(levels: tuple[int, ...], colours: IntArray, hurried: bool) -> bool:
+    """nauty cannot be interrupted, and is slow on many runs that only look alike, as in a Latin square."""
+    if hurried and prod(levels) > len(colours) > _MOST_TIED_RUNS:
+        return has_nauty() and max(Counter(colours.tolist()).values()) <= _MOST_TIED_RUNS
+    return has_nauty()
 
 
 def _split(array: IntArray) -> list[bytes]:
@@ -151,7 +163,7 @@ def _break_ties(array: IntArray, levels: tuple[int, ...], colours: IntArray) -> 
 def _graph(
     array: IntArray, levels: tuple[int, ...], runs: Counter[bytes], colours: IntArray
 ) -> SimpleNamespace:
-    """Vertices for the distinct runs, then the levels, then the columns; a level joins its runs and column."""
+    """Vertices for distinct runs, then levels, then columns; a level joins its runs and its column."""
     firsts = list(accumulate(levels, initial=len(runs)))
     codes = np.frombuffer(b"".join(runs), dtype=np.uint8).reshape(len(runs), -1)
     neighbours = dict(enumerate((codes + np.array(firsts[:-1])).tolist()))

@@ -1,42 +1,35 @@
 """One array for each isomorphism class, by Algorithms 1, 4, 6 and 9 of Bulutoglu & Ryan."""
 
-import copy
 import logging
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from math import floor, inf, isfinite, prod
-from numbers import Rational, Real
+from math import inf, prod
 from typing import Any
 
 import numpy as np
 
 from ..atomic import PathLike, check_writable
-from ..bounds import parity_form
 from ..bounds.conditions import run_multiple
 from ..budget import Budget
-from ..checks import IntArray, flag, shown, whole_number
+from ..checks import IntArray, flag, whole_number
 from ..compiled import prepare_kernels
 from ..errors import NotFoundError
 from ..factors import parse_factors
 from ..options import Options, make_options
 from ..progress import status_line
-from ..quality.pattern import repeated_runs
 from ..workers import Workers
-from .canonical import as_array, require_nauty
+from .canonical import require_nauty
 from .checkpoint import Frontier, read_checkpoint, write_checkpoint
-from .columns import NO_CAP
-from .series import MAX_ENUMERATED_RUNS, Extension, Series
+from .jobs import Job, Task, extend, word_caps
+from .series import MAX_ENUMERATED_RUNS, Series, original_order
 
 _MOST_BYTES = 2**30
 _BYTES_PER_ARRAY = 300
-_COLUMNS_PER_BATCH = 256
 _PARENTS_PER_JOB = 200
-_SECONDS_PER_JOB = 0.15
 _SECONDS_BETWEEN_CHECKPOINTS = 5.0
 _log = logging.getLogger("miparray")
 
@@ -116,7 +109,7 @@ def enumerate_arrays(
     strength = whole_number("strength", strength, 1, len(given))
     depth = strength + (flag("directed", directed) or recursion_bound is not None)
     series = Series(n, tuple(sorted(given, reverse=True)), depth, depth + 1)
-    task = _Task(series, strength, _word_caps(series, recursion_bound), flag("distinct", distinct))
+    task = Task(series, strength, word_caps(series, recursion_bound), flag("distinct", distinct))
     if max_arrays is None:
         max_arrays = _MOST_BYTES // (10 * n * series.m + _BYTES_PER_ARRAY)
     max_arrays = whole_number("max_arrays", max_arrays, 1)
@@ -129,7 +122,7 @@ def enumerate_arrays(
         raise ValueError("levels and strength give too many sets of factors to enumerate; use fewer factors")
     require_nauty("enumerate_arrays")
     prepare_kernels()
-    run = _Run(task, options, max_arrays, np.argsort(np.argsort(np.negative(given), kind="stable")))
+    run = _Run(task, options, max_arrays, original_order(given))
     try:
         obstacle = run.work()
     except KeyboardInterrupt:
@@ -140,96 +133,10 @@ def enumerate_arrays(
     return run.result()
 
 
-@dataclass(frozen=True)
-class _Task:
-    """`caps[k]`, if there are any, bounds n² A_pivot of the arrays with k columns."""
-
-    series: Series
-    strength: int
-    caps: tuple[int, ...]
-    distinct: bool
-
-    def description(self) -> dict[str, Any]:
-        series = self.series
-        return {
-            "n": series.n,
-            "levels": list(series.levels),
-            "strength": self.strength,
-            "directed": series.depth > self.strength,
-            "caps": list(self.caps),
-            "distinct": self.distinct,
-        }
-
-
-def _word_caps(series: Series, recursion_bound: Any) -> tuple[int, ...]:
-    """Recursion (3), corrected: without its heaviest column, an array keeps at most (k − j)/k of A_j."""
-    if recursion_bound is None:
-        return ()
-    advice = f"recursion_bound must be a pair such as ({series.m}, 13.75): a number of factors and A_{series.pivot}"
-    if not isinstance(recursion_bound, tuple | list) or len(recursion_bound) != 2:
-        raise ValueError(f"{advice}; got {shown(recursion_bound)}")
-    columns, value = recursion_bound
-    is_pure = series.levels[0] == series.levels[-1]
-    columns = whole_number("the number of factors in recursion_bound", columns, series.m, 1_000)
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not 0 <= value < NO_CAP
-        or not isfinite(value)
-    ):
-        raise ValueError(f"{advice}; got {shown(recursion_bound)}")
-    if columns > series.m and not is_pure:
-        raise ValueError(f"with mixed levels, recursion_bound must be for all {series.m} factors")
-    # A float such as 120000 / 36**2 may fall a hair below the fraction that it stands for.
-    cap = floor(value * series.n**2 + (0 if isinstance(value, Rational) else 1e-6))
-    length, caps = series.pivot, [0] * (columns + 1)
-    for k in range(columns, length - 1, -1):
-        if series.levels[0] == 2 and series.n % 2 ** (length - 2) == 0:
-            least, step = parity_form(series.n, k, length - 2, length)
-            cap = least + (cap - least) // step * step
-        caps[k] = cap
-        if is_pure or series.levels[k - 1] == series.levels[0]:
-            cap = cap * (k - length) // k
-    return tuple(caps[: series.m + 1])
-
-
-@dataclass(frozen=True)
-class _Job:
-    """Parents to extend, the first of which may be under way."""
-
-    parents: tuple[bytes, ...]
-    begun: Extension | None = None
-
-
-def _extend(task: _Task, job: _Job) -> tuple[list[bytes], _Job]:
-    """Work on a job for a moment. Returns the children found and what is left of the job."""
-    prepare_kernels()
-    series, deadline = task.series, time.monotonic() + _SECONDS_PER_JOB
-    k = len(job.parents[0]) // series.n + 1
-    extension, done, children = copy.deepcopy(job.begun), 0, []
-    cap = NO_CAP
-    if task.caps and k >= series.pivot:
-        cap = min(NO_CAP, task.caps[k] - series.even_words(k))
-    while done < len(job.parents):
-        if extension is None:
-            extension = Extension(series, as_array(job.parents[done], series.n), priced=cap < NO_CAP)
-        batch = max(1, min(_COLUMNS_PER_BATCH, 2**20 // series.n**2))
-        for column, words in zip(*extension.advance(batch, cap), strict=True):
-            if cap < NO_CAP and words[-1] > task.caps[k]:
-                continue
-            if not (task.distinct and k == series.m and repeated_runs(extension.child(column))):
-                children.append(extension.form(column))
-        if extension.finished:
-            extension, done = None, done + 1
-        if time.monotonic() >= deadline:
-            break
-    return children, _Job(job.parents[done:], extension)
-
-
 class _Run:
     """An enumeration under way. Its frontier is valid at every moment, so Ctrl-C may come at any."""
 
-    def __init__(self, task: _Task, options: Options, max_arrays: int, column_order: IntArray) -> None:
+    def __init__(self, task: Task, options: Options, max_arrays: int, column_order: IntArray) -> None:
         self._task, self._options, self._max_arrays, self._column_order = (
             task,
             options,
@@ -249,7 +156,7 @@ class _Run:
     def work(self) -> str | None:
         """Finish the enumeration, or say what kept it from finishing."""
         options = self._options
-        workers: Workers[tuple[list[bytes], _Job]] = Workers(options.workers, options.executor)
+        workers: Workers[tuple[list[bytes], Job]] = Workers(options.workers, options.executor)
         with status_line(options.progress) as show, workers:
             while not (obstacle := self._finish_level(workers, show)):
                 frontier = self._frontier
@@ -260,17 +167,17 @@ class _Run:
         return obstacle
 
     def _finish_level(
-        self, workers: Workers[tuple[list[bytes], _Job]], show: Callable[[str], None]
+        self, workers: Workers[tuple[list[bytes], Job]], show: Callable[[str], None]
     ) -> str | None:
         frontier, ahead = self._frontier, 2 * self._options.workers
         parents = tuple(frontier.waiting)
         size = min(_PARENTS_PER_JOB, len(parents) // (2 * ahead) + 1)
-        jobs = deque(_Job(parents[start : start + size]) for start in range(0, len(parents), size))
-        under_way: deque[_Job] = deque()
+        jobs = deque(Job(parents[start : start + size]) for start in range(0, len(parents), size))
+        under_way: deque[Job] = deque()
         while jobs or under_way:
             while jobs and len(under_way) < ahead:
                 under_way.append(jobs.popleft())
-                workers.submit(partial(_extend, self._task, under_way[-1]))
+                workers.submit(partial(extend, self._task, under_way[-1]))
             if self._budget.expired or (result := workers.next_result(self._budget)) is None:
                 return f"reached time_limit={self._options.time_limit:g}"
             children, rest = result

@@ -21,7 +21,7 @@ _VERSION = 1
 
 @dataclass(frozen=True)
 class Frontier:
-    """The class counts for 1, 2, ... columns, the parents yet to extend (in order), and the children so far."""
+    """The class counts for 1, 2, ... columns, the parents yet to extend, and the children so far."""
 
     counts: tuple[int, ...]
     waiting: dict[bytes, None]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
 from math import comb, inf, prod
+from typing import Any
 
 import numpy as np
 
@@ -151,7 +152,8 @@ class ColumnSearch:
                 self._state[STEPS] += self._eliminate_at
                 self._eliminate_at = inf
             pause = int(min(last_step, self._eliminate_at))
-            count += search_columns(*self._tables, found[count:], *self._vectors, self._state, cap, pause)
+            arguments: list[Any] = [*self._tables, found[count:], *self._vectors, self._state, cap, pause]
+            count += search_columns(*arguments)
         return found[:count, :-1], found[:count, -1]
 
 
@@ -227,7 +229,7 @@ def sample_columns(
     columns = rng.permutation(columns)
     if not complete:
         # Neighbours in one search share most entries, so fresh starts take their places.
-        fresh = []
+        fresh: list[IntArray] = []
         while len(fresh) < min(_RESTARTS, limit) and used < nodes:
             fresh.append(attempt(-(-limit // _RESTARTS), nodes - used)[0])
         columns = np.vstack([*fresh, columns])

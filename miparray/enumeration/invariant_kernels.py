@@ -59,7 +59,7 @@ def tabulate_pairs(
     peer and for the new column, its share of n² A_pivot and a hash of the distances within its levels.
     """
     n, k = parent.shape
-    s, longest = levels[k], terms.shape[0] - 1
+    s, longest = int(levels[k]), terms.shape[0] - 1
     pair = 0
     for run in range(n):
         for other in range(run + 1):

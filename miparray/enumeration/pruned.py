@@ -2,7 +2,7 @@
 
 import inspect
 from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from math import prod
 
@@ -24,6 +24,8 @@ _BYTES_PER_FORM = 100
 _SECONDS_PER_PARENT = 1.5e-4
 _SECONDS_PER_FORM = 1e-4
 _SECONDS_PER_COMPARED_CODE = 4e-9
+# A search for columns that is still going after a while mostly has far more to come.
+_UNSEEN_COLUMNS_FACTOR = 500
 # Each generator frame holds one column, and Python limits the depth of the stack.
 MOST_PRUNED_COLUMNS = 128
 
@@ -37,6 +39,7 @@ class _Tally:
     met: int = 0
     visited: int = 0
     effort: float = 0.0
+    extension: Extension | None = None
 
 
 class PrunedSearch:
@@ -76,16 +79,18 @@ class PrunedSearch:
 
     @property
     def remaining(self) -> float:
-        """Estimated seconds to finish. It errs high, as the largest subtrees are visited first."""
+        """Estimated seconds to finish. It mostly errs high, as the largest subtrees come first."""
         total = subtree = 0.0
         children = 0
         for tally in reversed(self._tallies):
             subtree = (tally.effort + children * subtree) / max(1, tally.visited)
             total += (tally.met - tally.visited) * subtree
             children = tally.met
+            if tally.extension is not None and not tally.extension.finished:
+                total += _UNSEEN_COLUMNS_FACTOR * tally.extension.effort
         return total
 
-    def _run(self) -> Iterator[float]:
+    def _run(self) -> Steps:
         series = self.series
         self._tallies, self._seen = [_Tally() for _ in range(series.m + 1)], set()
         self._tallies[1].met = self._tallies[1].visited = 1
@@ -99,7 +104,8 @@ class PrunedSearch:
         if self.ceiling is not None and suits_pool(series, k):
             yield from self._complete(parent)
             return
-        extension = Extension(series, parent, priced=self.ceiling is not None)
+        extension = Extension(series, parent, priced=self.ceiling is not None, hurried=True)
+        self._tallies[k].extension = extension
         floors = self._raised_floors(extension, k, excess, floors)
         charged = -_SECONDS_PER_PARENT
         while not extension.finished and (cap := self._cap(k, excess, floors)) >= 0:
@@ -123,6 +129,7 @@ class PrunedSearch:
                 yield self._charge(k + 1, _SECONDS_PER_FORM + series.n**2 * k * _SECONDS_PER_COMPARED_CODE)
                 if self._is_new(form) and not self._must_repeat(child := as_array(form, series.n)):
                     yield from self._expand(child, child_excess, floors)
+        self._tallies[k].extension = None
         yield self._charge(k, extension.effort - charged)
 
     def _complete(self, parent: IntArray) -> Steps:

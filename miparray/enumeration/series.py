@@ -62,6 +62,11 @@ class Series:
         return own - (k - self.depth) * shorter
 
 
+def original_order(levels: tuple[int, ...]) -> IntArray:
+    """The columns to take from an array of a series to get these levels."""
+    return np.argsort(np.argsort(np.negative(levels), kind="stable"))
+
+
 class Extension:
     """The children of one parent, in batches, in which the new column is the heaviest of its level count.
 
@@ -69,11 +74,11 @@ class Extension:
     Every array has a heaviest column, so every class arises from some parent.
     """
 
-    def __init__(self, series: Series, parent: IntArray, *, priced: bool) -> None:
+    def __init__(self, series: Series, parent: IntArray, *, priced: bool, hurried: bool = False) -> None:
         k = parent.shape[1]
-        self._series, self._parent = series, parent
+        self._series, self._parent, self._hurried = series, parent, hurried
         self._levels = series.levels[: k + 1]
-        group_of, symmetries = symmetries_of(parent, self._levels[:k])
+        group_of, symmetries = symmetries_of(parent, self._levels[:k], hurried=hurried)
         self._new_search = partial(
             ColumnSearch,
             parent,
@@ -118,7 +123,7 @@ class Extension:
         return columns[kept[:count]], figures[:count, :longest]
 
     def least_excess(self, s: int, known: int, cap: int) -> int:
-        """The least excess of any s-level column, or `cap` + 1 if that is less; `known` if it is hard to tell."""
+        """The least excess of an s-level column, but at most `cap` + 1; `known` if it is hard to tell."""
         search = self._new_search(s, priced=True)
         while cap >= known and not search.finished and search.steps < _STEPS_PER_PROBE:
             excesses = search.advance(1, cap, _STEPS_PER_PROBE - search.steps)[1]
@@ -130,4 +135,4 @@ class Extension:
         return np.concatenate((self._parent, column[:, None]), axis=1)
 
     def form(self, column: IntArray) -> bytes:
-        return canonical_form(self.child(column), self._levels)
+        return canonical_form(self.child(column), self._levels, hurried=self._hurried)

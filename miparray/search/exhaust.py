@@ -2,15 +2,13 @@
 
 from itertools import takewhile
 
-import numpy as np
-
 from ..bounds import BY_ENUMERATION, Bound
 from ..bounds.counting import least_unevenness
 from ..budget import Budget
 from ..compiled import prepare_kernels
 from ..enumeration.canonical import has_nauty
 from ..enumeration.pruned import MOST_PRUNED_COLUMNS, PrunedSearch
-from ..enumeration.series import Series
+from ..enumeration.series import Series, original_order
 from ..quality.pattern import interaction_degrees
 from ..request import Request
 from .state import Search
@@ -66,7 +64,7 @@ class Exhaustion:
                 budget.spend(current.step())
                 self._search.report()
             if current.best is not None and current.best is not offered:
-                caller_order = np.argsort(np.argsort(np.negative(self._search.request.levels), kind="stable"))
+                caller_order = original_order(self._search.request.levels)
                 self._search.offer(current.best[:, caller_order], BY_ENUMERATION)
             if current.finished:
                 self._record(current)
@@ -86,13 +84,13 @@ class Exhaustion:
         given = least.words[: length - 1]
         if request.find_only or given in self._settled:
             return None
-        if current is not None and current.ceiling is not None:
-            if given[: len(current.given)] == current.given and length <= len(current.ceiling):
-                if (words := least.counts[1 : len(current.ceiling) + 1]) < current.ceiling:
-                    current.ceiling, self._trial_start = words, current.effort
-                return current
+        ceiling = (current and current.ceiling) or ()
+        if current is not None and length <= len(ceiling) and given[: len(current.given)] == current.given:
+            if (words := least.counts[1 : len(ceiling) + 1]) < ceiling:
+                current.ceiling, self._trial_start = words, current.effort
+            return current
         series = self._series(given, least.kmax)
-        self._pass = series and self._new_pass(series, given, least.words[: series.longest])
+        self._pass = None if series is None else self._new_pass(series, given, least.words[: series.longest])
         return self._pass
 
     @property

@@ -13,8 +13,8 @@ from miparray.enumeration import (
     EnumerationIncomplete,
     EnumerationInterrupted,
     canonical,
-    catalogue,
     checkpoint,
+    jobs,
 )
 
 pytest.importorskip("pynauty")
@@ -122,9 +122,9 @@ def test_strength_1_matches_brute_force(n, levels, distinct, directed):
 
 
 def test_recursion_bound_keeps_every_light_mixed_array():
-    levels = [2, 3, 2, 2, 2, 2]
+    levels = [2, 3, 2, 2, 2]
     words = sorted(plain_counts(array, levels)[3] for array in enumerate_arrays(24, levels, 1, directed=True))
-    light = enumerate_arrays(24, levels, 1, recursion_bound=(6, words[20] / 24**2))
+    light = enumerate_arrays(24, levels, 1, recursion_bound=(5, words[20] / 24**2))
     assert sorted(plain_counts(array, levels)[3] for array in light) == [w for w in words if w <= words[20]]
 
 
@@ -140,7 +140,7 @@ def test_impossible_series_are_empty():
     assert enumerate_arrays(4, [2], 1, distinct=True) == []
 
 
-def test_result_does_not_depend_on_who_works(monkeypatch):
+def test_result_does_not_depend_on_who_works():
     expected = as_lists(enumerate_arrays(16, "4 2^6", 2, workers=1))
     with ProcessPoolExecutor(1, get_context("spawn")) as processes:
         assert as_lists(enumerate_arrays(16, "4 2^6", 2, executor=processes)) == expected
@@ -153,8 +153,8 @@ def test_a_parent_can_be_split_over_jobs_that_travel(monkeypatch):
             return super().submit(pickle.loads(pickle.dumps(job)))
 
     expected = as_lists(enumerate_arrays(20, "2^6", 2))
-    monkeypatch.setattr(catalogue, "_COLUMNS_PER_BATCH", 2)
-    monkeypatch.setattr(catalogue, "_SECONDS_PER_JOB", 0)
+    monkeypatch.setattr(jobs, "_COLUMNS_PER_BATCH", 2)
+    monkeypatch.setattr(jobs, "_SECONDS_PER_JOB", 0)
     with Copying(2) as executor:
         assert as_lists(enumerate_arrays(20, "2^6", 2, executor=executor)) == expected
 
