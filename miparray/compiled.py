@@ -1,8 +1,14 @@
 """Numba kernels: cached on disk, free of the GIL, and compiled together with one notice."""
 
 import logging
+import os
+import pkgutil
+import subprocess
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -35,15 +41,34 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
 
 
-class _Notice(event.Listener):
-    """Numba signals a compilation only when its cache has no answer."""
+class _FirstCompilation(event.Listener):
+    """Numba signals a compilation only when its cache has no answer.
 
-    said = False
+    It compiles one kernel at a time, so a second process fills the cache from the other end of the queue.
+    """
+
+    def __init__(self) -> None:
+        self.happened = False
+        self.assistant: subprocess.Popen[bytes] | None = None
 
     def on_start(self, _: Any) -> None:
-        if not _Notice.said:
-            _Notice.said = True
-            _log.warning("miparray is compiling its search kernels; this happens once after installing.")
+        if self.happened:
+            return
+        self.happened = True
+        _log.warning("miparray is compiling its search kernels; this happens once after installing.")
+        names = [f"{each.__module__}:{each.__name__}" for each, _ in _waiting[:-1] if each.stats.cache_path]
+        if names and (os.cpu_count() or 1) > 1 and not getattr(sys, "frozen", False):
+            environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+            environment["PYTHONPATH"] += os.pathsep + str(Path(__file__).parents[1])
+            script = "import sys, miparray.compiled as c; c.fill_cache(sys.argv[1:])"
+            with suppress(OSError):
+                self.assistant = subprocess.Popen(
+                    [sys.executable, "-P", "-c", script, *names],
+                    env=environment,
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                )
 
     def on_end(self, _: Any) -> None:
         pass
@@ -52,9 +77,31 @@ class _Notice(event.Listener):
 def prepare_kernels() -> None:
     """Load or compile every kernel imported so far. Call it before the clock of a budget starts."""
     with _lock:
-        while _waiting:
-            dispatcher, signature = _waiting[-1]
-            with event.install_listener("numba:compile", _Notice()):
-                dispatcher.compile(signature)
-            dispatcher.disable_compile()
-            _waiting.pop()
+        if not _waiting:
+            return
+        first = _FirstCompilation()
+        try:
+            with event.install_listener("numba:compile", first):
+                while _waiting:
+                    _compile(*_waiting[-1])
+                    _waiting.pop()
+        finally:
+            if first.assistant is not None:
+                first.assistant.kill()
+                first.assistant.wait()
+
+
+def fill_cache(names: list[str]) -> None:
+    """Compile these kernels, each named as "module:function", in this order."""
+    for name in names:
+        dispatcher = pkgutil.resolve_name(name)
+        _compile(dispatcher, next(signature for each, signature in _waiting if each is dispatcher))
+
+
+def _compile(dispatcher: Any, signature: str) -> None:
+    try:
+        dispatcher.compile(signature)
+    except OSError:  # A full disk: the kernel is compiled, and only saving it failed.
+        if not dispatcher.signatures:
+            raise
+    dispatcher.disable_compile()

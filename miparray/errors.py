@@ -4,11 +4,13 @@
 class InfeasibleError(Exception):
     """It is proven that no array meets the request.
 
-    `nearest` holds the closest run counts that pass the existence conditions, where that helps.
+    `reason` is the argument alone. `nearest` holds the closest run counts that pass the existence
+    conditions, where that helps.
     """
 
-    def __init__(self, message: str, nearest: tuple[int, ...] = ()) -> None:
+    def __init__(self, message: str, reason: str = "", nearest: tuple[int, ...] = ()) -> None:
         super().__init__(message)
+        self.reason = reason
         self.nearest = nearest
 
 

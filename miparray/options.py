@@ -57,6 +57,8 @@ def make_options(
         one_of("solver", solver, (*SOLVERS, "cvxpy:NAME"))
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise ValueError(f"executor must be a concurrent.futures.Executor, got {shown(executor)}")
+    if hasattr(executor, "get_executor"):  # A Dask client, whose own futures are of another kind.
+        executor = executor.get_executor(pure=False)
     if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
         raise ValueError(f'checkpoint must be a path such as "plan.json", got {shown(checkpoint)}')
     return Options(

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from .bounds import Bound
 from .checks import IntArray, read_only
 from .request import Request
+
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
@@ -18,16 +20,16 @@ class Improvement:
     counts: tuple[int, ...]
 
 
-class Details(Mapping[str, Any]):
+class Details(Mapping[Key, Any]):
     """A read-only mapping that, unlike MappingProxyType, can be sent to a worker."""
 
-    def __init__(self, items: Mapping[str, Any]) -> None:
+    def __init__(self, items: Mapping[Key, Any]) -> None:
         self._items = dict(items)
 
-    def __getitem__(self, key: str) -> Any:
+    def __getitem__(self, key: Key) -> Any:
         return self._items[key]
 
-    def __iter__(self) -> Iterator[str]:
+    def __iter__(self) -> Iterator[Key]:
         return iter(self._items)
 
     def __len__(self) -> int:

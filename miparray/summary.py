@@ -53,7 +53,10 @@ def _headlines(design: "Design") -> list[str]:
     if resolution > len(levels):
         return [*lines, "A full factorial: every combination occurs equally often, and nothing is confounded."]
     numeral = _NUMERALS[resolution - 1] if resolution <= len(_NUMERALS) else str(resolution)
-    lines.append(f"Resolution {numeral}: {_MEANINGS[min(resolution, 5)]}.")
+    meaning = _MEANINGS[min(resolution, 5)]
+    if resolution == 1 and design.proven:
+        meaning = "level counts cannot all be equal, and are as balanced as the request allows"
+    lines.append(f"Resolution {numeral}: {meaning}.")
     figures = []
     if resolution > 1 and worst_case_cost(n, len(levels), resolution) <= _MOST_SECONDS_FOR_GR:
         figures.append(f"generalized resolution {generalized_resolution(design.array, levels, resolution):.2f}")

@@ -25,7 +25,7 @@ def refuse_if_impossible(request: Request) -> None:
         raise infeasible_error(request, verdict.reason)
     for check in (_forbidden_margin, _too_few_runs, _overfull_margin, _weak_existing_plan, _gr_out_of_reach):
         if reason := check(request):
-            raise InfeasibleError(f"{_subject(request)}: {reason}.")
+            raise InfeasibleError(f"{_subject(request)}: {reason}.", reason)
 
 
 def infeasible_error(request: Request, reason: str) -> InfeasibleError:
@@ -40,7 +40,7 @@ def infeasible_error(request: Request, reason: str) -> InfeasibleError:
         advice += f" Or keep n={n} and leave the resolution open to get the best plan of that size."
     if not request.is_symmetric or request.distinct:
         advice += " Easing distinct, forced or forbidden may also help."
-    return InfeasibleError(f"{_subject(request)}: {reason}. {advice}", nearest)
+    return InfeasibleError(f"{_subject(request)}: {reason}. {advice}", reason, nearest)
 
 
 def _subject(request: Request) -> str:

@@ -8,14 +8,20 @@ from . import flags
 from .console import say, say_json, tell
 from .failures import INTERRUPTED, fail
 
+_MOST_RUNS_COMPARED = 600
+_MOST_FACTORS_COMPARED = 30
+
 
 def check(
     file: flags.Table,
     as_json: flags.Json = False,
     report: flags.Report = None,
     kmax: Annotated[int | None, Option(help="The largest sets of factors to tabulate.")] = None,
-    compare: Annotated[bool, Option("--compare", help="Also search for a better plan of this size.")] = False,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For --compare.")] = 5.0,
+    compare: Annotated[
+        bool | None,
+        Option(help="Search for a better plan of this size. By default for moderate sizes, without --json."),
+    ] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For --compare.")] = 2.0,
     seed: flags.Seed = 0,
     workers: flags.Workers = None,
     columns: flags.Columns = None,
@@ -42,6 +48,8 @@ def check(
     check_paths(report, overwrite=overwrite)
     reading = {"header": header, "skip": skip, "encoding": encoding, "delimiter": delimiter, "sheet": sheet}
     plan = read_plan(file, levels, factor_file, layout, columns, block=block, index=index, **reading)
+    if compare is None:
+        compare = not as_json and plan.n <= _MOST_RUNS_COMPARED and len(plan.levels) <= _MOST_FACTORS_COMPARED
     evaluation = evaluate(plan, kmax=kmax, compare=compare, time_limit=time_limit, rng=seed, workers=workers)
     if as_json:
         for note in plan.notes:
@@ -49,8 +57,6 @@ def check(
         say_json(evaluation.to_dict())
     else:
         say(str(evaluation).replace("compare=True", "--compare"))
-        if not compare and evaluation.proven < min(evaluation.resolution, len(evaluation.levels)):
-            say("\nTo search for a better plan of this size, add --compare.")
     if report is not None:
         evaluation.write_html(report, overwrite=overwrite)
         tell(f"Wrote {report}")

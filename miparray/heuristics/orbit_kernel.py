@@ -24,7 +24,7 @@ def label_orbits(images: Any, place_value: Any, points: Any, leader: Any, size: 
 
 @kernel(
     "uint32[:, ::1], uint32[:, ::1], int64[::1], int64[::1], int64[:, ::1], int64[::1], int64[:, ::1], "
-    "int64[:, ::1], int64[:, ::1], uint32[:, ::1], int64[::1], int64[::1], int64, int64, int64, int64"
+    "int64[:, ::1], int64[:, ::1], uint32[:, ::1], int64[::1], int64[::1], int64, int64, int64, int64, int64"
 )
 def exchange_orbits(
     halves: Any,
@@ -40,6 +40,7 @@ def exchange_orbits(
     running_sums: Any,
     key: Any,
     size_weight: int,
+    tenure: int,
     patience: int,
     work: int,
     state: int,
@@ -125,9 +126,9 @@ def exchange_orbits(
             while entering == leaving or tabu_price[entering] - 2 * row[entering] != cheapest:
                 entering = entering + 1 if entering + 1 < orbits else 0
             state = advance(state)
-            banned_until[leaving] = step + 2 + below(state, min(9, 2 + orbits // 4))
+            banned_until[leaving] = step + 2 + below(state, min(tenure, 2 + orbits // 4))
             state = advance(state)
-            locked_until[slot] = step + 1 + below(state, min(slots, 2 + slots // 3))
+            locked_until[slot] = step + 1 + below(state, min(slots, tenure, 2 + slots // 3))
         if slot < filled:
             leaving = chosen[slot]
             row = rows[leaving if keeps_all else slot]

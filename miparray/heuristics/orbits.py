@@ -1,6 +1,6 @@
 """Search among unions of orbits of a prescribed symmetry, with the full factorial listed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import prod
 from random import Random
@@ -14,38 +14,13 @@ from ..forbidden import Forbidden
 from .kernel_parts import FAR
 from .orbit_kernel import exchange_orbits, label_orbits
 from .problem import WORST, Problem
-from .small_groups import LARGEST_ORDER
-from .symmetry import Symmetry, draw_symmetry, vary_symmetry
-from .trials import Aim, Trial, Weights, blank_key
+from .symmetric_plans import SymmetricPlan, symmetric_plan
+from .trials import Aim, Trial, blank_key
 
 MOST_LISTED_RUNS = 70_000
 _MOST_CACHED_ORBITS = 700
-_MOST_RUN_ORBITS = 160
 _SECONDS_PER_UNIT = 1.7e-10
 _SECONDS_TO_SET_UP = 1.5e-4
-
-
-@dataclass(frozen=True)
-class SymmetricPlan:
-    """`placement` seeds the matching of the symmetry's columns and levels to the request's."""
-
-    symmetry: Symmetry
-    weights: Weights
-    placement: int
-
-
-def symmetric_plan(
-    problem: Problem, aim: Aim, rng: Random, parent: SymmetricPlan | None, orders: range
-) -> SymmetricPlan | None:
-    if parent is None:
-        even_sets = aim.resolution - rng.choice((0, 0, 0, 1, 1, aim.resolution))
-        symmetry = draw_symmetry(problem, rng, orders, even_sets if problem.is_symmetric else 0)
-        return symmetry and SymmetricPlan(symmetry, Weights.drawn(problem, aim, rng), rng.getrandbits(32))
-    if rng.random() < 0.25:
-        placement = parent.placement if rng.random() < 0.7 else rng.getrandbits(32)
-        return SymmetricPlan(parent.symmetry, parent.weights.varied(aim, rng), placement)
-    weights = parent.weights.varied(aim, rng) if parent.weights.depth < aim.focus else parent.weights
-    return replace(parent, symmetry=vary_symmetry(parent.symmetry, problem, rng), weights=weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +28,11 @@ class OrbitSearch:
     """Exchanges one orbit of runs for another. Handles forced and forbidden runs."""
 
     problem: Problem
+    orders: range
     name = "orbit search"
 
     def plan(self, aim: Aim, rng: Random, parent: SymmetricPlan | None) -> SymmetricPlan | None:
-        n = self.problem.n
-        orders = range(-(-n // _MOST_RUN_ORBITS), min(LARGEST_ORDER, max(2, n // 2)) + 1)
-        return symmetric_plan(self.problem, aim, rng, parent, orders)
+        return symmetric_plan(self.problem, aim, rng, parent, self.orders)
 
     def attempt(self, plan: SymmetricPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
         problem = self.problem
@@ -105,6 +79,7 @@ class OrbitSearch:
             np.zeros(len(listed) + 1, dtype=np.int64),
             key,
             size_weight,
+            plan.tenure,
             4 * slots**2 + 10,
             int(min(work, aim.most_seconds / _SECONDS_PER_UNIT)),
             rng.getrandbits(62),

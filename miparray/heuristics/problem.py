@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import IntArray
-from ..quality.pattern import agreement_polynomial, interaction_degrees, multiply_rows
+from ..quality.pattern import agreement_polynomial, counting_cost, interaction_degrees, multiply_rows
 
 Key = tuple[int, ...]
 WORST = np.iinfo(np.int64).max
 _MOST_PROFILES = 200_000
 _MOST_MOMENTS = 4
-_PAIRS_PER_CHUNK = 2**20
+_PAIRS_PER_CHUNK = 2**19
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Problem:
     @property
     def key_seconds(self) -> float:
         """About how long `key` takes."""
-        return 5e-5 + len(self.levels) * 4e-6 + self.n**2 * (4 + len(self.levels)) * 6e-10
+        return counting_cost(self.n, len(self.levels))
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -116,18 +116,29 @@ class Problem:
     def profiles(self, array: IntArray, rows: slice = slice(None)) -> NDArray[np.uint32]:
         """The profile of each of these runs with every run."""
         result = np.zeros((len(array[rows]), len(array)), dtype=np.uint32)
-        for column, stride in zip(array.T.astype(np.int16), self.strides.astype(np.uint32), strict=True):
-            result += (column[rows, None] == column) * stride
+        columns = np.ascontiguousarray(array.T, dtype=np.int16)
+        for stride, own in self._columns_by_stride:
+            same = np.zeros(result.shape, dtype=np.uint8 if len(own) < 256 else np.uint16)
+            for column in columns[own]:
+                same += (column[rows, None] == column).view(np.uint8)
+            result += same * stride
         return result
 
     def key(self, array: IntArray) -> Key:
         """The criteria of an array."""
         step = max(1, _PAIRS_PER_CHUNK // len(array))
-        pairs = sum(
-            np.bincount(self.profiles(array, slice(start, start + step)).ravel(), minlength=self.tables.shape[1])
-            for start in range(0, len(array), step)
-        )
+        pairs = np.zeros(self.tables.shape[1], dtype=np.int64)
+        # Each strip of runs is paired with itself and, counting both orders, with the later runs.
+        for start in range(0, len(array), step):
+            strip = self.profiles(array[start:], slice(step))
+            for part, orders in ((strip[:, :step], 1), (strip[:, step:], 2)):
+                counts = np.bincount(part.ravel())
+                pairs[: len(counts)] += orders * counts
         return tuple((self.tables @ pairs).tolist())
+
+    @cached_property
+    def _columns_by_stride(self) -> list[tuple[np.uint32, IntArray]]:
+        return [(np.uint32(each), np.flatnonzero(self.strides == each)) for each in np.unique(self.strides)]
 
     def _word_tables(self, longest: int) -> IntArray:
         words = np.ones((1, 1), dtype=np.int64)

@@ -29,7 +29,7 @@ def list_moves(
 @kernel(
     "int64[:, ::1], int64[:, ::1], int64[::1], int64[::1], int64[::1], int64[::1], int64[::1], int64[::1], "
     "int64[::1], int64[:, ::1], int64[::1], uint32[:, :, ::1], uint32[:, ::1], int64[:, ::1], int64[:, ::1], "
-    "int64[::1], int64, int64, int64, int64"
+    "int64[::1], int64, int64, int64, int64, int64"
 )
 def change_cells(
     point_images: Any,
@@ -49,6 +49,7 @@ def change_cells(
     touched: Any,
     key: Any,
     window: int,
+    tenure: int,
     patience: int,
     work: int,
     state: int,
@@ -61,7 +62,6 @@ def change_cells(
     best, current, draft = arrays[0], arrays[1], arrays[2]
     columns, n = current.shape
     orbits, trial_profiles = len(sizes), profiles[len(sizes)]
-    tenure = 2 + min(12, first_move[orbits] // 16)
     done = step = last_gain = stalled = next_orbit = 0
     lowest = lowest_since_restart = FAR
     scatter = descending = True

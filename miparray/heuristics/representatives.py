@@ -7,13 +7,11 @@ from random import Random
 import numpy as np
 
 from ..checks import IntArray
-from .orbits import SymmetricPlan, symmetric_plan
+from .symmetric_plans import SymmetricPlan, symmetric_plan
 from .problem import Problem
 from .representative_kernel import change_cells, list_moves
-from .small_groups import LARGEST_ORDER
 from .trials import Aim, Trial, blank_key
 
-_MOST_RUN_ORBITS = 64
 _MOST_WORK_PER_STEP = 150_000
 _SECONDS_PER_UNIT = 8e-10
 _SECONDS_TO_SET_UP = 1.5e-4
@@ -24,12 +22,11 @@ class RepresentativeSearch:
     """Changes cells of one run from each orbit. For problems without forced or forbidden runs."""
 
     problem: Problem
+    orders: range
     name = "representative search"
 
     def plan(self, aim: Aim, rng: Random, parent: SymmetricPlan | None) -> SymmetricPlan | None:
-        n = self.problem.n
-        orders = range(max(2, -(-n // _MOST_RUN_ORBITS)), min(LARGEST_ORDER, n) + 1)
-        return symmetric_plan(self.problem, aim, rng, parent, orders)
+        return symmetric_plan(self.problem, aim, rng, parent, self.orders)
 
     def attempt(self, plan: SymmetricPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
         problem, symmetry = self.problem, plan.symmetry
@@ -63,6 +60,7 @@ class RepresentativeSearch:
             np.zeros((order, 2), dtype=np.int64),
             key,
             window,
+            plan.tenure,
             moves**2 // 16 + 20,
             int(min(persistence * (2 * moves + 20) * sweep, aim.most_seconds / _SECONDS_PER_UNIT)),
             rng.getrandbits(62),

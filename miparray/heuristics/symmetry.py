@@ -6,7 +6,7 @@ the cosets in H of some subgroups of H. An orbit of runs is likewise given by it
 
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, reduce
-from itertools import accumulate, combinations, product
+from itertools import accumulate
 from operator import and_
 from random import Random
 from typing import NamedTuple
@@ -15,12 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import IntArray
-from ..quality.pattern import interaction_degrees
 from .problem import Problem
 from .small_groups import LARGEST_ORDER, GroupShape, group_of, shapes_of_order
+from .table_cells import table_cells
 
 _REDRAWS = 8
-_MOST_TABLE_CELLS = 6_000
 
 
 class ColumnOrbit(NamedTuple):
@@ -106,36 +105,13 @@ def _repaired(symmetry: Symmetry, problem: Problem, rng: Random) -> Symmetry | N
 
 
 def _flaws(symmetry: Symmetry, problem: Problem) -> tuple[int, int]:
-    """The elements besides the identity that move nothing, and the table cells that cannot be even.
-
-    If every run orbit has full length, the count in a cell is a multiple of the order of its stabiliser.
-    """
+    """The elements besides the identity that move nothing, and the table cells that cannot be even."""
     actions = [_orbit_action(symmetry.shape, orbit) for own in symmetry.columns for orbit in own]
     idle = reduce(and_, (action.kernel for action in actions)).bit_count() - 1
     if idle or symmetry.even_sets == 0 or problem.n % symmetry.shape.order:
         return idle, 0
-    points, counts = _table_cells(problem.n, problem.levels, symmetry.even_sets)
-    stabilisers = np.concatenate([action.point_stabilisers for action in actions])
-    orders = np.bitwise_count(np.bitwise_and.reduce(stabilisers[points]))
-    return 0, int(np.count_nonzero(counts % orders))
-
-
-@lru_cache(maxsize=64)
-def _table_cells(n: int, levels: tuple[int, ...], size: int) -> tuple[IntArray, IntArray]:
-    """The points of each cell in the tables of `size` and of one fewer columns, and its even count.
-
-    A table that n does not fill evenly gets the count 1: no symmetry may keep one of its cells.
-    """
-    while size > 1 and interaction_degrees([s + 1 for s in levels], size)[size] > _MOST_TABLE_CELLS:
-        size -= 1
-    first = [0, *accumulate(levels)]
-    points, counts = [], []
-    for length in range(max(1, size - 1), size + 1):
-        for columns in combinations(range(len(levels)), length):
-            cells = list(product(*(range(first[c], first[c + 1]) for c in columns)))
-            points += [cell + cell[:1] * (size - length) for cell in cells]
-            counts += [n // len(cells) if n % len(cells) == 0 else 1] * len(cells)
-    return np.array(points).T.copy(), np.array(counts, dtype=np.uint16)
+    cells = table_cells(problem.n, problem.levels, symmetry.even_sets)
+    return 0, cells.misfits(np.concatenate([action.point_stabilisers for action in actions]))
 
 
 @lru_cache(maxsize=256)
@@ -155,7 +131,7 @@ def _likely_orders(
             fit = 1.0 if leftover == 0 else 0.3 if order == prime or leftover <= 2 else 0.1
             if leftover and max(size for _, size in classes) < 6:
                 fit /= 5
-            size = min(order / (n / 10), (n / 10) / order) ** (2 if order < n / 10 else 0.7)
+            size = min(order / (n / 10), (n / 10) / order) ** (1.5 if order < n / 10 else 0.7)
             choices.append(order)
             weights.append(fit * (size if favours_large else 1 / order))
     return choices, list(accumulate(weights))

@@ -75,7 +75,7 @@ class Weights:
     def drawn(cls, problem: Problem, aim: Aim, rng: Random) -> "Weights":
         degrees = sum(problem.levels) - len(problem.levels)
         depth = aim.focus + rng.choice((0, 0, 1, 1, 2, 3))
-        firmness = log_uniform(rng, 1.2, 5) if rng.random() < 0.7 else log_uniform(rng, 3, 2 * degrees + 3)
+        firmness = log_uniform(rng, 1.3, 4) if rng.random() < 0.75 else log_uniform(rng, 3, 2 * degrees + 3)
         return cls(min(depth, aim.last), firmness, log_uniform(rng, 2, 10 * degrees))
 
     def varied(self, aim: Aim, rng: Random) -> "Weights":

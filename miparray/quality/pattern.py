@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from ..checks import IntArray
 from ..tables import as_table
 
-_PAIRS_PER_CHUNK = 2**20
+_PAIRS_PER_CHUNK = 2**18
 _MOST_COUNTED_PROFILES = 2**20
 
 
@@ -51,7 +51,7 @@ def word_counts(array: IntArray, levels: Sequence[int], longest: int | None = No
     """n² (A_0, ..., A_longest) of an array of valid codes, as Python integers."""
     longest = len(levels) if longest is None else min(longest, len(levels))
     classes = sorted(Counter(levels).items(), key=lambda item: item[1])
-    profiles, pairs = _pair_profiles(array, levels, classes)
+    profiles, pairs = _pair_profiles(array, [np.flatnonzero(np.equal(levels, s)) for s, _ in classes])
     fits = len(array) ** 2 * max(interaction_degrees(levels, longest)) < 2**63
     dtype = np.int64 if fits else object
     polynomials = pairs.astype(dtype)[:, None]
@@ -103,37 +103,41 @@ def repeated_runs(array: IntArray) -> int:
     return len(array) - len({row.tobytes() for row in array})
 
 
-def _pair_profiles(
-    array: IntArray, levels: Sequence[int], classes: list[tuple[int, int]]
-) -> tuple[IntArray, IntArray]:
-    """The profiles that occur, in lexicographic order, and the number of ordered pairs with each."""
-    n = len(array)
-    columns = np.ascontiguousarray(array.T, dtype=np.int16)
-    members = [columns[np.equal(levels, s)] for s, _ in classes]
-    profile_count = prod(size + 1 for _, size in classes)
-    totals: Counter[int] = Counter()
+def _pair_profiles(array: IntArray, classes: Sequence[IntArray]) -> tuple[IntArray, IntArray]:
+    """The profiles over these classes of columns, in lexicographic order, and the ordered pairs with each."""
+    n, sizes = len(array), [len(own) for own in classes]
+    profile_count = prod(size + 1 for size in sizes)
+    is_counted = profile_count <= _MOST_COUNTED_PROFILES
+    tally = np.zeros(profile_count if is_counted else 0, dtype=np.int64)
+    sparse_tally: Counter[int] = Counter()
+    columns = np.ascontiguousarray(array.T, dtype=np.uint8)
     step = max(1, _PAIRS_PER_CHUNK // n)
+    dtype = np.int32 if is_counted else np.int64 if profile_count < 2**63 else object
     for start in range(0, n, step):
         height = min(step, n - start)
-        keys = np.zeros((height, n - start), dtype=np.int64 if profile_count < 2**63 else object)
-        for own in members:
-            same = np.zeros(keys.shape, dtype=np.int16)
+        keys = np.zeros((height, n - start), dtype=dtype)
+        for own in classes:
+            same = np.zeros(keys.shape, dtype=np.uint8 if len(own) < 256 else np.uint16)
             for column in own:
-                same += column[start : start + height, None] == column[start:]
+                same += (columns[column, start : start + height, None] == columns[column, start:]).view(np.uint8)
             keys *= len(own) + 1
             keys += same
         for part, orders in ((keys[:, :height], 1), (keys[:, height:], 2)):
-            if profile_count <= _MOST_COUNTED_PROFILES:
-                tally = np.bincount(part.ravel())
-                seen = np.flatnonzero(tally)
-                tally = tally[seen]
+            if is_counted:
+                counts = np.bincount(part.ravel())
+                tally[: len(counts)] += orders * counts
             else:
-                seen, tally = np.unique(part, return_counts=True)
-            totals.update(dict(zip(seen.tolist(), (orders * tally).tolist(), strict=True)))
-    ordered = sorted(totals)
-    keys = np.array(ordered, dtype=keys.dtype)
-    profiles = np.empty((len(keys), len(classes)), dtype=np.int64)
-    for index in reversed(range(len(classes))):
-        profiles[:, index] = keys % (classes[index][1] + 1)
-        keys //= classes[index][1] + 1
-    return profiles, np.array([totals[key] for key in ordered], dtype=np.int64)
+                seen, counts = np.unique(part, return_counts=True)
+                sparse_tally.update(dict(zip(seen.tolist(), (orders * counts).tolist(), strict=True)))
+    keys = np.flatnonzero(tally) if is_counted else np.array(sorted(sparse_tally), dtype=dtype)
+    pairs = tally[keys] if is_counted else np.array([sparse_tally[key] for key in keys.tolist()])
+    profiles = np.empty((len(keys), len(sizes)), dtype=np.int64)
+    for index in reversed(range(len(sizes))):
+        profiles[:, index] = keys % (sizes[index] + 1)
+        keys //= sizes[index] + 1
+    return profiles, pairs
+
+
+def counting_cost(n: int, m: int) -> float:
+    """About how many seconds it takes to count the words of an array."""
+    return 6e-5 + m * 4e-6 + n * n * (30 + m) * 7e-11

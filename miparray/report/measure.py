@@ -107,7 +107,7 @@ def evaluate(
         nonorthogonal_pairs=_nonorthogonal_pairs(pattern, tables.get(2)),
         level_counts=level_counts(codes, levels),
         repeats=repeated_runs(codes),
-        tables=Details(tables),  # type: ignore[arg-type]
+        tables=Details(tables),
         blocks=blocks,
         block_spread=None if blocks is None else spread_within_blocks(codes, levels, blocks),
         restricted=request.distinct or not request.is_symmetric,

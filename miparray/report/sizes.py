@@ -106,7 +106,7 @@ class _Adviser:
         try:
             design = self._design(row.n, strength, seconds)
         except InfeasibleError as error:
-            return replace(row, status="impossible", reason=_reason(error))
+            return replace(row, status="impossible", reason=error.reason)
         except NotFoundError:
             return replace(row, status="not found")
         except KeyboardInterrupt:
@@ -134,11 +134,6 @@ class _Adviser:
             workers=self.options.workers,
             progress=self.options.progress,
         )
-
-
-def _reason(error: InfeasibleError) -> str:
-    """The message without the request and the advice, which the table gives anyway."""
-    return str(error).split(": ", 1)[-1].partition(". Nearest")[0]
 
 
 def _sharing_designs(rows: list[SizeRow]) -> tuple[SizeRow, ...]:

@@ -12,12 +12,15 @@ from ..heuristics.estimability import EstimabilityRepair
 from ..heuristics.margins import MarginSearch
 from ..heuristics.representatives import RepresentativeSearch
 from ..heuristics.selection import ProjectionSearch
+from ..heuristics.small_groups import LARGEST_ORDER
 from ..heuristics.trials import Aim
 from ..quality.efficiency import parameter_count
 from .portfolio import Arm
 from .state import Search
 from .translation import Translation
 
+_MOST_LISTED_ORBITS = 160
+_MOST_REPRESENTATIVES = 64
 _MOST_REPAIRED_CELLS = 20_000_000
 
 
@@ -34,16 +37,18 @@ def choose_arms(translation: Translation) -> list[Arm]:
         is_complete = any(recipe.covers == m for recipe in parents)
         arms.append(Arm(ProjectionSearch(problem, parents), (0.3 if is_small else 1.0) * (1 if is_complete else 0.15)))
     if is_listed:
-        arms.append(Arm(orbits.OrbitSearch(problem), 3.0 if is_small else 0.7))
+        for orders in _group_orders(n, 1, _MOST_LISTED_ORBITS):
+            arms.append(Arm(orbits.OrbitSearch(problem, orders), 2.0 if is_small else 0.4))
     if n <= swaps.MOST_RUNS:
-        is_main = resolution <= 2 or not problem.is_symmetric or swaps.is_large(problem)
-        arms.append(Arm(swaps.SwapSearch(problem), 0.15 if not is_main else 0.2 if swaps.is_large(problem) else 1.0))
+        is_main = resolution <= 2 or not problem.is_symmetric or (swaps.is_large(problem) and not is_listed)
+        arms.append(Arm(swaps.SwapSearch(problem), 0.08 if not is_main else 0.2 if swaps.is_large(problem) else 1.0))
         arms.append(Arm(swaps.SwapSearch(problem, polishes=True), 1.0 if is_main else 0.15))
-    else:
-        arms.append(Arm(MarginSearch(problem), 1.0))
+    if n > swaps.MOST_RUNS or (swaps.is_large(problem) and not is_listed and resolution <= 3):
+        arms.append(Arm(MarginSearch(problem), 0.5))
     if problem.is_symmetric and n <= swaps.MOST_RUNS and m > 2:
-        arms.append(Arm(RepresentativeSearch(problem), 0.2 if is_listed and is_small else 2.0))
-        if saturation > 0.4 and resolution <= 3 and n <= extension.MOST_RUNS:
+        for orders in _group_orders(n, 2, _MOST_REPRESENTATIVES):
+            arms.append(Arm(RepresentativeSearch(problem, orders), 0.1 if is_listed and is_small else 1.5))
+        if resolution <= 3 and (saturation > 0.4 or (swaps.is_large(problem) and not is_listed)):
             arms.append(Arm(ColumnwiseSearch(problem, request.strength >= 2), 0.5))
     has_free_runs = not (len(problem.patterns) or (len(request.forced) and not translation.relabelled))
     if has_free_runs and resolution >= 3 and n <= extension.MOST_RUNS and not problem.has_blocks:
@@ -54,6 +59,13 @@ def choose_arms(translation: Translation) -> list[Arm]:
     if request.prefer_estimable and saturation <= 1 and n * n * m <= _MOST_REPAIRED_CELLS:
         arms.append(Arm(EstimabilityRepair(problem), 1.0, _estimability_aim))
     return arms
+
+
+def _group_orders(n: int, least: int, most_orbits: int) -> list[range]:
+    """Large groups answer quickly and small ones better, so each kind keeps its own plans and share."""
+    least, most = max(least, -(-n // most_orbits)), min(LARGEST_ORDER, n)
+    middle = min(max(4, n // 14), 24)
+    return [orders for orders in (range(max(least, middle), most + 1), range(least, middle)) if orders]
 
 
 def _worst_case_aim(search: Search, aim: Aim, rng: Random) -> Aim | None:

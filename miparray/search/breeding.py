@@ -6,7 +6,7 @@ from random import Random
 from ..compiled import prepare_kernels
 from ..heuristics.trials import Aim, Heuristic, Trial, log_uniform
 
-_SECONDS_PER_PLAN = 8e-5
+_SECONDS_PER_PLAN = 2.5e-4
 
 
 @dataclass(frozen=True)
@@ -26,12 +26,12 @@ def breed(heuristic: Heuristic, aim: Aim, elite: Trial | None, seed: int, effort
     while spent < effort and not aim.is_met(best.key):
         parent = elite if elite is not None and elite.key < best.key else best
         if parent.plan is None or (elite is None and rng.random() < 0.5):
-            plan, persistence = heuristic.plan(aim, rng, None), 1.0
+            plan, persistence = heuristic.plan(aim, rng, None), log_uniform(rng, 1, daring**0.4)
         elif elite is not None and rng.random() < 0.2:
             plan, persistence = parent.plan, log_uniform(rng, 1, daring)
         else:
             plan, persistence = heuristic.plan(aim, rng, parent.plan), log_uniform(rng, 1, daring**0.5)
-        spent += _SECONDS_PER_PLAN if plan is not None else 10 * _SECONDS_PER_PLAN
+        spent += _SECONDS_PER_PLAN if plan is not None else 5 * _SECONDS_PER_PLAN
         if plan is not None:
             trial = heuristic.attempt(plan, aim, rng, persistence)
             spent += trial.effort

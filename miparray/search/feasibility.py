@@ -3,23 +3,36 @@
 from typing import Any
 
 from ..bounds import Feasibility, check_conditions, check_existence
-from ..checks import whole_number
+from ..budget import Budget
+from ..checks import flag, whole_number
+from ..constructions import recipes
 from ..factors import parse_factors
 from ..limits import MAX_CELLS, MAX_RUNS
 
 _MOST_ENUMERATED_RUNS = 64
-_ENUMERATION_EFFORT = 3.0
+_ENUMERATION_EFFORT = 0.5
 
 
-def oa_feasible(n: int, levels: Any, strength: int = 2, *, exhaustive: bool = False) -> Feasibility:
+def oa_feasible(n: int, levels: Any, strength: int = 2, *, search: bool = True) -> Feasibility:
     """Falsy, with the `reason`, if no array of n runs and this strength can exist.
 
-    It applies the classical conditions and the linear-programming bound, and with `exhaustive` a few
-    seconds of enumeration. A true result means only that none of these rules the array out.
+    It applies the classical conditions and the linear-programming bound. With `search`, arrays of up
+    to 64 runs also get about half a second of enumeration. A true result means only that none of
+    these rules the array out.
     """
     n = whole_number("n", n, 1)
     sizes = parse_factors(levels).levels
     strength = whole_number("strength", strength, 0, len(sizes))
+    search = flag("search", search)
     if not 2 <= n <= min(MAX_RUNS, MAX_CELLS // len(sizes)):
         return check_conditions(n, sizes, strength)
-    return check_existence(n, sizes, strength)
+    verdict = check_existence(n, sizes, strength)
+    if not (verdict and search and strength > 1 and n <= _MOST_ENUMERATED_RUNS):
+        return verdict
+    if any(recipe.strength >= strength and recipe.covers == len(sizes) for recipe in recipes(n, sizes)):
+        return verdict
+    from ..enumeration.pruned import exists  # Only now: it loads Numba.
+
+    if exists(n, sizes, strength, Budget(_ENUMERATION_EFFORT, timed=False)) is False:
+        return Feasibility(False, f"a complete enumeration found no array of strength {strength} in {n} runs")
+    return verdict

@@ -19,6 +19,7 @@ from .translation import Translation
 
 _JOBS_UNDER_WAY = 8
 _MOST_ELITES = 12
+_FRESH_ODDS = 1.0
 _MOST_LEADERS = 6
 _LEAST_JOB_SECONDS = 0.002
 _MOST_JOB_SECONDS = 0.04
@@ -68,7 +69,9 @@ class Portfolio:
         criteria = translation.problem.criteria
         self._decisive = len(criteria) - (criteria[-1] == REPEATS)
         timed = search.budget.timed
-        self._under_way = max(_JOBS_UNDER_WAY, 3 * options.workers) if timed else _JOBS_UNDER_WAY
+        # A large array improves in a long chain of jobs, each from the last, so few may run side by side.
+        each, least = (1, 2) if translation.problem.key_seconds > _LEAST_JOB_SECONDS else (3, _JOBS_UNDER_WAY)
+        self._under_way = max(least, each * options.workers) if timed else least
         self._longest_job = _MOST_REMOTE_JOB_SECONDS if timed and options.executor else _MOST_JOB_SECONDS
 
     def __enter__(self) -> "Portfolio":
@@ -124,8 +127,9 @@ class Portfolio:
     def _plan_job(self, aim: Aim) -> None:
         rng, seconds = self._rng, min(self._longest_job, _LEAST_JOB_SECONDS + self.effort / 40)
         # Attempts start short, so that an easy request does not wait for a long one that fails.
-        least = 20 * self.translation.problem.key_seconds
-        aim = replace(aim, most_seconds=min(LONGEST_ATTEMPT, least + self.effort / 10))
+        least = 30 * self.translation.problem.key_seconds
+        longest = min(LONGEST_ATTEMPT, least + self.effort / 10)
+        aim = replace(aim, most_seconds=min(longest, self.search.budget.left / 3))
         while True:
             arm = min(self.arms, key=lambda each: each.turn)
             own_aim = aim if arm.specialist is None else arm.specialist(self.search, aim, rng)
@@ -133,9 +137,9 @@ class Portfolio:
             arm.turn += seconds / share
             if own_aim is not None:
                 break
-        elite = None
-        if arm.elites and rng.random() < 0.6:
-            odds = [1 / ((place + 1) * (1 + each.tries / 4)) for place, each in enumerate(arm.elites)]
+        # Elites that have had many tries give way to fresh plans.
+        elite, odds = None, [1 / ((place + 1) ** 1.5 * (1 + each.tries / 5)) for place, each in enumerate(arm.elites)]
+        if rng.random() * (sum(odds) + _FRESH_ODDS) < sum(odds):
             elite = rng.choices(arm.elites, odds)[0]
             elite.tries += 1
         parent = elite and replace(elite.trial, array=None)

@@ -38,6 +38,7 @@ class Search:
         self.rng = np.random.default_rng(options.seed)
         self.best: Candidate | None = None
         self.least: Candidate | None = None
+        self.remarks: list[str] = []
         self._show = show
         self._bounds: dict[tuple[int, ...], Bound] = {}
         self._tightened: set[tuple[int, ...]] = set()
@@ -171,7 +172,7 @@ class Search:
             blocks=None if best.blocks is None else best.blocks[order],
             proofs=tuple(self._bounds[given] for given in prefixes if given in self._bounds),
             history=tuple(self._history),
-            notes=notes_for(best, self.least),
+            notes=(*notes_for(best, self.least), *self.remarks),
             details=best.details,
             seconds=self.seconds,
             interrupted=interrupted,
@@ -191,7 +192,7 @@ class Search:
             return f"looking for an array of resolution {self.request.resolution}"
         words, scale = self.best.words, self.request.n**2
         parts = [
-            f"A{index + 1} = {count / scale:.4g} (bound {self.bound(words[:index]).value / scale:.4g})"
+            f"A_{index + 1} = {count / scale:.4g} (bound {self.bound(words[:index]).value / scale:.4g})"
             for index, count in enumerate(words)
             if count
         ]

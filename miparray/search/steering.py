@@ -29,9 +29,10 @@ def steer(
     budget, classes = search.budget, translation.problem.classes
     # The linear program costs about as much as this, so waiting that long at most doubles the time.
     wait_for_bounds = min(0.4, 0.004 * len(classes) * prod(size + 1 for _, size in classes))
+    reserve = translation.problem.key_seconds  # Checking one more array must not overrun the limit.
     rank, gained_at, gained_used = None, 0.0, 0.0
     with Portfolio(search, translation, arms) as portfolio:
-        while search.running:
+        while search.running and not (search.best and budget.timed and budget.left < reserve):
             portfolio.step()
             if search.best is not None and search.best.rank != rank:
                 rank, gained_at, gained_used = search.best.rank, portfolio.effort, budget.used
@@ -44,9 +45,11 @@ def steer(
                 between(portfolio, stalled)
             if not budget.timed and rank is not None and budget.used > _LEAST_PATIENCE + _PATIENCE_FACTOR * gained_used:
                 return
-        proven_at = portfolio.effort
-        while search.best and not budget.expired and portfolio.effort - proven_at < _tie_effort(search.best):
+        tied, proven_at = search.best, portfolio.effort
+        while tied and budget.left > reserve and portfolio.effort - proven_at < _tie_effort(tied):
             portfolio.step()
+            if search.best is not tied:
+                tied, proven_at = search.best, (proven_at + portfolio.effort) / 2
     if search.best is None and search.request.strength <= 1:
         rng = Random(search.options.seed)
         search.offer(translation.to_request(balanced_array(translation.problem, rng)), "random balanced columns")
@@ -57,8 +60,8 @@ def _tie_effort(best: Candidate) -> float:
     request = best.request
     if request.find_only or best.resolution > request.m:
         return 0.0
-    if best.resolution <= 2 and best.efficiency > 0:
-        return 0.6
+    if best.resolution <= 2 and request.m > 2 and best.efficiency > 0:
+        return min(0.6, 0.004 * request.n * request.m)
     if best.kmax < request.m and best.repeats > max(0, request.n - request.full_size):
         return 0.3
     is_open = best.gr_is_cheap and best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9

@@ -1,10 +1,13 @@
 """The default: every heuristic that suits the request, with enumeration and the solver to close gaps."""
 
+from math import inf
+
 import numpy as np
 
+from ...errors import SolverError
 from ...heuristics.orbits import OrbitSearch
 from ..arms import choose_arms
-from ..exhaust import Exhaustion
+from ..exhaust import Exhaustion, could_help
 from ..portfolio import Portfolio
 from ..solver_steps import affordable, solve_step
 from ..state import Search
@@ -25,6 +28,8 @@ def run(search: Search) -> None:
             return
     translation = Translation.of(request)
     steer(search, translation, choose_arms(translation), _Provers(search, translation).take_turn)
+    if search.open_length is not None and could_help(request):
+        search.remarks.append('The extra "enumerate" (pynauty) is not installed; with it, more might be proven.')
 
 
 class _Provers:
@@ -63,10 +68,16 @@ class _Provers:
         budget = search.budget.part(self.solver_slice)
         self.solver_turns += 1
         orbit_of = self._best_symmetry(portfolio) if self.solver_turns % 2 == (self.solver_share < 1) else None
-        if orbit_of is not None:
-            solve_step(search, budget, orbit_of=orbit_of)
-        elif affordable(request, search.open_length or 1, budget.left):
-            solve_step(search, budget, order=search.rng.permutation(request.m).tolist())
+        try:
+            if orbit_of is not None:
+                solve_step(search, budget, orbit_of=orbit_of)
+            elif affordable(request, search.open_length or 1, budget.left):
+                solve_step(search, budget, order=search.rng.permutation(request.m).tolist())
+        except SolverError as error:
+            if search.best is None:
+                raise
+            search.remarks.append(f"The search went on without a solver: {error}")
+            self.solver_due = inf
         if orbit_of is None:
             self.solver_slice *= 2
 
