@@ -27,6 +27,69 @@ def bit_count(word: int) -> int:
     return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56
 
 
+@helper
+def _forced_run(allowed: IntArray, members: IntArray, counts: IntArray, quotas: IntArray) -> int:
+    """A run that has one level left or that some cell cannot do without; else UNCHOSEN or _DEAD_END."""
+    s, words, run = counts.shape[1], members.shape[1], UNCHOSEN
+    for word in range(words):
+        once = twice = 0
+        for level in range(s):
+            twice |= once & allowed[level, word]
+            once |= allowed[level, word]
+        if once != allowed[s, word]:
+            return _DEAD_END
+        single = once & ~twice
+        if single and run == UNCHOSEN:
+            run = 64 * word + bit_count((single & -single) - 1)
+    if run != UNCHOSEN:
+        return run
+    for cell in range(quotas.shape[0]):
+        for level in range(s):
+            missing, word, able = quotas[cell] - counts[cell, level], 0, 0
+            if missing <= 0:
+                continue
+            while missing >= 0 and word < words:
+                able = allowed[level, word] & members[cell, word]
+                missing -= bit_count(able)
+                if able:
+                    run = 64 * word + bit_count((able & -able) - 1)
+                word += 1
+            if missing > 0:
+                return _DEAD_END
+            if missing == 0:
+                for other in range(s):
+                    allowed[other, run >> 6] &= ~((other != level) << (run & 63))
+                return run
+    return UNCHOSEN
+
+
+@helper
+def _lead_of_image(symmetry: IntArray, finished: int, group_counts: IntArray, ranking: IntArray) -> int:
+    """Positive if the image of the finished groups, best relabelled, is an earlier column; 0 if undecided."""
+    # ranking[0] is the best order of the levels so far; ranking[1] marks where each run of ties starts.
+    s, group = group_counts.shape[1], 0
+    for level in range(s):
+        ranking[0, level], ranking[1, level] = level, level == 0
+    while group < finished and symmetry[group] < finished:
+        image = symmetry[group]
+        for level in range(1, s):
+            place, moving = level, ranking[0, level]
+            while (
+                not ranking[1, place]
+                and group_counts[image, moving] > group_counts[image, ranking[0, place - 1]]
+            ):
+                ranking[0, place] = ranking[0, place - 1]
+                place -= 1
+            ranking[0, place] = moving
+        for level in range(s):
+            lead = group_counts[image, ranking[0, level]] - group_counts[group, level]
+            if lead:
+                return lead
+            ranking[1, level] |= group_counts[group, level] != group_counts[group, level - 1]
+        group += 1
+    return 0
+
+
 @kernel("int64[:, ::1], int64[:, ::1], int64[:, ::1]")
 def fill_cells(cell_of: IntArray, members: IntArray, targets: IntArray) -> None:
     """Deal the runs of each cell out to the levels in turn; the last level gets the least."""
@@ -79,40 +142,8 @@ def search_columns(
         steps += subsets + 8
         run = trail[depth, RUN]
         if run == UNCHOSEN:
-            # Prefer a run with one level left.
-            for word in range(words):
-                once = twice = 0
-                for level in range(s):
-                    twice |= once & allowed[depth, level, word]
-                    once |= allowed[depth, level, word]
-                if once != allowed[depth, s, word]:
-                    run = _DEAD_END
-                    break
-                single = once & ~twice
-                if single and run == UNCHOSEN:
-                    run = 64 * word + bit_count((single & -single) - 1)
-
-            # Next, a run that some cell cannot do without.
-            cell = 0
-            while run == UNCHOSEN and cell < quotas.shape[0]:
-                for level in range(s):
-                    missing = quotas[cell] - counts[cell, level]
-                    if missing > 0 and run == UNCHOSEN:
-                        last = 0
-                        for word in range(words):
-                            able = allowed[depth, level, word] & members[cell, word]
-                            missing -= bit_count(able)
-                            if able:
-                                last = 64 * word + bit_count((able & -able) - 1)
-                        if missing > 0:
-                            run = _DEAD_END
-                        elif missing == 0:
-                            run = last
-                            for other in range(s):
-                                if other != level:
-                                    allowed[depth, other, run >> 6] &= ~(1 << (run & 63))
-                cell += 1
-            steps += cell
+            run = _forced_run(allowed[depth], members, counts, quotas)
+            steps += quotas.shape[0] * (run == UNCHOSEN)
 
             # Otherwise branch on the first open run. Levels are numbered as they first occur.
             if run == UNCHOSEN:
@@ -145,28 +176,8 @@ def search_columns(
                         or watch[index, _AT_DEPTH] >= depth
                         or watch[index, _WAITS_FOR] <= finished
                     ):
-                        for level in range(s):
-                            ranking[0, level], ranking[1, level] = level, level == 0
-                        group = lead = 0
-                        while lead == 0 and group < finished and symmetries[index, group] < finished:
-                            image = symmetries[index, group]
-                            # ranking[0] is the best order of levels so far; ranking[1] marks where ties end.
-                            for level in range(1, s):
-                                place, moving = level, ranking[0, level]
-                                while not ranking[1, place] and (
-                                    group_counts[image, moving] > group_counts[image, ranking[0, place - 1]]
-                                ):
-                                    ranking[0, place] = ranking[0, place - 1]
-                                    place -= 1
-                                ranking[0, place] = moving
-                            for level in range(s):
-                                if lead == 0:
-                                    lead = group_counts[image, ranking[0, level]] - group_counts[group, level]
-                                ranking[1, level] |= (
-                                    group_counts[group, level] != group_counts[group, level - 1]
-                                )
-                            group += 1
-                        steps += 2 * group + 1
+                        lead = _lead_of_image(symmetries[index], finished, group_counts, ranking)
+                        steps += 8
                         if lead > 0:
                             run = _DEAD_END
                         watch[index, _AT_DEPTH], watch[index, _AT_STAMP] = depth, trail[depth, STAMP]

@@ -17,7 +17,7 @@ _MOST_RUNS = 256
 _MOST_RUNS_WORTH_THE_EXTRA = 100
 _TRIAL_SECONDS = 0.3
 # The estimate of the remaining work starts far too high, because light arrays have the most descendants.
-_PESSIMISM = 30
+_PESSIMISM = 100
 
 
 def could_help(request: Request) -> bool:
