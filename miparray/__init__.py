@@ -8,6 +8,8 @@ __version__ = "0.1.0"
 # Names load on first use, so that `miparray --help` waits for neither NumPy nor Numba.
 _HOMES = {
     "Design": "design",
+    "EnumerationIncomplete": "enumeration",
+    "EnumerationInterrupted": "enumeration",
     "InfeasibleError": "errors",
     "NotFoundError": "errors",
     "SolverError": "errors",
@@ -28,6 +30,7 @@ _HOMES = {
     "select_columns": "search.own_columns",
     "suggest_sizes": "report",
     "write_run_sheet": "files",
+    "write_table": "files",
 }
 __all__ = sorted(_HOMES)
 
@@ -35,6 +38,8 @@ if TYPE_CHECKING:
     from .bounds import lower_bound as lower_bound
     from .design import Design as Design
     from .design import load as load
+    from .enumeration import EnumerationIncomplete as EnumerationIncomplete
+    from .enumeration import EnumerationInterrupted as EnumerationInterrupted
     from .enumeration import enumerate_arrays as enumerate_arrays
     from .enumeration import is_isomorphic as is_isomorphic
     from .errors import InfeasibleError as InfeasibleError
@@ -43,6 +48,7 @@ if TYPE_CHECKING:
     from .files import read_design as read_design
     from .files import read_factors as read_factors
     from .files import write_run_sheet as write_run_sheet
+    from .files import write_table as write_table
     from .quality.pattern import gwlp as gwlp
     from .report import evaluate as evaluate
     from .report import suggest_sizes as suggest_sizes

@@ -158,7 +158,9 @@ class Design(Record):
         best = []
         for length in range(1, len(self._counts)):
             given = self._counts[1:length]
-            bound = max(counting_bound(self.request, given), recorded.get(given), key=lambda b: b.value if b else 0)
+            bound = max(
+                counting_bound(self.request, given), recorded.get(given), key=lambda b: b.value if b else 0
+            )
             assert bound is not None and bound.value <= self._counts[length], "a bound contradicts its array"
             best.append(bound)
         return best
@@ -170,7 +172,12 @@ class Design(Record):
         reason = "zero" if prefix[-1] == 0 else bound.kind
         proven_by = reason if bound.length <= self.proven else None
         return Step(
-            bound.length, Fraction(prefix[-1], scale), Fraction(bound.value, scale), found_by, proven_by, seconds
+            bound.length,
+            Fraction(prefix[-1], scale),
+            Fraction(bound.value, scale),
+            found_by,
+            proven_by,
+            seconds,
         )
 
 

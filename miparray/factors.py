@@ -52,7 +52,9 @@ class Factors:
 
     def decode(self, array: IntArray) -> list[tuple[Any, ...]]:
         """Rows of codes as rows of labels."""
-        return [tuple(own[code] for own, code in zip(self.labels, row, strict=True)) for row in array.tolist()]
+        return [
+            tuple(own[code] for own, code in zip(self.labels, row, strict=True)) for row in array.tolist()
+        ]
 
     def encode(self, rows: Any, argument: str) -> IntArray:
         """Rows of labels or of 0-based codes as codes.
@@ -131,7 +133,9 @@ def parse_factors(levels: Any, argument: str = "levels") -> Factors:
     names = tuple(map(str, levels)) if isinstance(levels, Mapping) else default_names(len(entries))
     if len(set(names)) < len(names) or not all(name.strip() for name in names):
         raise ValueError(f"{argument} needs a different, non-empty name for each factor, got {shown(names)}")
-    labels = [_labels(entry, f"{argument}: factor {name}") for name, entry in zip(names, entries, strict=True)]
+    labels = [
+        _labels(entry, f"{argument}: factor {name}") for name, entry in zip(names, entries, strict=True)
+    ]
     return Factors(names, tuple(labels))
 
 
@@ -187,7 +191,9 @@ def _labels(entry: Any, owner: str) -> tuple[Any, ...]:
 
 
 def _is_collection(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+    )
 
 
 def _at_most(values: Iterable[Any], limit: int) -> list[Any]:

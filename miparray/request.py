@@ -142,7 +142,9 @@ def _least_generalized_resolution(min_gr: Any, m: int) -> float | Literal["max"]
 def _check_forced(request: Request) -> None:
     forced = request.forced
     if len(forced) > request.n:
-        raise ValueError(f"forced has {len(forced)} runs, more than n={request.n}; use n={len(forced)} or more")
+        raise ValueError(
+            f"forced has {len(forced)} runs, more than n={request.n}; use n={len(forced)} or more"
+        )
     if request.distinct and len(np.unique(forced, axis=0)) < len(forced):
         raise ValueError("forced repeats a run, which distinct=True forbids; use distinct=False")
     clashes = np.flatnonzero(request.forbidden.matches(forced))

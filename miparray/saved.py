@@ -26,7 +26,9 @@ VERSION = 1
 _SEALED = ("factors", "request", "array", "blocks", "proofs")
 _EXACT_LABELS = {"decimal": Decimal, "fraction": Fraction}
 _EDITED = "The file was edited after it was saved, so only the proofs that could be checked again are kept."
-_PREDICATE_LOST = "The forbidden runs were given by a function, which a file cannot hold; check new runs yourself."
+_PREDICATE_LOST = (
+    "The forbidden runs were given by a function, which a file cannot hold; check new runs yourself."
+)
 
 
 def encode(record: Record) -> bytes:
@@ -110,8 +112,13 @@ def _decode(document: dict[str, Any]) -> Record:
     if reason := violation(request, array, counts):
         notes.append(f"The array {reason}, so its restrictions were dropped.")
         request, intact = make_request(len(array), request.factors, blocks=request.blocks), False
-    proofs = [Bound(_counts(x["given"]), *_counts([x["value"]]), str(x["kind"]), x["certificate"]) for x in document["proofs"]]
-    history = [Improvement(float(x["seconds"]), str(x["source"]), _counts(x["counts"])) for x in document["history"]]
+    proofs = [
+        Bound(_counts(x["given"]), *_counts([x["value"]]), str(x["kind"]), x["certificate"])
+        for x in document["proofs"]
+    ]
+    history = [
+        Improvement(float(x["seconds"]), str(x["source"]), _counts(x["counts"])) for x in document["history"]
+    ]
     return Record(
         array=array,
         request=request,

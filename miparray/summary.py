@@ -51,7 +51,10 @@ def _headlines(design: "Design") -> list[str]:
     factors = f"{len(levels)} factor{'s' * (len(levels) > 1)}"
     lines = [f"{n} runs{blocks} of {factors} with levels {format_levels(levels)}"]
     if resolution > len(levels):
-        return [*lines, "A full factorial: every combination occurs equally often, and nothing is confounded."]
+        return [
+            *lines,
+            "A full factorial: every combination occurs equally often, and nothing is confounded.",
+        ]
     numeral = _NUMERALS[resolution - 1] if resolution <= len(_NUMERALS) else str(resolution)
     meaning = _MEANINGS[min(resolution, 5)]
     if resolution == 1 and design.proven:
@@ -59,9 +62,13 @@ def _headlines(design: "Design") -> list[str]:
     lines.append(f"Resolution {numeral}: {meaning}.")
     figures = []
     if resolution > 1 and worst_case_cost(n, len(levels), resolution) <= _MOST_SECONDS_FOR_GR:
-        figures.append(f"generalized resolution {generalized_resolution(design.array, levels, resolution):.2f}")
+        figures.append(
+            f"generalized resolution {generalized_resolution(design.array, levels, resolution):.2f}"
+        )
     if n >= parameter_count(levels):
-        figures.append(f"D-efficiency {100 if resolution > 2 else 100 * d_efficiency(design.array, levels):.1f}%")
+        figures.append(
+            f"D-efficiency {100 if resolution > 2 else 100 * d_efficiency(design.array, levels):.1f}%"
+        )
     repeats = repeated_runs(design.array)
     figures.append(f"{repeats or 'no'} repeated run{'s' * (repeats != 1)}")
     return [*lines, f"It has {', '.join(figures)}.", "Word counts (smaller is less confounded):"]

@@ -29,12 +29,21 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
         return Table(table.array, table.factors)
     names, columns = _columns(table, argument)
     if levels is None:
-        factors = parse_factors(dict(zip(names, map(_observed, columns), strict=True)), argument)
+        observed = dict(zip(names, map(_observed, columns), strict=True))
+        if constant := [name for name, values in observed.items() if len(values) == 1]:
+            raise ValueError(
+                f"{argument}: column {constant[0]} has only one value; leave it out, or give levels"
+            )
+        factors = parse_factors(observed, argument)
         return Table(_codes(columns, factors.labels), factors)
     factors = parse_factors(levels)
-    if len(factors.names) != len(columns) and not set(factors.names) <= set(names):
-        raise ValueError(f"levels has {len(factors.names)} factors, but {argument} has {len(columns)} columns")
-    if isinstance(levels, Mapping | Factors):
+    is_named = isinstance(levels, Mapping | Factors)
+    picks_columns = is_named and hasattr(table, "itertuples") and set(factors.names) <= set(names)
+    if len(factors.names) != len(columns) and not picks_columns:
+        raise ValueError(
+            f"levels has {len(factors.names)} factors, but {argument} has {len(columns)} columns"
+        )
+    if is_named:
         return Table(factors.encode(table, argument), factors)
     labels = tuple(_declared(*each, argument) for each in zip(names, columns, factors.levels, strict=True))
     return Table(_codes(columns, labels), Factors(names, labels))

@@ -79,7 +79,9 @@ class _Relaxation:
         self.exact = np.array([row.coefficients for row in program.rows])
         self.shifts = [_typical_bits(row) for row in self.exact]
         self.cost_shift = _typical_bits(program.objective)
-        self.matrix = np.array([row / 2**shift for row, shift in zip(self.exact, self.shifts, strict=True)], float)
+        self.matrix = np.array(
+            [row / 2**shift for row, shift in zip(self.exact, self.shifts, strict=True)], float
+        )
         self.region = Region.whole(program)
         self.columns = len(program.objective)
         self.lp = LP()
@@ -117,7 +119,9 @@ class _Relaxation:
 
         def as_integers(values: NDArray[np.float64]) -> NDArray[Any]:
             scales = [2 ** (bits + self.cost_shift - self.shifts[row]) for row in used]
-            return np.array([int(Fraction(x) * scale) for x, scale in zip(values, scales, strict=True)], object)
+            return np.array(
+                [int(Fraction(x) * scale) for x, scale in zip(values, scales, strict=True)], object
+            )
 
         numerators = as_integers(multipliers[used])
         if with_objective and len(used):

@@ -28,7 +28,9 @@ class Region:
     @classmethod
     def whole(cls, program: Program) -> "Region":
         limits, rows = program.column_limits, program.rows
-        return cls((0,) * len(limits) + tuple(row.lower for row in rows), (*limits, *(row.upper for row in rows)))
+        return cls(
+            (0,) * len(limits) + tuple(row.lower for row in rows), (*limits, *(row.upper for row in rows))
+        )
 
     def halves(self, program: Program, index: int, at: int) -> tuple["Region", "Region"]:
         """The parts at most `at` and above it, without the values between that cannot occur."""

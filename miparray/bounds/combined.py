@@ -47,7 +47,9 @@ def check_existence(n: int, levels: Sequence[int], strength: int) -> Feasibility
     if verdict and strength > 1:
         bound = best_bound(make_request(n, levels), (0,) * (strength - 1), Budget(_EFFORT, timed=False), 1)
         if bound.value > 0:
-            return Feasibility(False, f"the linear-programming bound rules out strength {strength} in {n} runs")
+            return Feasibility(
+                False, f"the linear-programming bound rules out strength {strength} in {n} runs"
+            )
     return verdict
 
 

@@ -58,18 +58,21 @@ def _broken_condition(n: int, levels: tuple[int, ...], strength: int) -> str | N
     if strength < 2:
         return None
     least, name = _least_runs(levels, strength)
-    if n < least:
-        return f"strength {strength} needs at least {least} runs ({name})"
+    reasons = [f"needs at least {least} runs ({name})"] if n < least else []
     for s, size in Counter(levels).items():
         limit = _most_factors(n, s, strength)
         if limit and size > limit[0]:
-            return f"strength {strength} in {n} runs allows at most {limit[0]} factors of {s} levels ({limit[1]})"
+            reasons.append(f"in {n} runs allows at most {limit[0]} factors of {s} levels ({limit[1]})")
+    if reasons:
+        return f"strength {strength} {', and '.join(reasons)}"
     # The runs at one level of a factor form an array of one strength less in the other factors.
     for s in dict.fromkeys(levels):
         place = levels.index(s)
         rest = levels[:place] + levels[place + 1 :]
         if reason := _broken_condition(n // s, rest, strength - 1):
-            return f"one level of a {s}-level factor would hold {n // s} runs of {format_levels(rest)}; {reason}"
+            return (
+                f"one level of a {s}-level factor would hold {n // s} runs of {format_levels(rest)}; {reason}"
+            )
     return None
 
 
@@ -78,7 +81,9 @@ def _least_runs(levels: tuple[int, ...], strength: int) -> tuple[int, str]:
     name = "Rao bound: the degrees of freedom of the main effects" if strength == 2 else "Rao bound"
     bounds = [(_rao(levels, strength), name)]
     if strength >= 2:
-        bounds += [(_bierbrauer(s, size, strength), "Bierbrauer bound") for s, size in Counter(levels).items()]
+        bounds += [
+            (_bierbrauer(s, size, strength), "Bierbrauer bound") for s, size in Counter(levels).items()
+        ]
         bounds.append((_diestelkamp(levels, strength), "Diestelkamp bound"))
     return max(bounds, key=lambda bound: bound[0])
 

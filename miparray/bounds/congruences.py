@@ -54,7 +54,9 @@ def attainable_values(equations: Sequence[Sequence[int]], form: Sequence[int]) -
         columns = [column for column in columns if not column[0]]
         while len(active) > 1:
             pivot = min(active, key=lambda column: abs(column[0]))
-            reduced = [_minus(column, column[0] // pivot[0], pivot) for column in active if column is not pivot]
+            reduced = [
+                _minus(column, column[0] // pivot[0], pivot) for column in active if column is not pivot
+            ]
             columns += [column for column in reduced if not column[0]]
             active = [pivot, *(column for column in reduced if column[0])]
         if active:

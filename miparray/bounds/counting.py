@@ -56,7 +56,9 @@ def least_unevenness(n: int, levels: tuple[int, ...], size: int) -> int:
                     small[k][cells * s] += sets
     # A table with more cells than runs contributes n (P − n), which is linear in P.
     linear = n * (all_cells[size] - n * comb(len(levels), size))
-    return linear + sum(sets * (table_unevenness(n, cells) - n * (cells - n)) for cells, sets in small[size].items())
+    return linear + sum(
+        sets * (table_unevenness(n, cells) - n * (cells - n)) for cells, sets in small[size].items()
+    )
 
 
 def block_bound(request: Request, imbalance: int) -> int:

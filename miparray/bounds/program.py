@@ -68,7 +68,9 @@ class Program:
     @cached_property
     def column_limits(self) -> list[int]:
         """The last profile is agreement everywhere: a repeated run."""
-        return [self.pairs] * (prod(size + 1 for size in self.sizes) - 1) + [0 if self.distinct else self.pairs]
+        return [self.pairs] * (prod(size + 1 for size in self.sizes) - 1) + [
+            0 if self.distinct else self.pairs
+        ]
 
     @cached_property
     def objective(self) -> NDArray[Any]:
@@ -128,9 +130,13 @@ class Program:
 
     def _even_counts_row(self, kind: WordType) -> Row:
         """Pairs of runs that share a cell, over all tables of this type: fewest when the counts are even."""
-        parts = [[comb(same, k) for same in range(size + 1)] for size, k in zip(self.sizes, kind, strict=True)]
+        parts = [
+            [comb(same, k) for same in range(size + 1)] for size, k in zip(self.sizes, kind, strict=True)
+        ]
         each, remainder = divmod(self.n, self._cells(kind))
-        return Row(_kronecker(parts), self._sets(kind) * (self._cells(kind) * comb(each, 2) + remainder * each))
+        return Row(
+            _kronecker(parts), self._sets(kind) * (self._cells(kind) * comb(each, 2) + remainder * each)
+        )
 
     def _sub_array_row(self, bound: SubArrayBound) -> Row:
         """The bound, summed over all sub-arrays of its shape."""
@@ -176,4 +182,6 @@ def word_types(sizes: Sequence[int], length: int) -> Iterator[WordType]:
 
 
 def _kronecker(parts: Any) -> NDArray[Any]:
-    return reduce(lambda left, right: np.multiply.outer(left, right).ravel(), (np.array(p, object) for p in parts))
+    return reduce(
+        lambda left, right: np.multiply.outer(left, right).ravel(), (np.array(p, object) for p in parts)
+    )

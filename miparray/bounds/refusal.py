@@ -64,7 +64,11 @@ def _forbidden_margin(request: Request) -> str | None:
 
 def _too_few_runs(request: Request) -> str | None:
     allowed = request.full_size
-    if len(request.forbidden.patterns) and request.forbidden.predicate is None and allowed <= _MOST_LISTED_RUNS:
+    if (
+        len(request.forbidden.patterns)
+        and request.forbidden.predicate is None
+        and allowed <= _MOST_LISTED_RUNS
+    ):
         mask = np.ones(request.levels, dtype=bool)
         for pattern in request.forbidden.patterns.tolist():
             mask[tuple(slice(None) if level == ANY_LEVEL else level for level in pattern)] = False

@@ -8,7 +8,6 @@ from .problem import Problem
 from .trials import Aim, Trial, log_uniform
 
 
-
 @dataclass(frozen=True)
 class ColumnwisePlan:
     order: tuple[int, ...]
@@ -29,7 +28,9 @@ class ColumnwiseSearch:
             return ColumnwisePlan(parent.order, starts)
         levels = self.problem.levels
         rank = {s: -s if rng.random() < 0.75 else rng.random() for s in sorted(set(levels))}
-        return ColumnwisePlan(tuple(sorted(range(len(levels)), key=lambda column: rank[levels[column]])), starts)
+        return ColumnwisePlan(
+            tuple(sorted(range(len(levels)), key=lambda column: rank[levels[column]])), starts
+        )
 
     def attempt(self, plan: ColumnwisePlan, aim: Aim, rng: Random, persistence: float) -> Trial:
         problem = self.problem

@@ -52,7 +52,9 @@ class EstimabilityRepair:
         problem = self.problem
         profiles = problem.profiles(array)
         costs = []
-        for column, s, stride, preset in zip(array.T, problem.levels, problem.strides, problem.preset.T, strict=True):
+        for column, s, stride, preset in zip(
+            array.T, problem.levels, problem.strides, problem.preset.T, strict=True
+        ):
             same = column[:, None] == column
             apart = profiles - stride * same
             shared = energy[apart + stride] - energy[apart]
@@ -76,10 +78,14 @@ class EstimabilityRepair:
         by_run = left[:, rank:] @ generator.normal(size=len(left) - rank)
         by_contrast = generator.normal(size=len(right) - rank) @ right[rank:]
         parts = np.split(by_contrast[1:], np.cumsum([s - 1 for s in levels])[:-1])
-        effects = np.array([(contrasts(s) @ own)[c] for s, own, c in zip(levels, parts, array.T, strict=True)])
+        effects = np.array(
+            [(contrasts(s) @ own)[c] for s, own, c in zip(levels, parts, array.T, strict=True)]
+        )
         return (abs(by_run[:, None] - by_run) > _ZERO) & (abs(effects[:, :, None] - effects[:, None]) > _ZERO)
 
-    def _swap_cheapest(self, array: IntArray, costs: NDArray[np.float64], *, must_stay_estimable: bool) -> bool:
+    def _swap_cheapest(
+        self, array: IntArray, costs: NDArray[np.float64], *, must_stay_estimable: bool
+    ) -> bool:
         flat, forbidden = costs.ravel(), Forbidden(self.problem.patterns)
         finite = np.flatnonzero(np.isfinite(flat))
         for place in finite[np.argsort(flat[finite], kind="stable")[:_MOST_SWAPS_CHECKED]]:

@@ -61,7 +61,14 @@ class ExtensionSearch:
         def candidates(array: IntArray, levels: list[int], s: int, limit: int) -> IntArray:
             nonlocal effort
             found, used = sample_columns(
-                array, levels, s, strength, directed=plan.directed, limit=limit, nodes=nodes, seed=rng.getrandbits(32)
+                array,
+                levels,
+                s,
+                strength,
+                directed=plan.directed,
+                limit=limit,
+                nodes=nodes,
+                seed=rng.getrandbits(32),
             )
             effort += _SECONDS_PER_CALL + used * SECONDS_PER_STEP + len(found) * problem.n**2 * 1e-9
             return found
@@ -75,7 +82,11 @@ class ExtensionSearch:
                 return Trial(effort + completed.effort, plan, completed.array, completed.key)
             partial[:, column] = found[np.argmin(self._added_energy(partial, column, found, energy))]
         levels = list(problem.levels)
-        while problem.is_symmetric and len(levels) < len(sizes) + _MOST_EXTRA_COLUMNS and effort < aim.most_seconds:
+        while (
+            problem.is_symmetric
+            and len(levels) < len(sizes) + _MOST_EXTRA_COLUMNS
+            and effort < aim.most_seconds
+        ):
             s = rng.choice(problem.levels)
             if not len(found := candidates(partial, levels, s, 1)):
                 break
@@ -91,7 +102,10 @@ class ExtensionSearch:
         problem = self.problem
         if aim.leaders and plan.kept_share:
             leader = rng.choice(aim.leaders)
-            kept = np.array(rng.sample(range(leader.shape[1]), leader.shape[1])) < plan.kept_share * leader.shape[1]
+            kept = (
+                np.array(rng.sample(range(leader.shape[1]), leader.shape[1]))
+                < plan.kept_share * leader.shape[1]
+            )
             kept[rng.randrange(len(kept))] = False
             kept |= problem.preset[0] >= 0
             levels = np.array(problem.levels)[kept].tolist()

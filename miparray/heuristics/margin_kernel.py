@@ -89,9 +89,14 @@ def even_out_margins(
                     first += places[group, member] * array[one, members[group, member]]
                     second += places[group, member] * array[other, members[group, member]]
                 if first + step != second:
-                    rise = 2 * (counts[first + step] - counts[first] + counts[second - step] - counts[second]) + 4
+                    rise = (
+                        2 * (counts[first + step] - counts[first] + counts[second - step] - counts[second])
+                        + 4
+                    )
                     over = terms[group, 3] - terms[group, 1]
-                    change += terms[group, 0] * rise + terms[group, 2] * (max(over + rise, 0.0) - max(over, 0.0))
+                    change += terms[group, 0] * rise + terms[group, 2] * (
+                        max(over + rise, 0.0) - max(over, 0.0)
+                    )
                     if applying:
                         terms[group, 3] += rise
                         counts[first], counts[first + step] = counts[first] - 1, counts[first + step] + 1

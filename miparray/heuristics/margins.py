@@ -48,7 +48,9 @@ class MarginSearch:
     name = "margin swaps"
 
     def plan(self, aim: Aim, rng: Random, parent: MarginPlan | None) -> MarginPlan:
-        return MarginPlan(Weights.drawn(self.problem, aim, rng), log_uniform(rng, 1, 30), log_uniform(rng, 0.1, 2))
+        return MarginPlan(
+            Weights.drawn(self.problem, aim, rng), log_uniform(rng, 1, 30), log_uniform(rng, 0.1, 2)
+        )
 
     def attempt(self, plan: MarginPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
         problem, n = self.problem, self.problem.n
@@ -102,7 +104,9 @@ class MarginSearch:
         terms[:, 0] = np.array(by_size)[sets.sizes] * sets.cells
         if aim.worst_case is not None and aim.resolution <= depth:
             terms[:, 1] = np.floor((aim.worst_case * sets.least_degrees + 1) * n * n / sets.cells + 1e-9)
-            terms[:, 2] = (sets.sizes == aim.resolution) * plan.strictness * wanted[aim.resolution] * sets.cells
+            terms[:, 2] = (
+                (sets.sizes == aim.resolution) * plan.strictness * wanted[aim.resolution] * sets.cells
+            )
         return terms
 
     def _without_repeats(self, array: IntArray, rng: Random) -> IntArray:

@@ -62,7 +62,9 @@ def exchange_orbits(
         size = starts[orbit + 1] - starts[orbit]
         for run in range(starts[orbit], starts[orbit + 1]):
             leader = starts[orbit]
-            own[orbit] += size * energy[halves[fronts[leader], fronts[run]] + halves[runs[2, leader], backs[run]]]
+            own[orbit] += (
+                size * energy[halves[fronts[leader], fronts[run]] + halves[runs[2, leader], backs[run]]]
+            )
         own[orbit] += size_weight * size * size
         price[orbit] = own[orbit] - 2 * size_weight * n * size
     done = 8 * starts[orbits]

@@ -55,7 +55,9 @@ class Problem:
     def with_preset(self, preset: IntArray) -> "Problem":
         """The same problem with other cells given, sharing the tables."""
         other = replace(self, preset=preset)
-        vars(other).update({name: getattr(self, name) for name in ("tables", "peaks", "strides", "first_points")})
+        vars(other).update(
+            {name: getattr(self, name) for name in ("tables", "peaks", "strides", "first_points")}
+        )
         return other
 
     @property

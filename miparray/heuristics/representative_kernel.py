@@ -18,7 +18,11 @@ def list_moves(
             allowed = True
             for element in range(len(run_images)):
                 image = point_images[element, point]
-                if run_images[element, run] == run and image != point and column_of[image] <= column_of[point]:
+                if (
+                    run_images[element, run] == run
+                    and image != point
+                    and column_of[image] <= column_of[point]
+                ):
                     allowed = False
             if allowed:
                 moves[count] = point
@@ -86,7 +90,11 @@ def change_cells(
             for run in range(len(row)):
                 row[run] = 0
             for column in range(columns):
-                mine, others, stride = current[column, starts[orbit]], current[column, low:high], strides[column]
+                mine, others, stride = (
+                    current[column, starts[orbit]],
+                    current[column, low:high],
+                    strides[column],
+                )
                 for run in range(len(row)):
                     row[run] += stride if others[run] == mine else 0
             done += columns * (6 + len(row) // 4)
@@ -117,14 +125,18 @@ def change_cells(
                 new, old = draft[column_of[point]], current[column_of[point]]
                 new_point, old_point = new[leader], old[leader]
                 for run in range(n):
-                    trial_profiles[run] = row[run] + stride * ((new[run] == new_point) - (old[run] == old_point))
+                    trial_profiles[run] = row[run] + stride * (
+                        (new[run] == new_point) - (old[run] == old_point)
+                    )
                 for cell in range(1, cells):
                     column, run = touched[cell, 0], touched[cell, 1]
                     new, old = draft[column], current[column]
                     new_point, old_point = new[leader], old[leader]
                     if run == leader:
                         for other in range(n):
-                            trial_profiles[other] += stride * ((new[other] == new_point) - (old[other] == old_point))
+                            trial_profiles[other] += stride * (
+                                (new[other] == new_point) - (old[other] == old_point)
+                            )
                     elif new_point == old_point:
                         trial_profiles[run] += stride * ((new[run] == old_point) - (old[run] == old_point))
                 after = 0
@@ -136,7 +148,9 @@ def change_cells(
                     draft[touched[cell, 0], touched[cell, 1]] = current[touched[cell, 0], touched[cell, 1]]
                 done += 30 + n + 8 * len(run_images)
                 difference = sizes[orbit] * (after - before)
-                is_free = locked_until[orbit, column_of[point]] <= step or value + difference < lowest_since_restart
+                is_free = (
+                    locked_until[orbit, column_of[point]] <= step or value + difference < lowest_since_restart
+                )
                 if is_free and difference <= change:
                     ties = ties + 1 if difference == change else 1
                     state = advance(state)

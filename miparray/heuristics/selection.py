@@ -73,7 +73,9 @@ def choose_columns(
     if len(pool) == len(places):
         columns[places] = pool
         array = parent.array[:, columns]
-        return columns, Trial(problem.key_seconds, None, array, problem.key(array) if columns.min() >= 0 else ())
+        return columns, Trial(
+            problem.key_seconds, None, array, problem.key(array) if columns.min() >= 0 else ()
+        )
     entries = np.ascontiguousarray(parent.array[:, pool].T, dtype=np.int16)
     one, other = (np.zeros(n - 1, int), np.arange(1, n)) if parent.is_linear else np.triu_indices(n, 1)
     agreement = -(entries.take(one, axis=1) == entries.take(other, axis=1)).view(np.int8)

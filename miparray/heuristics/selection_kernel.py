@@ -62,7 +62,9 @@ def exchange_columns(
             for adding in range(2 if high - low > wanted[group] else 0):
                 shift = stride if adding else -stride
                 for pair in range(pairs):
-                    slope[pair] = energy[min(max(profile[pair] + shift, 0), len(energy) - 1)] - energy[profile[pair]]
+                    slope[pair] = (
+                        energy[min(max(profile[pair] + shift, 0), len(energy) - 1)] - energy[profile[pair]]
+                    )
                 change, ties = 2 * FAR, 0
                 for column in range(low, high):
                     if chosen[column] != adding:

@@ -85,7 +85,10 @@ def members(subgroup: int) -> list[int]:
 def shapes_of_order(order: int) -> tuple[GroupShape, ...]:
     """The abelian groups of this order, then the commonest others. A few may be isomorphic."""
     abelian = [GroupShape(base) for base in _invariant_factors(order)]
-    return (*abelian, *(shape for top in range(2, order) if order % top == 0 for shape in _extensions(order, top)))
+    return (
+        *abelian,
+        *(shape for top in range(2, order) if order % top == 0 for shape in _extensions(order, top)),
+    )
 
 
 def _invariant_factors(order: int, divisor: int = 1) -> Iterator[tuple[int, ...]]:

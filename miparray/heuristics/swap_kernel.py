@@ -158,7 +158,12 @@ def swap_entries(
                         if column != column_moved:
                             mine, theirs = array[column, run], array[column, other]
                             shift = -strides[column] if mine == theirs else strides[column]
-                            rise = energy[after + shift] - energy[after] - energy[before + shift] + energy[before]
+                            rise = (
+                                energy[after + shift]
+                                - energy[after]
+                                - energy[before + shift]
+                                + energy[before]
+                            )
                             rise = -rise if mine == theirs else rise
                             pull[first_points[column] + theirs, run] += rise
                             pull[first_points[column] + mine, other] += rise

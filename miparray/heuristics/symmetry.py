@@ -178,7 +178,9 @@ def _level_stabilisers(shape: GroupShape, stabiliser: int, s: int, rng: Random) 
 def _with_runs(symmetry: Symmetry, n: int, rng: Random) -> Symmetry | None:
     """The symmetry with run orbits that its columns allow; None if there are none."""
     shape, order = symmetry.shape, symmetry.shape.order
-    can_fix = reduce(and_, (_orbit_action(shape, c).fixing_subgroups for own in symmetry.columns for c in own))
+    can_fix = reduce(
+        and_, (_orbit_action(shape, c).fixing_subgroups for own in symmetry.columns for c in own)
+    )
     if can_fix == 1:
         return None if n % order else replace(symmetry, runs=(1,) * (n // order))
     allowed = [mask for index, mask in enumerate(group_of(shape).subgroups) if can_fix >> index & 1]
@@ -228,7 +230,12 @@ def _orbit_action(shape: GroupShape, orbit: ColumnOrbit) -> _Action:
     moving = column_stabilisers[:, None] & ~point_stabilisers
     fixing = ((np.array(group.subgroups, np.uint64)[:, None, None] & moving) == 0).any(axis=2).all(axis=1)
     kernel = int(np.bitwise_and.reduce(point_stabilisers, axis=None))
-    return _Action(images, point_stabilisers.ravel(), kernel, int.from_bytes(np.packbits(fixing, bitorder="little").tobytes(), "little"))
+    return _Action(
+        images,
+        point_stabilisers.ravel(),
+        kernel,
+        int.from_bytes(np.packbits(fixing, bitorder="little").tobytes(), "little"),
+    )
 
 
 @lru_cache(maxsize=20_000)

@@ -50,4 +50,6 @@ def table_cells(n: int, levels: tuple[int, ...], size: int) -> TableCells:
     width = np.array(widths)
     low, high = np.divmod(n, width)
     counts = np.array([low, low + 1], dtype=np.uint16).repeat(width, axis=1)
-    return TableCells(np.array(points).T.copy(), counts, width.cumsum() - width, np.array([high, width - high]))
+    return TableCells(
+        np.array(points).T.copy(), counts, width.cumsum() - width, np.array([high, width - high])
+    )

@@ -80,7 +80,9 @@ class Weights:
 
     def varied(self, aim: Aim, rng: Random) -> "Weights":
         depth = min(max(self.depth + rng.choice((-1, 0, 0, 1)), aim.focus), aim.last)
-        ratios = (min(1e4, max(1.1, ratio * exp(rng.gauss(0, 0.5)))) for ratio in (self.firmness, self.steepness))
+        ratios = (
+            min(1e4, max(1.1, ratio * exp(rng.gauss(0, 0.5)))) for ratio in (self.firmness, self.steepness)
+        )
         return Weights(depth, *ratios)
 
     def energy(self, problem: Problem, resolution: int) -> IntArray:

@@ -59,7 +59,9 @@ def word_counts(array: IntArray, levels: Sequence[int], longest: int | None = No
     for index in reversed(range(len(classes))):
         s, size = classes[index]
         seen, which = np.unique(profiles[:, index], return_inverse=True)
-        table = np.array([agreement_polynomial(s, size, same, longest) for same in seen.tolist()], dtype=dtype)
+        table = np.array(
+            [agreement_polynomial(s, size, same, longest) for same in seen.tolist()], dtype=dtype
+        )
         polynomials = multiply_rows(polynomials, table[which], longest)
         profiles = profiles[:, :index]
         starts = np.flatnonzero(np.r_[True, (profiles[1:] != profiles[:-1]).any(axis=1)])
@@ -119,7 +121,9 @@ def _pair_profiles(array: IntArray, classes: Sequence[IntArray]) -> tuple[IntArr
         for own in classes:
             same = np.zeros(keys.shape, dtype=np.uint8 if len(own) < 256 else np.uint16)
             for column in own:
-                same += (columns[column, start : start + height, None] == columns[column, start:]).view(np.uint8)
+                same += (columns[column, start : start + height, None] == columns[column, start:]).view(
+                    np.uint8
+                )
             keys *= len(own) + 1
             keys += same
         for part, orders in ((keys[:, :height], 1), (keys[:, height:], 2)):

@@ -195,7 +195,9 @@ def add_factors(
         names = tuple(name for name in dict.fromkeys(spare) if name not in table.factors.names)[: len(names)]
     if clash := set(names) & set(table.factors.names):
         raise ValueError(f"levels names the factor {min(clash)!r}, which the design has already; rename it")
-    factors = parse_factors(dict(zip(table.factors.names + names, table.factors.labels + new.labels, strict=True)))
+    factors = parse_factors(
+        dict(zip(table.factors.names + names, table.factors.labels + new.labels, strict=True))
+    )
     blocks = design.blocks if isinstance(design, Design) and design.request.blocks > 1 else None
     request = make_request(
         len(table.array),
@@ -215,7 +217,9 @@ def add_factors(
 def _solve(
     request: Request, options: Options, starts: Iterable[IntArray] = (), proofs: Iterable[Bound] = ()
 ) -> Design:
-    if options.method not in ("auto", "mip") and (len(request.forced) or request.forbidden or request.fixed.size):
+    if options.method not in ("auto", "mip") and (
+        len(request.forced) or request.forbidden or request.fixed.size
+    ):
         raise ValueError(
             f'method={options.method!r} cannot honour forced or forbidden runs or existing columns; use method="auto"'
         )

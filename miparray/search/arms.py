@@ -35,13 +35,17 @@ def choose_arms(translation: Translation) -> list[Arm]:
     arms = []
     if problem.is_symmetric and (parents := recipes(n, problem.levels)):
         is_complete = any(recipe.covers == m for recipe in parents)
-        arms.append(Arm(ProjectionSearch(problem, parents), (0.3 if is_small else 1.0) * (1 if is_complete else 0.15)))
+        arms.append(
+            Arm(ProjectionSearch(problem, parents), (0.3 if is_small else 1.0) * (1 if is_complete else 0.15))
+        )
     if is_listed:
         for orders in _group_orders(n, 1, _MOST_LISTED_ORBITS):
             arms.append(Arm(orbits.OrbitSearch(problem, orders), 2.0 if is_small else 0.4))
     if n <= swaps.MOST_RUNS:
         is_main = resolution <= 2 or not problem.is_symmetric or (swaps.is_large(problem) and not is_listed)
-        arms.append(Arm(swaps.SwapSearch(problem), 0.08 if not is_main else 0.2 if swaps.is_large(problem) else 1.0))
+        arms.append(
+            Arm(swaps.SwapSearch(problem), 0.08 if not is_main else 0.2 if swaps.is_large(problem) else 1.0)
+        )
         arms.append(Arm(swaps.SwapSearch(problem, polishes=True), 1.0 if is_main else 0.15))
     if n > swaps.MOST_RUNS or (swaps.is_large(problem) and not is_listed and resolution <= 3):
         arms.append(Arm(MarginSearch(problem), 0.5))

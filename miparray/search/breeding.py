@@ -15,7 +15,9 @@ class Outcome:
     effort: float
 
 
-def breed(heuristic: Heuristic, aim: Aim, elite: Trial | None, seed: int, effort: float, daring: float) -> Outcome:
+def breed(
+    heuristic: Heuristic, aim: Aim, elite: Trial | None, seed: int, effort: float, daring: float
+) -> Outcome:
     """Climb among plans, from an elite or from fresh draws, until the effort is spent.
 
     `daring` is the largest persistence to use. The result depends on nothing but the arguments.

@@ -138,13 +138,18 @@ class Portfolio:
             if own_aim is not None:
                 break
         # Elites that have had many tries give way to fresh plans.
-        elite, odds = None, [1 / ((place + 1) ** 1.5 * (1 + each.tries / 5)) for place, each in enumerate(arm.elites)]
+        elite, odds = (
+            None,
+            [1 / ((place + 1) ** 1.5 * (1 + each.tries / 5)) for place, each in enumerate(arm.elites)],
+        )
         if rng.random() * (sum(odds) + _FRESH_ODDS) < sum(odds):
             elite = rng.choices(arm.elites, odds)[0]
             elite.tries += 1
         parent = elite and replace(elite.trial, array=None)
         daring = 2 + 10 * min(self.effort, 10)
-        self._workers.submit(partial(breed, arm.heuristic, own_aim, parent, rng.getrandbits(62), seconds, daring))
+        self._workers.submit(
+            partial(breed, arm.heuristic, own_aim, parent, rng.getrandbits(62), seconds, daring)
+        )
         self._planned.append((arm, seconds, share))
 
     def _share(self, arm: Arm) -> float:

@@ -31,7 +31,9 @@ class Search:
     blocks, estimability and `min_gr`; proofs are about it. Usually the two are the same.
     """
 
-    def __init__(self, request: Request, options: Options, budget: Budget, show: Callable[[str], None]) -> None:
+    def __init__(
+        self, request: Request, options: Options, budget: Budget, show: Callable[[str], None]
+    ) -> None:
         self.request = request
         self.options = options
         self.budget = budget
@@ -131,7 +133,10 @@ class Search:
             return False
         if request.find_only:
             return not best.lacks_estimability
-        if request.min_gr == "max" and best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9:
+        if (
+            request.min_gr == "max"
+            and best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9
+        ):
             return False
         return self.open_length is None and best.words == least.words and not best.lacks_estimability
 

@@ -29,7 +29,7 @@ def steer(
     budget, classes = search.budget, translation.problem.classes
     # The linear program costs about as much as this, so waiting that long at most doubles the time.
     wait_for_bounds = min(0.4, 0.004 * len(classes) * prod(size + 1 for _, size in classes))
-    reserve = translation.problem.key_seconds  # Checking one more array must not overrun the limit.
+    reserve = 3 * translation.problem.key_seconds  # Checking one more array must not overrun the limit.
     rank, gained_at, gained_used = None, 0.0, 0.0
     with Portfolio(search, translation, arms) as portfolio:
         while search.running and not (search.best and budget.timed and budget.left < reserve):
@@ -43,7 +43,11 @@ def steer(
                 search.tighten()
             if between is not None and search.running:
                 between(portfolio, stalled)
-            if not budget.timed and rank is not None and budget.used > _LEAST_PATIENCE + _PATIENCE_FACTOR * gained_used:
+            if (
+                not budget.timed
+                and rank is not None
+                and budget.used > _LEAST_PATIENCE + _PATIENCE_FACTOR * gained_used
+            ):
                 return
         tied, proven_at = search.best, portfolio.effort
         while tied and budget.left > reserve and portfolio.effort - proven_at < _tie_effort(tied):
@@ -52,7 +56,9 @@ def steer(
                 tied, proven_at = search.best, (proven_at + portfolio.effort) / 2
     if search.best is None and search.request.strength <= 1:
         rng = Random(search.options.seed)
-        search.offer(translation.to_request(balanced_array(translation.problem, rng)), "random balanced columns")
+        search.offer(
+            translation.to_request(balanced_array(translation.problem, rng)), "random balanced columns"
+        )
 
 
 def _tie_effort(best: Candidate) -> float:

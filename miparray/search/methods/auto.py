@@ -29,7 +29,9 @@ def run(search: Search) -> None:
     translation = Translation.of(request)
     steer(search, translation, choose_arms(translation), _Provers(search, translation).take_turn)
     if search.open_length is not None and could_help(request):
-        search.remarks.append('The extra "enumerate" (pynauty) is not installed; with it, more might be proven.')
+        search.remarks.append(
+            'The extra "enumerate" (pynauty) is not installed; with it, more might be proven.'
+        )
 
 
 class _Provers:
@@ -67,7 +69,9 @@ class _Provers:
         search, request = self.search, self.search.request
         budget = search.budget.part(self.solver_slice)
         self.solver_turns += 1
-        orbit_of = self._best_symmetry(portfolio) if self.solver_turns % 2 == (self.solver_share < 1) else None
+        orbit_of = (
+            self._best_symmetry(portfolio) if self.solver_turns % 2 == (self.solver_share < 1) else None
+        )
         try:
             if orbit_of is not None:
                 solve_step(search, budget, orbit_of=orbit_of)
@@ -89,6 +93,8 @@ class _Provers:
                 elite = arm.elites[self.search.rng.integers(min(3, len(arm.elites)))]
                 runs, orbit = arm.heuristic.orbit_labels(elite.trial.plan)
                 if orbit.max() < _MOST_ORBITS_FOR_SOLVER:
-                    places = np.ravel_multi_index(tuple(runs[:, translation.order.argsort()].T), request.levels)
+                    places = np.ravel_multi_index(
+                        tuple(runs[:, translation.order.argsort()].T), request.levels
+                    )
                     return orbit[places.argsort()]
         return None

@@ -1,0 +1,83 @@
+"""Each heuristic keeps its own account of the criteria; here it is compared with a plain count."""
+
+from random import Random
+
+import numpy as np
+import pytest
+from oracles import plain_counts
+
+from miparray.compiled import prepare_kernels
+from miparray.constructions import recipes
+from miparray.heuristics.extension import ExtensionSearch
+from miparray.heuristics.margins import MarginSearch
+from miparray.heuristics.orbits import OrbitSearch
+from miparray.heuristics.problem import REPEATS, Criterion, Problem
+from miparray.heuristics.representatives import RepresentativeSearch
+from miparray.heuristics.selection import ProjectionSearch
+from miparray.heuristics.small_groups import group_of, shapes_of_order
+from miparray.heuristics.swaps import SwapSearch
+from miparray.heuristics.symmetry import draw_symmetry
+from miparray.heuristics.trials import Aim
+
+CRITERIA = (Criterion(1), Criterion(2), Criterion(3), Criterion(4), REPEATS)
+HEURISTICS = {
+    "orbits": lambda problem: OrbitSearch(problem, range(1, 25)),
+    "representatives": lambda problem: RepresentativeSearch(problem, range(2, 25)),
+    "swaps": SwapSearch,
+    "margins": MarginSearch,
+    "extension": lambda problem: ExtensionSearch(problem, 2),
+    "selection": lambda problem: ProjectionSearch(problem, recipes(problem.n, problem.levels)),
+}
+
+
+@pytest.mark.parametrize("name", HEURISTICS)
+@pytest.mark.parametrize(
+    ("n", "levels"), [(20, (2,) * 9), (36, (2, 2, 3, 3, 3, 6)), (216, (2, 2, 3, 3, 3, 4))]
+)
+def test_reported_key_is_that_of_the_array(name, n, levels):
+    prepare_kernels()
+    heuristic, rng = HEURISTICS[name](Problem.plain(n, levels, CRITERIA)), Random(0)
+    aim = Aim(resolution=3, focus=3, last=4, goal=(), most_seconds=0.003)
+    plans = filter(None, (heuristic.plan(aim, rng, None) for _ in range(15)))
+    trials = [trial for plan in plans if (trial := heuristic.attempt(plan, aim, rng, 1)).array is not None]
+    assert len(trials) >= 5
+    for trial in trials:
+        copies = np.unique(trial.array, axis=0, return_counts=True)[1]
+        assert trial.key == (*plain_counts(trial.array, levels)[1:5], (copies**2).sum())
+
+
+@pytest.mark.parametrize("order", [1, 6, 8, 12, 16, 18, 21, 24, 27, 36, 56])
+def test_multiplication_tables_are_groups(order):
+    for shape in shapes_of_order(order):
+        table = group_of(shape).table
+        assert (np.sort(table) == np.arange(order)).all()
+        assert (table[0] == np.arange(order)).all()
+        assert (table[table] == table[:, table]).all()
+
+
+def test_groups_of_order_eight_have_their_known_numbers_of_subgroups():
+    assert {len(group_of(shape).subgroups) for shape in shapes_of_order(8)} == {4, 6, 8, 10, 16}
+
+
+def test_a_drawn_symmetry_is_a_faithful_action_on_like_columns():
+    problem, rng = Problem.plain(24, (2, 2, 2, 2, 3, 3, 3, 4), CRITERIA), Random(1)
+    symmetries = list(filter(None, (draw_symmetry(problem, rng, range(2, 25), 0) for _ in range(80))))
+    column_of = np.arange(8).repeat(problem.levels)
+    assert len(symmetries) > 20
+    for symmetry in symmetries:
+        table = group_of(symmetry.shape).table
+        for images in (symmetry.point_permutations(), symmetry.run_permutations()):
+            assert (images[table] == images[:, images]).all()
+        images = symmetry.point_permutations()
+        assert len(np.unique(images, axis=0)) == len(table)
+        assert (column_of[images] == column_of[images[:, problem.first_points[:-1]]][:, column_of]).all()
+        assert sum(symmetry.run_orbit_sizes()) == 24
+
+
+def test_moments_rank_balanced_arrays_by_a2_when_profiles_are_too_many():
+    levels = tuple(sorted([2, 3, 4, 6, 12] * 12))
+    problem = Problem.plain(24, levels, CRITERIA[:2])
+    rng = np.random.default_rng(0)
+    arrays = [rng.permuted(np.arange(24)[:, None] % levels, axis=0) for _ in range(4)]
+    assert not problem.is_exact
+    assert len({problem.key(a)[1] - 2 * plain_counts(a, levels)[2] for a in arrays}) == 1

@@ -1,0 +1,120 @@
+import json
+import os
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from miparray import add_factors, improve, load, mip_array
+
+DATA = Path(__file__).parent / "data"
+
+
+def rewritten(path, change):
+    document = json.loads(path.read_text())
+    change(document)
+    edited = path.with_name("edited.json")
+    edited.write_text(json.dumps(document))
+    return edited
+
+
+@pytest.fixture
+def enumerated(tmp_path):
+    (tmp_path / "plan.json").write_bytes((DATA / "design-v1-enumerated.json").read_bytes())
+    return tmp_path / "plan.json"
+
+
+def test_version_1_with_a_certificate_opens_whole():
+    design = load(DATA / "design-v1-certified.json")
+    assert design.names == ("wash", "volume", "lot", "speed", "ratio")
+    assert design.labels[:3] == (("no", "yes"), (2.0, 2.5, 3), ("NA", "=1+1", "µ"))
+    assert design.gwlp[3] == Fraction(7, 2)
+    assert design.steps[2].proven_by == "linear program"
+    assert design.is_gma
+
+
+def test_version_1_with_restrictions_opens_whole():
+    design = load(DATA / "design-v1-restricted.json")
+    request = design.request
+    assert request.forced.tolist() == [[0, 0, 0, 0], [1, 1, 1, 1]]
+    assert request.forbidden.patterns.tolist() == [[1, -1, -1, 2]]
+    assert (request.distinct, request.blocks, request.ties, request.kmax) == (True, 2, "d-efficiency", 3)
+    assert sorted(design.blocks) == [0] * 6 + [1] * 6
+    assert improve(design, time_limit=0.2).gwlp[:2] <= design.gwlp[:2]
+
+
+def test_everything_survives_a_round_trip(tmp_path):
+    labels = {"a": [Decimal("0.10"), Fraction(1, 3)], "b": [(1, "x"), None], "c": [float("inf"), True]}
+    design = add_factors(mip_array(8, labels, blocks=2), [2])
+    design.save(tmp_path / "plan.json")
+    loaded = load(tmp_path / "plan.json")
+    assert repr(loaded.rows()) == repr(design.rows())
+    assert (loaded.steps, loaded.bounds, str(loaded)) == (design.steps, design.bounds, str(design))
+    assert (loaded.request.fixed == design.request.fixed).all()
+    assert (loaded.request.fixed_blocks == design.blocks).all()
+    assert os.listdir(tmp_path) == ["plan.json"]
+
+
+def test_reformatting_keeps_a_proof_by_enumeration(enumerated):
+    assert load(rewritten(enumerated, lambda _: None)).steps[2].proven_by == "enumeration"
+
+
+def test_an_edited_array_gets_its_own_pattern_and_no_proof(enumerated):
+    def change_one_cell(document):
+        document["array"][0][1] = (document["array"][0][1] + 1) % 3
+
+    design = load(rewritten(enumerated, change_one_cell))
+    assert design.gwlp[1] > 0
+    assert design.proven == 0
+    assert "edited" in str(design)
+
+
+def test_a_proof_without_certificate_is_not_taken_on_trust_after_an_edit(enumerated):
+    assert load(rewritten(enumerated, lambda document: document["array"].reverse())).proven == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda d: d.update(version=2), "upgrade miparray"),
+        (lambda d: d.pop("format"), "not a design saved by miparray"),
+        (lambda d: d.pop("array"), "'array' is missing"),
+        (lambda d: d["array"][0].pop(), "array must have"),
+        (lambda d: d["array"][0].__setitem__(0, 9), "outside the levels"),
+    ],
+)
+def test_damage_is_named(enumerated, change, message):
+    with pytest.raises(ValueError, match=message):
+        load(rewritten(enumerated, change))
+
+
+@pytest.mark.parametrize("content", [b"", b"\xff\x00\x01", b"[" * 100_000, b"a,b\n1,2\n"])
+def test_other_files_are_refused(tmp_path, content):
+    (tmp_path / "plan.json").write_bytes(content)
+    with pytest.raises(ValueError, match="not a saved design"):
+        load(tmp_path / "plan.json")
+
+
+@pytest.mark.parametrize("name", ["certified", "restricted"])
+def test_fuzzed_files_give_a_sound_design_or_a_clear_error(tmp_path, name):
+    rng, path = Random(0), tmp_path / "plan.json"
+    path.write_bytes((DATA / f"design-v1-{name}.json").read_bytes())
+    oddities = [None, -1, 0, 10**30, 1.5, float("inf"), "x", [], {}, [[]], {"a": 1}, True]
+
+    def damage(node):
+        key = rng.choice(list(node) if isinstance(node, dict) else range(len(node)))
+        if isinstance(node[key], list | dict) and node[key] and rng.random() < 0.8:
+            damage(node[key])
+        else:
+            node[key] = rng.choice(oddities)
+
+    for _ in range(400):
+        try:
+            design = load(rewritten(path, damage))
+        except ValueError as error:
+            assert "edited.json" in str(error)
+        else:
+            assert all(bound <= count for bound, count in zip(design.bounds, design.gwlp, strict=True))
+            assert str(design)
