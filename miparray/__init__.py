@@ -55,9 +55,9 @@ if TYPE_CHECKING:
     from .search.api import add_factors as add_factors
     from .search.api import improve as improve
     from .search.api import mip_array as mip_array
-    from .search.own_columns import select_columns as select_columns
     from .search.export import build_model as build_model
     from .search.feasibility import oa_feasible as oa_feasible
+    from .search.own_columns import select_columns as select_columns
     from .search.sweep import mip_search as mip_search
 
 

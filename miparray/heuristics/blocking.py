@@ -23,7 +23,7 @@ def assign_blocks(array: IntArray, levels: Sequence[int], blocks: int) -> IntArr
     problem = Problem(
         n, (*sorted(levels), blocks), True, criteria, preset, np.empty((0, preset.shape[1]), int)
     )
-    rng, plan, aim = Random(0), SwapPlan(Weights(1, 2, 2), _TENURE), Aim(1, 1, 1, (0,))
+    rng, plan, aim = Random(0), SwapPlan(Weights(1, 1, 2, 2), _TENURE), Aim(1, 1, 1, (0,))
     trial = improve_by_swaps(problem, balanced_array(problem, rng), plan, aim, rng, 4)
     assert trial.array is not None
     return trial.array[:, -1]

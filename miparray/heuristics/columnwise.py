@@ -5,7 +5,9 @@ from random import Random
 
 from .j2 import j2_array
 from .problem import Problem
-from .trials import Aim, Trial, log_uniform
+from .trials import PLAIN_PLAN_SECONDS, Aim, Trial, log_uniform
+
+_MOST_RUNS_RESTARTED = 200
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,10 @@ class ColumnwiseSearch:
     problem: Problem
     needs_orthogonal: bool
     name = "J2 columns"
+    plan_seconds = PLAIN_PLAN_SECONDS
 
     def plan(self, aim: Aim, rng: Random, parent: ColumnwisePlan | None) -> ColumnwisePlan:
-        starts = round(log_uniform(rng, 10, 300))
+        starts = 3 if self.problem.n > _MOST_RUNS_RESTARTED else round(log_uniform(rng, 10, 300))
         if parent is not None:
             return ColumnwisePlan(parent.order, starts)
         levels = self.problem.levels
@@ -41,6 +44,6 @@ class ColumnwiseSearch:
             t2=1 if self.needs_orthogonal else plan.starts // 3,
             seed=rng.getrandbits(62),
             order=plan.order,
-            max_effort=aim.most_seconds,
+            max_effort=aim.most_seconds * (3 if problem.n > _MOST_RUNS_RESTARTED else 1),
         )
         return Trial(result.effort + problem.key_seconds, plan, result.array, problem.key(result.array))

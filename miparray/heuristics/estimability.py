@@ -10,7 +10,7 @@ from ..checks import IntArray
 from ..forbidden import Forbidden
 from ..quality.efficiency import contrasts, d_efficiency, main_effects_matrix
 from .problem import Problem
-from .trials import Aim, Trial, Weights
+from .trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights
 
 _ZERO = 1e-7
 _MOST_SWAPS_CHECKED = 20
@@ -23,16 +23,17 @@ class EstimabilityRepair:
 
     problem: Problem
     name = "swaps for estimability"
+    plan_seconds = PLAIN_PLAN_SECONDS
 
     def plan(self, aim: Aim, rng: Random, parent: Weights | None) -> Weights:
-        return Weights(min(2, aim.last), 100, 100)
+        return Weights(1, min(2, aim.last), 100, 100)
 
     def attempt(self, plan: Weights, aim: Aim, rng: Random, persistence: float) -> Trial:
         problem = self.problem
         step_seconds = 2e-4 + len(problem.levels) * (4e-5 + problem.n**2 * 2e-8) + problem.n**3 * 1e-9
         if not aim.leaders:
             return Trial(step_seconds)
-        array, energy = rng.choice(aim.leaders).copy(), plan.energy(problem, 2).astype(float)
+        array, energy = rng.choice(aim.leaders).copy(), plan.energy(problem).astype(float)
         generator = np.random.default_rng(rng.getrandbits(62))
         noise = rng.choice((0.01, 0.3, 1.0))
         steps = 1

@@ -12,11 +12,11 @@ from ..quality.pattern import word_counts
 from .problem import Problem
 from .selection import choose_columns, steep_weights
 from .swaps import complete_by_swaps
-from .trials import Aim, Trial, Weights, log_uniform
+from .trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform
 
 MOST_RUNS = 200
 _MOST_EXTRA_COLUMNS = 6
-_SECONDS_PER_CALL = 4e-4
+_SECONDS_PER_CALL = 6e-4
 _SECONDS_PER_COLUMN = 2e-3
 
 
@@ -38,6 +38,7 @@ class ExtensionSearch:
     strength: int
     directed: bool | None = None
     name = "extension"
+    plan_seconds = PLAIN_PLAN_SECONDS
 
     def plan(self, aim: Aim, rng: Random, parent: ExtensionPlan | None) -> ExtensionPlan:
         directed = rng.random() < 0.5 if parent is None else parent.directed
@@ -54,7 +55,7 @@ class ExtensionSearch:
         problem = self.problem
         strength = max(self.strength, aim.resolution - 1 if aim.leaders else 0)
         partial = self._kept(plan, aim, strength, rng)
-        energy = plan.weights.energy(problem, aim.resolution)
+        energy = plan.weights.energy(problem)
         nodes = int(min(aim.most_seconds / 2, persistence * _SECONDS_PER_COLUMN) / SECONDS_PER_STEP)
         effort = 0.0
 

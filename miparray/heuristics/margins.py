@@ -12,12 +12,12 @@ from ..checks import IntArray
 from .margin_kernel import even_out_margins
 from .problem import Problem
 from .swaps import MOST_RUNS, balanced_array
-from .trials import Aim, Trial, Weights, log_uniform
+from .trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform
 
 _MOST_SETS = 30_000
 _MOST_SET_ROWS = 60_000_000
 _MOST_TABLE_CELLS = 10_000_000
-_SECONDS_PER_UNIT = 7e-9
+_SECONDS_PER_UNIT = 1.5e-8
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class MarginSearch:
 
     problem: Problem
     name = "margin swaps"
+    plan_seconds = PLAIN_PLAN_SECONDS
 
     def plan(self, aim: Aim, rng: Random, parent: MarginPlan | None) -> MarginPlan:
         return MarginPlan(
@@ -92,7 +93,7 @@ class MarginSearch:
 
     def _terms(self, plan: MarginPlan, aim: Aim, sets: _Sets, depth: int) -> IntArray:
         m, n = len(self.problem.factor_levels), self.problem.n
-        wanted = plan.weights.by_length(aim.resolution, depth)
+        wanted = plan.weights.by_length(depth)
         if aim.worst_case is not None:
             wanted = [w * (1 + plan.strictness * (j < aim.resolution)) for j, w in enumerate(wanted)]
         # The table of a set also counts the words of its subsets, which smaller sets must make up for.

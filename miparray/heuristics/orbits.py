@@ -13,26 +13,21 @@ from ..checks import IntArray
 from ..forbidden import Forbidden
 from .kernel_parts import FAR
 from .orbit_kernel import exchange_orbits, label_orbits
-from .problem import WORST, Problem
-from .symmetric_plans import SymmetricPlan, symmetric_plan
+from .problem import WORST
+from .symmetric_plans import SymmetricPlan, SymmetricSearch
 from .trials import Aim, Trial, blank_key
 
 MOST_LISTED_RUNS = 70_000
 _MOST_CACHED_ORBITS = 700
-_SECONDS_PER_UNIT = 1.7e-10
-_SECONDS_TO_SET_UP = 1.5e-4
+_SECONDS_PER_UNIT = 2.1e-10
+_SECONDS_TO_SET_UP = 2.5e-4
 
 
 @dataclass(frozen=True, eq=False)
-class OrbitSearch:
+class OrbitSearch(SymmetricSearch):
     """Exchanges one orbit of runs for another. Handles forced and forbidden runs."""
 
-    problem: Problem
-    orders: range
     name = "orbit search"
-
-    def plan(self, aim: Aim, rng: Random, parent: SymmetricPlan | None) -> SymmetricPlan | None:
-        return symmetric_plan(self.problem, aim, rng, parent, self.orders)
 
     def attempt(self, plan: SymmetricPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
         problem = self.problem
@@ -40,9 +35,8 @@ class OrbitSearch:
         setup = _SECONDS_TO_SET_UP + len(leader) * 6e-8
         size[size > problem.n] = 0
         # With orbits of one size that fill n exactly, the others only slow the search down.
-        order = plan.symmetry.shape.order
-        if plan.symmetry.runs[-1] == 1 and problem.is_symmetric:
-            size[size < order] = 0
+        if plan.symmetry.is_free and problem.is_symmetric:
+            size[size < plan.symmetry.shape.order] = 0
         leaders = np.flatnonzero(size)
         sizes = size[leaders]
         pinned = self._pinned_orbits(plan, leader, leaders)
@@ -64,7 +58,7 @@ class OrbitSearch:
         per_slot[1, : len(pinned)], per_slot[2, : len(pinned)] = pinned, FAR
         key = blank_key(problem)
         halves, halves_of_run = self._halves
-        energy, size_weight = plan.weights.energy_with_mean(problem, aim.resolution)
+        energy, size_weight = plan.weights.energy_with_mean(problem)
         work = exchange_orbits(
             halves,
             halves_of_run.take(listed, axis=1),

@@ -29,6 +29,10 @@ class Criterion:
     length: int
     with_blocks: bool = False
 
+    def is_weighed(self, depth: int) -> bool:
+        """Repeats, and the confounding of blocks with interactions, only break ties."""
+        return 0 < self.length <= (1 if self.with_blocks else depth)
+
 
 REPEATS = Criterion(0)
 
@@ -114,6 +118,10 @@ class Problem:
     @cached_property
     def peaks(self) -> list[int]:
         return np.abs(self.tables).max(axis=1).tolist()
+
+    def held_words(self, pivot: int) -> IntArray:
+        """For each profile, the sum of the criteria that rank before the words of this length."""
+        return self.tables[: self.criteria.index(Criterion(pivot))].sum(axis=0)
 
     def profiles(self, array: IntArray, rows: slice = slice(None)) -> NDArray[np.uint32]:
         """The profile of each of these runs with every run."""

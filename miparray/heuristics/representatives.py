@@ -5,69 +5,61 @@ from functools import cached_property
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..checks import IntArray
-from .symmetric_plans import SymmetricPlan, symmetric_plan
-from .problem import Problem
 from .representative_kernel import change_cells, list_moves
+from .symmetric_plans import SymmetricPlan, SymmetricSearch
 from .trials import Aim, Trial, blank_key
 
-_MOST_WORK_PER_STEP = 150_000
-_SECONDS_PER_UNIT = 8e-10
-_SECONDS_TO_SET_UP = 1.5e-4
+_SECONDS_PER_UNIT = 1.4e-9
+_SECONDS_TO_SET_UP = 2e-4
 
 
 @dataclass(frozen=True, eq=False)
-class RepresentativeSearch:
+class RepresentativeSearch(SymmetricSearch):
     """Changes cells of one run from each orbit. For problems without forced or forbidden runs."""
 
-    problem: Problem
-    orders: range
     name = "representative search"
-
-    def plan(self, aim: Aim, rng: Random, parent: SymmetricPlan | None) -> SymmetricPlan | None:
-        return symmetric_plan(self.problem, aim, rng, parent, self.orders)
 
     def attempt(self, plan: SymmetricPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
         problem, symmetry = self.problem, plan.symmetry
         n, columns, order = problem.n, len(problem.levels), symmetry.shape.order
-        sizes = np.array(symmetry.run_orbit_sizes())
+        sizes, points = np.array(symmetry.run_orbit_sizes()), len(self._column_of)
         layout = (
-            symmetry.point_permutations(),
-            symmetry.run_permutations(),
+            np.ascontiguousarray(symmetry.point_permutations(), dtype=np.uint32),
+            np.ascontiguousarray(symmetry.run_permutations(), dtype=np.uint32),
             self._column_of,
             np.cumsum([0, *sizes]),
-            np.empty(len(sizes) * len(self._column_of), dtype=np.int64),
+            np.empty(len(sizes) * points, dtype=np.uint32),
             np.zeros(len(sizes) + 1, dtype=np.int64),
         )
-        layout = tuple(map(np.ascontiguousarray, layout))
         list_moves(*layout)
         moves = int(layout[-1][-1])
-        sweep = moves * (1 - columns / len(self._column_of)) * (30 + n + 8 * order) + 50
-        window = max(1, min(len(sizes), int(len(sizes) * _MOST_WORK_PER_STEP / sweep)))
+        step_work = 100 + 3 * n * columns + (points - columns) * (30 + n + 8 * order) + 2 * moves
+        work = min(persistence * (2 * moves + 20) * step_work, aim.most_seconds / _SECONDS_PER_UNIT)
         arrays = np.zeros((3, columns, n), dtype=np.uint32)
         key = blank_key(problem)
-        work = change_cells(
+        done = change_cells(
             *layout,
             sizes,
             problem.strides,
-            plan.weights.energy(problem, aim.resolution),
+            plan.weights.energy(problem),
+            problem.held_words(plan.weights.pivot),
             problem.tables,
             np.array(aim.goal, dtype=np.int64),
             arrays,
             np.zeros((len(sizes) + 1, n), dtype=np.uint32),
-            np.zeros((len(sizes), columns), dtype=np.int64),
-            np.zeros((order, 2), dtype=np.int64),
+            np.zeros((3, len(sizes), points), dtype=np.int64),
+            np.zeros((order, 2), dtype=np.uint32),
             key,
-            window,
             plan.tenure,
             moves**2 // 16 + 20,
-            int(min(persistence * (2 * moves + 20) * sweep, aim.most_seconds / _SECONDS_PER_UNIT)),
+            int(work),
             rng.getrandbits(62),
         )
         array = arrays[0].T - problem.first_points[:-1]
-        return Trial(_SECONDS_TO_SET_UP + work * _SECONDS_PER_UNIT, plan, array, tuple(key.tolist()))
+        return Trial(_SECONDS_TO_SET_UP + done * _SECONDS_PER_UNIT, plan, array, tuple(key.tolist()))
 
     @cached_property
-    def _column_of(self) -> IntArray:
-        return np.arange(len(self.problem.levels)).repeat(self.problem.levels)
+    def _column_of(self) -> NDArray[np.uint32]:
+        return np.arange(len(self.problem.levels), dtype=np.uint32).repeat(self.problem.levels)

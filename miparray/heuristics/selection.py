@@ -12,10 +12,10 @@ from ..constructions import Parent, Recipe
 from .problem import Problem
 from .selection_kernel import exchange_columns
 from .swaps import complete_by_swaps
-from .trials import Aim, Trial, Weights, blank_key
+from .trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, blank_key
 
 _MOST_AGREEMENT_CELLS = 20_000_000
-_SECONDS_PER_UNIT = 2.5e-10
+_SECONDS_PER_UNIT = 1.6e-10
 _SECONDS_TO_SET_UP = 2e-4
 _SECONDS_TO_BUILD = 6e-4
 
@@ -34,6 +34,7 @@ class ProjectionSearch:
     problem: Problem
     recipes: Sequence[Recipe]
     name = "construction"
+    plan_seconds = PLAIN_PLAN_SECONDS
 
     def plan(self, aim: Aim, rng: Random, parent: ParentPlan | None) -> ParentPlan:
         if parent is None:
@@ -55,7 +56,7 @@ class ProjectionSearch:
 def steep_weights(problem: Problem, aim: Aim, rng: Random) -> Weights:
     """Columns of a parent are orthogonal already, so nothing is gained by a gentle landscape."""
     drawn = Weights.drawn(problem, aim, rng)
-    return Weights(min(aim.last, drawn.depth + 1), 4 * drawn.firmness, 3 * drawn.steepness)
+    return Weights(drawn.pivot, min(aim.last, drawn.depth + 1), 4 * drawn.firmness, 3 * drawn.steepness)
 
 
 def choose_columns(
@@ -89,7 +90,7 @@ def choose_columns(
         np.array(wanted),
         np.array([n if parent.is_linear else 2]),
         n,
-        weights.energy(problem, aim.resolution),
+        weights.energy(problem),
         problem.tables,
         np.array(aim.goal if len(places) == len(columns) else (), dtype=np.int64),
         per_column,

@@ -24,7 +24,7 @@ def _charge_patterns(array: Any, patterns: Any, first_points: Any, pull: Any, ru
 
 @kernel(
     "uint32[:, :, ::1], int64[::1], int64[::1], int64[:, ::1], int64[::1], int64[:, ::1], int64[::1], "
-    "int64[:, ::1], int64[:, ::1], uint32[:, ::1], int64[:, ::1], int64[::1], boolean, int64, int64, int64, int64"
+    "int64[:, ::1], int64[:, ::1], uint32[:, ::1], int64[:, ::1], int64[::1], boolean, int64, int64, float64, int64, int64"
 )
 def swap_entries(
     arrays: Any,
@@ -42,6 +42,7 @@ def swap_entries(
     may_recount: bool,
     column_by_column: int,
     tenure: int,
+    heat: float,
     work: int,
     state: int,
 ) -> int:
@@ -50,7 +51,8 @@ def swap_entries(
     Arrays hold levels by column and run. pull[point, run] is the energy that the run has with all
     others at that level of that column. Cells locked until FAR never change. With `may_recount` a
     single cell may change too. A large array is worked `column_by_column`, starting at that number
-    minus one, by descent: only the current column's pulls are then kept up.
+    minus one: only the current column's pulls are then kept up, and each run in turn makes its best
+    swap if that costs less than a threshold, which starts at `heat` times a typical cost and falls to 0.
     """
     best, array = arrays[0], arrays[1]
     columns, n = array.shape
@@ -67,6 +69,7 @@ def swap_entries(
     done = n * n * columns // 6
     value = step = stalled = next_run = breaches = turns = barren_turns = 0
     lowest, fewest_breaches, descending, is_stale = FAR, FAR, True, True
+    typical_rise = 0.0
     low, high = (column_by_column - 1, column_by_column) if column_by_column else (0, columns)
     while True:
         step += 1
@@ -114,8 +117,13 @@ def swap_entries(
                 done += 10 + (3 * n if column_by_column else 2 * (n - run))
         done += 50
         if column_by_column:
-            next_run, stalled, turns = (next_run + 1) % n, 0 if change < 0 else stalled + 1, turns + 1
-            barren_turns = 0 if change < 0 else barren_turns + 1
+            if 0 < change < FAR // 4:
+                typical_rise += (change - typical_rise) / n
+            state = advance(state)
+            if change >= heat * typical_rise * max(0.0, 0.8 - done / work) * below(state, 1024) / 512:
+                column_moved = -1
+            next_run, stalled, turns = (next_run + 1) % n, 0 if column_moved >= 0 else stalled + 1, turns + 1
+            barren_turns = 0 if column_moved >= 0 else barren_turns + 1
             if stalled >= n or turns >= 2 * n:
                 low, stalled, turns, is_stale = (low + 1) % columns, 0, 0, True
             is_last = done >= work or barren_turns >= n * columns
@@ -136,7 +144,7 @@ def swap_entries(
                     return done
         if is_last:
             return done
-        if column_moved >= 0 and (change < 0 or not column_by_column):
+        if column_moved >= 0:
             value += change
             entries, stride = array[column_moved], strides[column_moved]
             run, level = run_moved, level_moved

@@ -16,10 +16,21 @@ from numpy.typing import NDArray
 
 from ..checks import IntArray
 from .problem import Problem
-from .small_groups import LARGEST_ORDER, GroupShape, group_of, shapes_of_order
+from .small_groups import GroupShape, group_of, shapes_of_order
 from .table_cells import table_cells
 
-_REDRAWS = 8
+_FAILED_REDRAWS = 5
+
+
+class Evenness(NamedTuple):
+    """Tables of fewer than `size` columns can be even, and those of `size` within `slack` in all.
+
+    `care` is how many further redraws may fail in the pursuit of a better symmetry.
+    """
+
+    size: int
+    slack: float
+    care: int
 
 
 class ColumnOrbit(NamedTuple):
@@ -31,12 +42,13 @@ class ColumnOrbit(NamedTuple):
 class Symmetry:
     """`columns` lists the column orbits of each class of the problem; `runs` the stabiliser of each run orbit.
 
-    `mixing` is the chance that a new column orbit has more than one column.
+    `mixing` is the chance that a new column orbit has more than one column. If `is_free`, every
+    run orbit has full length.
     """
 
     shape: GroupShape
     mixing: float
-    even_sets: int
+    is_free: bool
     columns: tuple[tuple[ColumnOrbit, ...], ...]
     runs: tuple[int, ...] = ()
 
@@ -57,28 +69,33 @@ class Symmetry:
         return [order // stabiliser.bit_count() for stabiliser in self.runs]
 
 
-def draw_symmetry(problem: Problem, rng: Random, orders: range, even_sets: int) -> Symmetry | None:
-    """A random faithful symmetry whose run orbits add up to n; None if the draws keep failing.
+def draw_symmetry(problem: Problem, rng: Random, orders: range, demand: Evenness | None) -> Symmetry | None:
+    """A random faithful symmetry whose run orbits add up to n; None if the draw fails.
 
-    It does not by itself keep the tables of up to `even_sets` columns from being as even as possible.
+    With a `demand`, all run orbits have full length, and the tables can be as even as it asks.
     """
-    choices, weights = _likely_orders(problem.n, tuple(problem.classes), orders, problem.is_symmetric)
+    choices, weights = _likely_orders(problem.n, tuple(problem.classes), orders, demand is not None)
     if not choices:
         return None
+    if not problem.is_symmetric:  # Each forced or forbidden run binds its whole orbit.
+        weights = list(accumulate(order**-1.5 for order in choices))
     shapes = shapes_of_order(rng.choices(choices, cum_weights=weights)[0])
     shape = rng.choice([shape for shape in shapes if shape.top == 1] if rng.random() < 0.5 else shapes)
     mixing = rng.choice((0.0, 0.5, 0.9, 1.0))
     columns = tuple(_filled(shape, (), s, size, mixing, rng) for s, size in problem.classes)
-    return _repaired(Symmetry(shape, mixing, even_sets, columns), problem, rng)
+    return _repaired(Symmetry(shape, mixing, demand is not None, columns), problem, demand, rng)
 
 
-def vary_symmetry(symmetry: Symmetry, problem: Problem, rng: Random) -> Symmetry:
+def vary_symmetry(symmetry: Symmetry, problem: Problem, demand: Evenness, rng: Random) -> Symmetry:
     """The same group with one or two column orbits drawn again, or with other run orbits."""
-    for _ in range(3):
-        changed = replace(symmetry, runs=()) if rng.random() < 0.15 else _redrawn(symmetry, problem, rng)
-        if rng.random() < 0.3:
+    for _ in range(2):
+        changed = _redrawn(symmetry, problem, rng)
+        if not symmetry.is_free and rng.random() < 0.25:
+            changed = replace(rng.choice((symmetry, changed)), runs=())
+        elif rng.random() < 0.3:
             changed = _redrawn(changed, problem, rng)
-        if (varied := _repaired(changed, problem, rng)) and varied != symmetry:
+        varied = _repaired(changed, problem, demand if symmetry.is_free else None, rng)
+        if varied and varied != symmetry:
             return varied
     return symmetry
 
@@ -89,51 +106,54 @@ def _redrawn(symmetry: Symmetry, problem: Problem, rng: Random) -> Symmetry:
     dropped = rng.randrange(len(columns[index]))
     kept = columns[index][:dropped] + columns[index][dropped + 1 :]
     columns[index] = _filled(symmetry.shape, kept, *problem.classes[index], symmetry.mixing, rng)
-    return Symmetry(symmetry.shape, symmetry.mixing, symmetry.even_sets, tuple(columns), symmetry.runs)
+    return Symmetry(symmetry.shape, symmetry.mixing, symmetry.is_free, tuple(columns), symmetry.runs)
 
 
-def _repaired(symmetry: Symmetry, problem: Problem, rng: Random) -> Symmetry | None:
-    """Redraw column orbits, never adding to the flaws, until none is left."""
-    flaws = _flaws(symmetry, problem)
-    for _ in range(_REDRAWS):
-        if flaws == (0, 0):
-            break
+def _repaired(symmetry: Symmetry, problem: Problem, demand: Evenness | None, rng: Random) -> Symmetry | None:
+    """Redraw column orbits, never adding to the flaws, until none is left or that stops helping."""
+    flaws, failures = _flaws(symmetry, problem, demand), 0
+    care = demand.care if demand else 0
+    while failures < (_FAILED_REDRAWS + care if any(flaws[:-1]) else care):
         other = _redrawn(symmetry, problem, rng)
-        if (other_flaws := _flaws(other, problem)) <= flaws:
+        other_flaws = _flaws(other, problem, demand)
+        failures += other_flaws >= flaws or other_flaws[:-1] == flaws[:-1] != (0, 0, 0)
+        if other_flaws <= flaws:
             symmetry, flaws = other, other_flaws
-    return _with_runs(symmetry, problem.n, rng) if flaws == (0, 0) else None
+    return None if any(flaws[:-1]) else _with_runs(symmetry, problem.n, rng)
 
 
-def _flaws(symmetry: Symmetry, problem: Problem) -> tuple[int, int]:
-    """The elements besides the identity that move nothing, and the table cells that cannot be even."""
+def _flaws(symmetry: Symmetry, problem: Problem, demand: Evenness | None) -> tuple[float, ...]:
+    """The elements besides the identity that move nothing, and the unevenness beyond the demand.
+
+    Last comes a lesser flaw: the more often cells are kept, the more counts are left for a search to set.
+    """
     actions = [_orbit_action(symmetry.shape, orbit) for own in symmetry.columns for orbit in own]
     idle = reduce(and_, (action.kernel for action in actions)).bit_count() - 1
-    if idle or symmetry.even_sets == 0 or problem.n % symmetry.shape.order:
-        return idle, 0
-    cells = table_cells(problem.n, problem.levels, symmetry.even_sets)
-    return 0, cells.misfits(np.concatenate([action.point_stabilisers for action in actions]))
+    if idle or demand is None:
+        return idle, 0, 0, 0
+    stabilisers = np.concatenate([action.point_stabilisers for action in actions])
+    smaller, larger, kept = table_cells(problem.n, problem.levels, demand.size).excess(stabilisers)
+    return 0, smaller, max(0, larger - demand.slack), kept if demand.care else 0
 
 
 @lru_cache(maxsize=256)
 def _likely_orders(
-    n: int, classes: tuple[tuple[int, int], ...], orders: range, favours_large: bool
+    n: int, classes: tuple[tuple[int, int], ...], orders: range, must_divide: bool
 ) -> tuple[list[int], list[float]]:
     """Group orders that can act on these columns, favouring those that leave few runs in short orbits.
 
-    A search under a larger group costs much less, so drawing it more often shares out the time.
+    A search under a larger group costs less, so drawing it more often shares out the time.
     """
     largest_cycle = max(max(pair) for pair in classes)
     choices, weights = [], []
     for order in orders:
-        prime = max((p for p in range(2, order + 1) if order % p == 0 and len(_divisors(p)) == 2), default=1)
-        if order <= min(LARGEST_ORDER, 2 * n) and prime <= largest_cycle:
-            leftover = n % order
-            fit = 1.0 if leftover == 0 else 0.3 if order == prime or leftover <= 2 else 0.1
-            if leftover and max(size for _, size in classes) < 6:
-                fit /= 5
-            size = min(order / (n / 10), (n / 10) / order) ** (1.5 if order < n / 10 else 0.7)
+        prime = max((p for p in _divisors(order) if len(_divisors(p)) == 2), default=1)
+        leftover = n % order
+        if prime <= largest_cycle and not (leftover and must_divide):
+            fit = 1.0 if leftover == 0 else 0.7 if order == prime or leftover <= 2 else 0.2
+            orbits = n / order
             choices.append(order)
-            weights.append(fit * (size if favours_large else 1 / order))
+            weights.append(fit * (orbits / 10) ** (-0.6 if orbits > 10 else 0.8))
     return choices, list(accumulate(weights))
 
 
@@ -181,7 +201,7 @@ def _with_runs(symmetry: Symmetry, n: int, rng: Random) -> Symmetry | None:
     can_fix = reduce(
         and_, (_orbit_action(shape, c).fixing_subgroups for own in symmetry.columns for c in own)
     )
-    if can_fix == 1:
+    if can_fix == 1 or symmetry.is_free:
         return None if n % order else replace(symmetry, runs=(1,) * (n // order))
     allowed = [mask for index, mask in enumerate(group_of(shape).subgroups) if can_fix >> index & 1]
     if symmetry.runs and set(symmetry.runs) <= set(allowed):

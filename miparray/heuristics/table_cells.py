@@ -6,50 +6,74 @@ of any subgroup that keeps the cell. That rules out most symmetries before any s
 
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate, combinations, product
-from math import prod
+from itertools import combinations
+from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import IntArray
 from ..quality.pattern import interaction_degrees
+from .small_groups import LARGEST_ORDER
 
-_MOST_CELLS = 6_000
+MOST_CELLS = 15_000
 
 
 @dataclass(frozen=True, eq=False)
 class TableCells:
-    """The points of each cell, the two counts that it may have, and how many of each its table needs."""
+    """The points of each cell in the tables of some size, then from `first_large` on in those one larger.
+
+    For a cell whose stabiliser has order k, costs[kinds + k] is what its count adds at least to n² times
+    the word count, and barred[:, kinds + k] says whether it cannot be the lower or the upper even count.
+    `room` is how many cells of each table must have the upper and the lower one.
+    """
 
     points: IntArray
-    counts: NDArray[np.uint16]
+    kinds: IntArray
+    costs: IntArray
+    barred: NDArray[np.int16]
     table_starts: IntArray
+    widths: IntArray
     room: IntArray
+    first_large: int
 
-    def misfits(self, point_stabilisers: NDArray[np.uint64]) -> int:
-        """The cells whose count is forced away from its even value, given each point's stabiliser as a mask."""
-        orders = np.bitwise_count(np.bitwise_and.reduce(point_stabilisers[self.points]))
-        barred = self.counts % orders != 0
-        excess = np.add.reduceat(barred, self.table_starts, axis=1, dtype=np.int64) - self.room
-        return int(excess.clip(0).sum()) + int(np.count_nonzero(barred[0] & barred[1]))
+    def excess(self, point_stabilisers: NDArray[np.uint64]) -> tuple[int, int, int]:
+        """About how far a symmetry forces the smaller and the larger tables from even, and how often it keeps a cell.
+
+        The stabiliser of each point is a bit mask over the group's elements.
+        """
+        orders = np.bitwise_count(np.bitwise_and.reduce(point_stabilisers.take(self.points)))
+        places = self.kinds + orders
+        costs = np.add.reduceat(self.costs.take(places), self.table_starts)
+        crowding = np.add.reduceat(self.barred.take(places, axis=1), self.table_starts, axis=1) - self.room
+        costs = np.maximum(costs, self.widths * crowding.max(axis=0)).tolist()
+        return sum(costs[: self.first_large]), sum(costs[self.first_large :]), int(orders.sum())
 
 
 @lru_cache(maxsize=64)
 def table_cells(n: int, levels: tuple[int, ...], size: int) -> TableCells:
-    """The tables of `size` and of one fewer columns, or smaller ones if those are too many."""
-    while size > 1 and interaction_degrees([s + 1 for s in levels], size)[size] > _MOST_CELLS:
-        size -= 1
-    first = [0, *accumulate(levels)]
-    points, widths = [], []
-    for length in range(max(1, size - 1), size + 1):
-        for columns in combinations(range(len(levels)), length):
-            cells = product(*(range(first[c], first[c + 1]) for c in columns))
-            points += [cell + cell[:1] * (size - length) for cell in cells]
-            widths.append(prod(levels[c] for c in columns))
-    width = np.array(widths)
-    low, high = np.divmod(n, width)
-    counts = np.array([low, low + 1], dtype=np.uint16).repeat(width, axis=1)
+    """The tables of one fewer than `size` columns and of `size` columns, as far as they are not too many."""
+    cells = interaction_degrees([s + 1 for s in levels], size)
+    smaller = max(length for length in range(size) if length < 2 or cells[length] <= MOST_CELLS)
+    lengths = [max(1, smaller), *[size] * (size > 1 and cells[size] <= MOST_CELLS)]
+    first = np.cumsum([0, *levels])
+    tables = [own for length in lengths for own in combinations(range(len(levels)), length)]
+    points = []
+    for columns in tables:
+        grid = np.indices([levels[c] for c in columns]).reshape(len(columns), -1) + first[list(columns), None]
+        points.append(grid[np.arange(lengths[-1]) % len(columns)])
+    widths = np.array([own.shape[1] for own in points])
+    distinct, kinds = np.unique(widths, return_inverse=True)
+    orders = np.arange(LARGEST_ORDER + 1).clip(1)
+    low = (n // distinct)[:, None]
+    below, above = low % orders, -(low + 1) % orders
     return TableCells(
-        np.array(points).T.copy(), counts, width.cumsum() - width, np.array([high, width - high])
+        points=np.concatenate(points, axis=1),
+        kinds=(kinds * len(orders)).repeat(widths),
+        costs=(distinct[:, None] * np.minimum(below * (below + 1), above * (above + 1))).ravel(),
+        barred=np.array([below.ravel() > 0, above.ravel() > 0], dtype=np.int16),
+        table_starts=widths.cumsum() - widths,
+        widths=widths,
+        room=np.array([n % widths, widths - n % widths]),
+        first_large=comb(len(levels), lengths[0]),
     )

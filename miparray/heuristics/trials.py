@@ -1,7 +1,8 @@
 """What all heuristics share: the aim they are given, their weights, and the result of one attempt."""
 
 from dataclasses import dataclass
-from math import exp, log
+from math import exp, inf, log
+from operator import mul
 from random import Random
 from typing import Any, Protocol
 
@@ -11,6 +12,7 @@ from ..checks import IntArray
 from .problem import REPEATS, WORST, Key, Problem
 
 LONGEST_ATTEMPT = 0.2
+PLAIN_PLAN_SECONDS = 1e-4
 _ROOM = 2**56
 
 
@@ -19,7 +21,8 @@ class Aim:
     """The state of the search when a job was planned.
 
     `focus` is the first word length still open, and `last` the last that matters. Work stops at a key
-    that is no larger than `goal`. `leaders` are the best arrays so far. `worst_case` is the largest
+    that is no larger than `goal`. `leaders` are the best arrays so far, and `slack` is by how much the
+    best has more words of length `resolution` than even tables would give. `worst_case` is the largest
     a(S) / min(s − 1) to allow in a set of `resolution` factors, for the heuristic that can watch it.
     No attempt takes much more than `most_seconds`.
     """
@@ -29,6 +32,7 @@ class Aim:
     last: int
     goal: Key
     leaders: tuple[IntArray, ...] = ()
+    slack: float = inf
     worst_case: float | None = None
     most_seconds: float = LONGEST_ATTEMPT
 
@@ -52,6 +56,10 @@ class Heuristic(Protocol):
     @property
     def name(self) -> str: ...
 
+    @property
+    def plan_seconds(self) -> float:
+        """About how long it takes to make a plan."""
+
     def plan(self, aim: Aim, rng: Random, parent: Any) -> Any:
         """A fresh plan if `parent` is None, otherwise a variation of it."""
 
@@ -63,10 +71,11 @@ class Heuristic(Protocol):
 class Weights:
     """The one number that a kernel minimises: word counts up to `depth`, each weighing more than the next.
 
-    `firmness` is that ratio below the resolution, and `steepness` from there on. Gentle ratios give a
-    smoother landscape; steep ones follow the lexicographic order more closely.
+    `firmness` is that ratio up to the `pivot`, for the counts that are to be held, and `steepness` from
+    there on. Gentle ratios give a smoother landscape; steep ones follow the lexicographic order better.
     """
 
+    pivot: int
     depth: int
     firmness: float
     steepness: float
@@ -74,49 +83,41 @@ class Weights:
     @classmethod
     def drawn(cls, problem: Problem, aim: Aim, rng: Random) -> "Weights":
         degrees = sum(problem.levels) - len(problem.levels)
-        depth = aim.focus + rng.choice((0, 0, 1, 1, 2, 3))
-        firmness = log_uniform(rng, 1.3, 4) if rng.random() < 0.75 else log_uniform(rng, 3, 2 * degrees + 3)
-        return cls(min(depth, aim.last), firmness, log_uniform(rng, 2, 10 * degrees))
+        # The open word count may be optimal already, so some attempts hold it and work on the next.
+        pivot = min(aim.focus + (rng.random() < 0.15), aim.last)
+        depth = min(pivot + rng.choice((0, 0, 0, 1, 1, 2)), aim.last)
+        firmness = log_uniform(rng, 1.4, 5) if rng.random() < 0.8 else log_uniform(rng, 3, 2 * degrees + 3)
+        return cls(pivot, depth, firmness, log_uniform(rng, 2, 10 * degrees))
 
     def varied(self, aim: Aim, rng: Random) -> "Weights":
-        depth = min(max(self.depth + rng.choice((-1, 0, 0, 1)), aim.focus), aim.last)
-        ratios = (
-            min(1e4, max(1.1, ratio * exp(rng.gauss(0, 0.5)))) for ratio in (self.firmness, self.steepness)
+        pivot = min(max(self.pivot + rng.choice((-1, 0, 0, 0, 0, 1)), aim.focus), aim.last)
+        depth = min(max(self.depth + rng.choice((-1, 0, 0, 1)), pivot), aim.last)
+        firmness, steepness = (
+            min(1e4, max(1.2, ratio * exp(rng.gauss(0, 0.4)))) for ratio in (self.firmness, self.steepness)
         )
-        return Weights(depth, *ratios)
+        return Weights(pivot, depth, firmness, steepness)
 
-    def energy(self, problem: Problem, resolution: int) -> IntArray:
+    def energy(self, problem: Problem) -> IntArray:
         """The weighted sum for each profile, in integers small enough for sums over all pairs."""
-        return self.energy_with_mean(problem, resolution)[0]
+        return self.energy_with_mean(problem)[0]
 
-    def energy_with_mean(self, problem: Problem, resolution: int) -> tuple[IntArray, int]:
+    def energy_with_mean(self, problem: Problem) -> tuple[IntArray, int]:
         """The energy, and the weight of words of length 0, which holds the run count where that can vary."""
         for depth in range(self.depth, 0, -1):
-            weights = self._integers(problem, resolution, depth)
-            mean = round(self.by_length(resolution, depth)[0])
-            if (mean + sum(map(int.__mul__, weights, problem.peaks))) * (problem.n + 64) ** 2 < _ROOM:
+            by_length = [round(weight) for weight in self.by_length(depth)]
+            weights = [by_length[each.length] if each.is_weighed(depth) else 0 for each in problem.criteria]
+            if problem.criteria[0] == REPEATS:
+                weights[0] = 2 * sum(map(mul, weights, problem.peaks))
+            if (by_length[0] + sum(map(mul, weights, problem.peaks))) * (problem.n + 64) ** 2 < _ROOM:
                 break
-        return np.array(weights) @ problem.tables, mean
+        return np.array(weights) @ problem.tables, by_length[0]
 
-    def by_length(self, resolution: int, depth: int) -> list[float]:
+    def by_length(self, depth: int) -> list[float]:
         """Weights of the word lengths from 0 to `depth`."""
         weights = [8.0]
         for length in range(depth - 1, -1, -1):
-            weights.append(weights[-1] * (self.firmness if length < resolution else self.steepness))
+            weights.append(weights[-1] * (self.firmness if length < self.pivot else self.steepness))
         return weights[::-1]
-
-    def _integers(self, problem: Problem, resolution: int, depth: int) -> list[int]:
-        by_length = self.by_length(resolution, depth)
-        weights = [
-            0 if criterion == REPEATS or criterion.length > depth else round(by_length[criterion.length])
-            for criterion in problem.criteria
-        ]
-        for index, criterion in enumerate(problem.criteria):
-            if criterion.with_blocks and criterion.length == 2:
-                weights[index] = 0
-        if problem.criteria[0] == REPEATS:
-            weights[0] = 2 * sum(map(int.__mul__, weights, problem.peaks))
-        return weights
 
 
 def log_uniform(rng: Random, low: float, high: float) -> float:

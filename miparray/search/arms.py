@@ -1,7 +1,8 @@
 """Which heuristics suit a request, and their first shares of the effort, from its shape alone."""
 
 from dataclasses import replace
-from math import prod
+from itertools import pairwise
+from math import gcd, prod
 from random import Random
 
 from ..bounds import greatest_gr
@@ -20,7 +21,7 @@ from .state import Search
 from .translation import Translation
 
 _MOST_LISTED_ORBITS = 160
-_MOST_REPRESENTATIVES = 64
+_MOST_REPRESENTATIVES = 500
 _MOST_REPAIRED_CELLS = 20_000_000
 
 
@@ -39,27 +40,34 @@ def choose_arms(translation: Translation) -> list[Arm]:
             Arm(ProjectionSearch(problem, parents), (0.3 if is_small else 1.0) * (1 if is_complete else 0.15))
         )
     if is_listed:
-        for orders in _group_orders(n, 1, _MOST_LISTED_ORBITS):
-            arms.append(Arm(orbits.OrbitSearch(problem, orders), 2.0 if is_small else 0.4))
+        needs_no_group = n <= 40 or not problem.is_symmetric or gcd(n, 6) == 1
+        for orders in _group_orders(n, 1 if needs_no_group else 2, _MOST_LISTED_ORBITS):
+            arms.append(Arm(orbits.OrbitSearch(problem, orders), 2.0 if is_small else 0.3))
+    is_big = swaps.is_large(problem) and m > 10
     if n <= swaps.MOST_RUNS:
-        is_main = resolution <= 2 or not problem.is_symmetric or (swaps.is_large(problem) and not is_listed)
+        is_main = resolution <= 2 or not problem.is_symmetric or is_big
+        arms.append(Arm(swaps.SwapSearch(problem), 0.08 if not is_main else 0.2 if is_big else 1.0))
         arms.append(
-            Arm(swaps.SwapSearch(problem), 0.08 if not is_main else 0.2 if swaps.is_large(problem) else 1.0)
+            Arm(swaps.SwapSearch(problem, polishes=True), 1.0 if is_main else 0.2 if is_small else 0.6)
         )
-        arms.append(Arm(swaps.SwapSearch(problem, polishes=True), 1.0 if is_main else 0.15))
-    if n > swaps.MOST_RUNS or (swaps.is_large(problem) and not is_listed and resolution <= 3):
+    if n > swaps.MOST_RUNS or (is_big and resolution <= 3):
         arms.append(Arm(MarginSearch(problem), 0.5))
     if problem.is_symmetric and n <= swaps.MOST_RUNS and m > 2:
         for orders in _group_orders(n, 2, _MOST_REPRESENTATIVES):
-            arms.append(Arm(RepresentativeSearch(problem, orders), 0.1 if is_listed and is_small else 1.5))
-        if resolution <= 3 and (saturation > 0.4 or (swaps.is_large(problem) and not is_listed)):
+            arms.append(
+                Arm(
+                    RepresentativeSearch(problem, orders),
+                    2.0 if not (is_listed and is_small) else 0.1 if full_size < 1_000 else 0.6,
+                )
+            )
+        if resolution <= 3 and (saturation > 0.4 or is_big):
             arms.append(Arm(ColumnwiseSearch(problem, request.strength >= 2), 0.5))
     has_free_runs = not (len(problem.patterns) or (len(request.forced) and not translation.relabelled))
     if has_free_runs and resolution >= 3 and n <= extension.MOST_RUNS and not problem.has_blocks:
         share = 1.0 if request.fixed.size else 0.1 if is_small else 0.7
         arms.append(Arm(extension.ExtensionSearch(problem, max(2, request.strength)), share))
     if n <= swaps.MOST_RUNS:
-        arms.append(Arm(MarginSearch(problem), 0.1 if request.min_gr is None else 3.0, _worst_case_aim))
+        arms.append(Arm(MarginSearch(problem), 0.05 if request.min_gr is None else 3.0, _worst_case_aim))
     if request.prefer_estimable and saturation <= 1 and n * n * m <= _MOST_REPAIRED_CELLS:
         arms.append(Arm(EstimabilityRepair(problem), 1.0, _estimability_aim))
     return arms
@@ -68,8 +76,8 @@ def choose_arms(translation: Translation) -> list[Arm]:
 def _group_orders(n: int, least: int, most_orbits: int) -> list[range]:
     """Large groups answer quickly and small ones better, so each kind keeps its own plans and share."""
     least, most = max(least, -(-n // most_orbits)), min(LARGEST_ORDER, n)
-    middle = min(max(4, n // 14), 24)
-    return [orders for orders in (range(max(least, middle), most + 1), range(least, middle)) if orders]
+    cuts = [most + 1, min(max(4, n // 14), 32), *[max(4, n // 45)] * (n >= 70), least]
+    return [orders for high, low in pairwise(cuts) if (orders := range(max(least, low), min(high, most + 1)))]
 
 
 def _worst_case_aim(search: Search, aim: Aim, rng: Random) -> Aim | None:

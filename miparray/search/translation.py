@@ -1,11 +1,12 @@
 """Between a request and the problem that the heuristics work on."""
 
 from dataclasses import dataclass
-from math import prod
+from math import inf, prod
 
 import numpy as np
 
 from ..bounds import block_bound, check_conditions
+from ..bounds.counting import least_unevenness
 from ..checks import IntArray
 from ..heuristics.problem import REPEATS, Criterion, Key, Problem, longest_countable
 from ..heuristics.trials import Aim
@@ -89,7 +90,12 @@ class Translation:
         else:
             resolution, last = min(least.resolution, request.m), min(least.kmax, longest)
             focus = search.open_length or last
-        return Aim(resolution, min(max(focus, 2), last), last, self._goal(search), leaders)
+        slack = inf
+        if least is not None and resolution < len(least.counts):
+            slack = least.counts[resolution] - least_unevenness(request.n, request.levels, resolution)
+        if resolution == 1:
+            resolution, slack = min(2, request.m), inf
+        return Aim(resolution, min(max(focus, 2), last), last, self._goal(search), leaders, slack)
 
     def _goal(self, search: Search) -> Key:
         """The key of an array that meets every known bound."""

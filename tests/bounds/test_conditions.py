@@ -61,8 +61,8 @@ def test_known_arrays_pass(n, levels, strength):
 
 
 def test_the_linear_program_refutes_what_the_conditions_allow():
-    assert check_conditions(64, [2] * 9, 4)
-    assert "linear-programming" in oa_feasible(64, "2^9", 4, search=False).reason
+    assert check_conditions(96, [2] * 12, 4)
+    assert "linear-programming" in oa_feasible(96, "2^12", 4, search=False).reason
 
 
 def test_enumeration_refutes_what_the_bounds_allow():

@@ -61,7 +61,7 @@ def test_groups_of_order_eight_have_their_known_numbers_of_subgroups():
 
 def test_a_drawn_symmetry_is_a_faithful_action_on_like_columns():
     problem, rng = Problem.plain(24, (2, 2, 2, 2, 3, 3, 3, 4), CRITERIA), Random(1)
-    symmetries = list(filter(None, (draw_symmetry(problem, rng, range(2, 25), 0) for _ in range(80))))
+    symmetries = list(filter(None, (draw_symmetry(problem, rng, range(2, 25), None) for _ in range(80))))
     column_of = np.arange(8).repeat(problem.levels)
     assert len(symmetries) > 20
     for symmetry in symmetries:

@@ -57,7 +57,11 @@ class _Provers:
         if search.open_length is None:
             return
         self.exhaustion = self.exhaustion or Exhaustion(search)
-        if self.exhaustion.applicable and self.exhaustion.promising and self.enumerated < portfolio.effort:
+        if (
+            self.exhaustion.applicable
+            and self.exhaustion.promising
+            and self.enumerated < portfolio.effort + stalled
+        ):
             self.enumerated += _ENUMERATION_SLICE
             self.exhaustion.work(search.budget.part(_ENUMERATION_SLICE))
         elif portfolio.effort >= self.solver_due:
@@ -89,8 +93,8 @@ class _Provers:
         """The orbits, in the request's own order of runs, of a symmetry that has paid off."""
         translation, request = self.translation, self.search.request
         for arm in portfolio.arms:
-            if isinstance(arm.heuristic, OrbitSearch) and arm.elites and request.blocks == 1:
-                elite = arm.elites[self.search.rng.integers(min(3, len(arm.elites)))]
+            if isinstance(arm.heuristic, OrbitSearch) and arm.elites.members and request.blocks == 1:
+                elite = arm.elites.members[self.search.rng.integers(min(3, len(arm.elites.members)))]
                 runs, orbit = arm.heuristic.orbit_labels(elite.trial.plan)
                 if orbit.max() < _MOST_ORBITS_FOR_SOLVER:
                     places = np.ravel_multi_index(
