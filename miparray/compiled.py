@@ -15,8 +15,8 @@ import numba
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-# Kernels allocate nothing, so they need no reference counting (_nrt), which slows every slice and the compiler.
-_SETTINGS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+# Kernels allocate nothing, so they need no reference counting (_nrt), which would slow every slice.
+_SETTINGS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 _log = logging.getLogger("miparray")
 _lock = threading.Lock()
 _waiting: list[tuple[Any, str]] = []
@@ -38,7 +38,7 @@ def kernel(argument_types: str) -> Callable[[Function], Function]:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call. It is cached as part of them."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_SETTINGS)(function))
+    return cast(Function, numba.njit(**(_SETTINGS | {"no_cpython_wrapper": True}))(function))
 
 
 class _FirstCompilation(event.Listener):

@@ -112,10 +112,7 @@ def _decode(document: dict[str, Any]) -> Record:
     if reason := violation(request, array, counts):
         notes.append(f"The array {reason}, so its restrictions were dropped.")
         request, intact = make_request(len(array), request.factors, blocks=request.blocks), False
-    proofs = [
-        Bound(_counts(x["given"]), *_counts([x["value"]]), str(x["kind"]), x["certificate"])
-        for x in document["proofs"]
-    ]
+    proofs = [_decode_bound(entry) for entry in document["proofs"]]
     history = [
         Improvement(float(x["seconds"]), str(x["source"]), _counts(x["counts"])) for x in document["history"]
     ]
@@ -149,6 +146,11 @@ def _decode_request(entry: dict[str, Any], factors: dict[str, list[Any]], array:
         min_gr=entry["min_gr"],
         ties=entry["ties"],
     )
+
+
+def _decode_bound(entry: dict[str, Any]) -> Bound:
+    (value,) = _counts([entry["value"]])
+    return Bound(_counts(entry["given"]), value, str(entry["kind"]), entry["certificate"])
 
 
 def _holds(bound: Bound, request: Request, counts: tuple[int, ...], intact: bool) -> bool:

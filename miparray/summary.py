@@ -42,7 +42,8 @@ def summary_html(design: "Design") -> str:
     )
     more = f"<p>... and {design.n - len(rows)} more runs</p>" if design.n > len(rows) else ""
     table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    return f'<div class="tex2jax_ignore mathjax_ignore"><pre>{escape(summary_text(design))}</pre>{table}{more}</div>'
+    text = f"<pre>{escape(summary_text(design))}</pre>"
+    return f'<div class="tex2jax_ignore mathjax_ignore">{text}{table}{more}</div>'
 
 
 def _headlines(design: "Design") -> list[str]:
@@ -84,13 +85,18 @@ def _step_line(step: "Step") -> str:
         return f"{value:<28} proven minimal ({step.proven_by})"
     if step.value == step.bound:
         return f"{value:<28} at its bound, given the counts above"
-    return f"{value:<28} not proven: the bound is {float(step.bound):.4g}, the gap {float(step.value - step.bound):.4g}"
+    bound, gap = _decimal(step.bound), _decimal(step.value - step.bound)
+    return f"{value:<28} not proven: the bound is {bound}, the gap {gap}"
 
 
 def _number(value: Fraction) -> str:
     if value.denominator == 1:
         return str(value)
-    return f"{value} = {float(value):.4g}" if len(str(value)) <= 9 else f"{float(value):.6g}"
+    return f"{value} = {_decimal(value)}" if len(str(value)) <= 9 else _decimal(value)
+
+
+def _decimal(value: Fraction) -> str:
+    return f"{float(value):.4g}" if value < 1_000 else f"{round(value):,}"
 
 
 def _verdict(design: "Design") -> str:

@@ -83,7 +83,7 @@ def _declared(name: str, column: list[Any], count: int, argument: str) -> tuple[
             return tuple(range(first, first + count))
     if len(values) != count:
         raise ValueError(
-            f"levels gives column {name} {count} levels, but {argument} has the values {shown(values)} there; "
+            f"levels gives column {name} {count} levels, but {argument} has {shown(values)} there; "
             f"use codes from 0 to {count - 1}, or give the labels in a mapping"
         )
     return tuple(values)

@@ -18,7 +18,7 @@ class ColumnwisePlan:
 
 @dataclass(frozen=True, eq=False)
 class ColumnwiseSearch:
-    """Strong on nearly saturated arrays. It minimises A_2 alone; with `needs_orthogonal` it gives up early."""
+    """Strong near saturation. It minimises A_2 alone; with `needs_orthogonal` it gives up early."""
 
     problem: Problem
     needs_orthogonal: bool

@@ -1,4 +1,4 @@
-"""Forward-and-backward search (Bulutoglu & Ryan): add orthogonal columns while any exist, then drop the worst."""
+"""Forward-and-backward search (Bulutoglu & Ryan): add orthogonal columns, then drop the worst."""
 
 from dataclasses import dataclass
 from random import Random

@@ -19,8 +19,8 @@ def _breaches(run: Any, patterns: Any, column: int, level: int) -> int:
 
 
 @kernel(
-    "int64[:, :, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[::1], int64[:, ::1], "
-    "int64[::1], float64[:, ::1], int64[::1], int64, int64, int64"
+    "int64[:, :, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[:, ::1], int64[::1], "
+    "int64[:, ::1], int64[::1], float64[:, ::1], int64[::1], int64, int64, int64"
 )
 def even_out_margins(
     arrays: Any,

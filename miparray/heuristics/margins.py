@@ -7,6 +7,7 @@ from math import comb
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import IntArray
 from .margin_kernel import even_out_margins
@@ -42,7 +43,7 @@ class _Sets:
 
 @dataclass(frozen=True, eq=False)
 class MarginSearch:
-    """Keeps each set of factors within `Aim.worst_case`. A swap costs the same however many runs there are."""
+    """Keeps each set of factors within `Aim.worst_case`. A swap costs the same for any number of runs."""
 
     problem: Problem
     name = "margin swaps"
@@ -91,7 +92,7 @@ class MarginSearch:
                 return depth
         return 1
 
-    def _terms(self, plan: MarginPlan, aim: Aim, sets: _Sets, depth: int) -> IntArray:
+    def _terms(self, plan: MarginPlan, aim: Aim, sets: _Sets, depth: int) -> NDArray[np.float64]:
         m, n = len(self.problem.factor_levels), self.problem.n
         wanted = plan.weights.by_length(depth)
         if aim.worst_case is not None:

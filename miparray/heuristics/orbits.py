@@ -118,7 +118,7 @@ class OrbitSearch(SymmetricSearch):
         blocks = self.problem.levels[-1] if self.problem.has_blocks else 1
         for place, forced in enumerate(self._forced):
             found = place + np.argmax(runs[place:] // blocks == forced // blocks)
-            runs[[place, found]] = runs[[found, place]]
+            runs[place], runs[found] = runs[found], runs[place]
         return self._runs[runs]
 
     def _placed_points(self, rng: Random) -> IntArray:

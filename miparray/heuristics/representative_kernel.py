@@ -42,9 +42,9 @@ def _orbit_energy(energy: Any, profiles: Any, start: int, stop: int) -> int:
 
 
 @kernel(
-    "uint32[:, ::1], uint32[:, ::1], uint32[::1], int64[::1], uint32[::1], int64[::1], int64[::1], int64[::1], "
-    "int64[::1], int64[::1], int64[:, ::1], int64[::1], uint32[:, :, ::1], uint32[:, ::1], int64[:, :, ::1], "
-    "uint32[:, ::1], int64[::1], int64, int64, int64, int64"
+    "uint32[:, ::1], uint32[:, ::1], uint32[::1], int64[::1], uint32[::1], int64[::1], int64[::1], "
+    "int64[::1], int64[::1], int64[::1], int64[:, ::1], int64[::1], uint32[:, :, ::1], uint32[:, ::1], "
+    "int64[:, :, ::1], uint32[:, ::1], int64[::1], int64, int64, int64, int64"
 )
 def change_cells(
     point_images: Any,

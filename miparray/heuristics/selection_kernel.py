@@ -7,8 +7,8 @@ from .kernel_parts import FAR, advance, below, lowers_key, meets_goal
 
 
 @kernel(
-    "int8[:, ::1], int64[::1], int64[::1], int64[::1], int64[::1], int64, int64[::1], int64[:, ::1], int64[::1], "
-    "int64[:, ::1], uint32[:, ::1], int64[::1], int64[::1], int64, int64, int64"
+    "int8[:, ::1], int64[::1], int64[::1], int64[::1], int64[::1], int64, int64[::1], int64[:, ::1], "
+    "int64[::1], int64[:, ::1], uint32[:, ::1], int64[::1], int64[::1], int64, int64, int64"
 )
 def exchange_columns(
     agreement: Any,

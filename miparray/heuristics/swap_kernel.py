@@ -24,7 +24,8 @@ def _charge_patterns(array: Any, patterns: Any, first_points: Any, pull: Any, ru
 
 @kernel(
     "uint32[:, :, ::1], int64[::1], int64[::1], int64[:, ::1], int64[::1], int64[:, ::1], int64[::1], "
-    "int64[:, ::1], int64[:, ::1], uint32[:, ::1], int64[:, ::1], int64[::1], boolean, int64, int64, float64, int64, int64"
+    "int64[:, ::1], int64[:, ::1], uint32[:, ::1], int64[:, ::1], int64[::1], boolean, "
+    "int64, int64, float64, int64, int64"
 )
 def swap_entries(
     arrays: Any,

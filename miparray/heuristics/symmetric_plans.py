@@ -41,11 +41,16 @@ class SymmetricSearch:
         problem = self.problem
         tenure, placement = round(log_uniform(rng, 2, 20)), rng.getrandbits(32)
         # A symmetry that forces more words than the best array has cannot beat it.
-        slack = 0 if rng.random() < 0.35 else aim.slack * rng.uniform(0.01, 1)
-        demand = Evenness(aim.resolution, slack, self._care if rng.random() < (0.3 if parent else 0.6) else 0)
+        at_random = problem.n * interaction_degrees(problem.levels, aim.resolution)[-1]
+        slack = min(aim.slack, at_random * rng.choice((0.1, 0.3, 3))) * rng.choice(
+            (0, rng.random(), rng.random())
+        )
+        demand = Evenness(
+            aim.resolution, slack, self._care if rng.random() < (0.6 if parent else 0.85) else 0
+        )
         if parent is None:
             most_alike = max(size for _, size in problem.classes)
-            is_free = rng.random() > min(0.5, 0.04 * most_alike) and gcd(problem.n, _SMALL_PRIMES) > 1
+            is_free = rng.random() > min(0.5, 0.04 * (most_alike - 1)) and gcd(problem.n, _SMALL_PRIMES) > 1
             for _ in range(_DRAWS):
                 if symmetry := draw_symmetry(problem, rng, self.orders, demand if is_free else None):
                     return SymmetricPlan(symmetry, Weights.drawn(problem, aim, rng), tenure, placement)
@@ -60,4 +65,4 @@ class SymmetricSearch:
     @property
     def _care(self) -> int:
         """The longer an attempt takes, the more a good symmetry is worth looking for."""
-        return min(15, self.problem.n * sum(self.problem.levels) // 700)
+        return min(12, self.problem.n * sum(self.problem.levels) // 450)

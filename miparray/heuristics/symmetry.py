@@ -40,7 +40,7 @@ class ColumnOrbit(NamedTuple):
 
 @dataclass(frozen=True)
 class Symmetry:
-    """`columns` lists the column orbits of each class of the problem; `runs` the stabiliser of each run orbit.
+    """`columns` lists the column orbits of each class, and `runs` the stabiliser of each run orbit.
 
     `mixing` is the chance that a new column orbit has more than one column. If `is_free`, every
     run orbit has full length.

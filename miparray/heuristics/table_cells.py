@@ -38,9 +38,9 @@ class TableCells:
     first_large: int
 
     def excess(self, point_stabilisers: NDArray[np.uint64]) -> tuple[int, int, int]:
-        """About how far a symmetry forces the smaller and the larger tables from even, and how often it keeps a cell.
+        """About how far a symmetry forces the smaller and the larger tables from being even.
 
-        The stabiliser of each point is a bit mask over the group's elements.
+        Third comes how often an element keeps a cell. Each stabiliser is a bit mask over the elements.
         """
         orders = np.bitwise_count(np.bitwise_and.reduce(point_stabilisers.take(self.points)))
         places = self.kinds + orders

@@ -86,7 +86,9 @@ class Weights:
         # The open word count may be optimal already, so some attempts hold it and work on the next.
         pivot = min(aim.focus + (rng.random() < 0.15), aim.last)
         depth = min(pivot + rng.choice((0, 0, 0, 1, 1, 2)), aim.last)
-        firmness = log_uniform(rng, 1.4, 5) if rng.random() < 0.8 else log_uniform(rng, 3, 2 * degrees + 3)
+        # With many factors, a few short words can buy off a great many longer ones.
+        is_gentle = rng.random() < (0.85 if len(problem.levels) < 9 else 0.45)
+        firmness = log_uniform(rng, 1.4, 5) if is_gentle else log_uniform(rng, 4, 3 * degrees + 4)
         return cls(pivot, depth, firmness, log_uniform(rng, 2, 10 * degrees))
 
     def varied(self, aim: Aim, rng: Random) -> "Weights":

@@ -69,7 +69,7 @@ def word_counts(array: IntArray, levels: Sequence[int], longest: int | None = No
     return tuple(polynomials[0].tolist())
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def agreement_polynomial(s: int, size: int, same: int, longest: int) -> tuple[int, ...]:
     """Coefficients of (1 + (s − 1) z)^same (1 − z)^(size − same): the Krawtchouk values."""
     values = [0, 1]
@@ -133,12 +133,13 @@ def _pair_profiles(array: IntArray, classes: Sequence[IntArray]) -> tuple[IntArr
             else:
                 seen, counts = np.unique(part, return_counts=True)
                 sparse_tally.update(dict(zip(seen.tolist(), (orders * counts).tolist(), strict=True)))
-    keys = np.flatnonzero(tally) if is_counted else np.array(sorted(sparse_tally), dtype=dtype)
-    pairs = tally[keys] if is_counted else np.array([sparse_tally[key] for key in keys.tolist()])
-    profiles = np.empty((len(keys), len(sizes)), dtype=np.int64)
+    ordered = sorted(sparse_tally)
+    found: NDArray[Any] = np.flatnonzero(tally) if is_counted else np.array(ordered, dtype=dtype)
+    pairs = tally[found] if is_counted else np.array([sparse_tally[key] for key in ordered])
+    profiles = np.empty((len(found), len(sizes)), dtype=np.int64)
     for index in reversed(range(len(sizes))):
-        profiles[:, index] = keys % (sizes[index] + 1)
-        keys //= sizes[index] + 1
+        profiles[:, index] = found % (sizes[index] + 1)
+        found //= sizes[index] + 1
     return profiles, pairs
 
 

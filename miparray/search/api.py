@@ -221,7 +221,8 @@ def _solve(
         len(request.forced) or request.forbidden or request.fixed.size
     ):
         raise ValueError(
-            f'method={options.method!r} cannot honour forced or forbidden runs or existing columns; use method="auto"'
+            f"method={options.method!r} cannot honour forced or forbidden runs or existing columns; "
+            'use method="auto"'
         )
     if options.solver != "scip" or options.solver_options:
         require_solver(options.solver, options.solver_options)

@@ -41,8 +41,10 @@ def choose_arms(translation: Translation) -> list[Arm]:
         )
     if is_listed:
         needs_no_group = n <= 40 or not problem.is_symmetric or gcd(n, 6) == 1
-        for orders in _group_orders(n, 1 if needs_no_group else 2, _MOST_LISTED_ORBITS):
-            arms.append(Arm(orbits.OrbitSearch(problem, orders), 2.0 if is_small else 0.3))
+        ranges = _group_orders(n, 1 if needs_no_group else 2, _MOST_LISTED_ORBITS)
+        # In a long list, only the few orbits of a large group are searched faster than by representatives.
+        for orders in ranges if is_small or not problem.is_symmetric else ranges[:1]:
+            arms.append(Arm(orbits.OrbitSearch(problem, orders), 2.0 if is_small else 0.5))
     is_big = swaps.is_large(problem) and m > 10
     if n <= swaps.MOST_RUNS:
         is_main = resolution <= 2 or not problem.is_symmetric or is_big

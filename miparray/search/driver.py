@@ -13,7 +13,7 @@ from ..factors import format_levels
 from ..options import Options
 from ..progress import status_line
 from ..request import Request
-from .state import Search
+from .state import START, Search
 
 DEFAULT_EFFORT = 10.0
 
@@ -39,7 +39,7 @@ def run_search(
         for bound in proofs:
             search.add_bound(bound)
         for array in starts:
-            search.offer(array, "start")
+            search.offer(array, START)
         try:
             method(search)
         except KeyboardInterrupt:
@@ -62,7 +62,7 @@ def _not_found(search: Search) -> NotFoundError:
     if search.least is not None:
         wanted, easier = f"min_gr={request.min_gr}", 'min_gr="max"'
     return NotFoundError(
-        f"No array with {request.n} runs of {format_levels(request.levels)} and {wanted} was found within the "
-        f"budget; one may still exist. Try time_limit={60 if limit is None else max(10, 5 * limit):g}, "
+        f"No array with {request.n} runs of {format_levels(request.levels)} and {wanted} was found "
+        f"within the budget; one may still exist. Try time_limit={60 if limit is None else max(10, 5 * limit):g}, "
         f"another rng, or {easier}."
     )

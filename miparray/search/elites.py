@@ -6,7 +6,7 @@ from random import Random
 from ..heuristics.trials import Trial
 from .breeding import Fitness
 
-_FRESH_ODDS = 1.0
+_FRESH_ODDS = 1.7
 
 
 @dataclass(eq=False)

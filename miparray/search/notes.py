@@ -40,4 +40,5 @@ def _block_note(best: Candidate) -> str:
     at_bound = confounding <= block_bound(best.request, best.counts[1])
     standing = "the least that these block sizes allow" if at_bound else "not proven minimal"
     lost = " With the blocks in the model, the main effects are not all estimable." * (best.efficiency == 0)
-    return f"Blocks are partly confounded with main effects: {confounding / best.request.n**2:.4g}, {standing}.{lost}"
+    amount = confounding / best.request.n**2
+    return f"Blocks are partly confounded with main effects: {amount:.4g}, {standing}.{lost}"

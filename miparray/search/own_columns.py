@@ -56,7 +56,8 @@ def select_columns(
     have, need = Counter(table.factors.levels), Counter(factors.levels)
     if need - have:
         raise ValueError(
-            f"levels asks for {format_levels(factors.levels)}, but array has only {format_levels(have.elements())}"
+            f"levels asks for {format_levels(factors.levels)}, "
+            f"but array has only {format_levels(have.elements())}"
         )
     last = len(factors.names) if kmax is None else kmax
     request = make_request(len(table.array), factors, 1, kmax=last, ties=ties)

@@ -22,6 +22,8 @@ from .translation import Translation
 _JOBS_UNDER_WAY = 8
 _ELITES = 10
 _LEADERS = 4
+_LEADERS_SHARE = 2.0
+_SECONDS_TO_EARN_THE_LEAD = 0.5
 _SECONDS_PER_JOB = 3e-4
 _LEAST_JOB_SECONDS = 0.002
 _MOST_JOB_SECONDS = 0.04
@@ -41,6 +43,8 @@ class Arm:
     specialist: Callable[[Search, Aim, Random], Aim | None] | None = None
     elites: Elites = field(default_factory=lambda: Elites(_ELITES))
     turn: float = 0.0
+    effort: float = 0.0
+    effort_at_last_gain: float = 0.0
 
 
 class Portfolio:
@@ -87,16 +91,22 @@ class Portfolio:
             return
         arm, expected, share = self._planned.popleft()
         arm.turn += (outcome.effort - expected) / share
+        arm.effort += outcome.effort
         self.effort += outcome.effort
         self.search.budget.spend(outcome.effort + _SECONDS_PER_JOB)
         if outcome.best.array is None:
             return
         if arm.specialist is None:
+            if any(order(trial) < order(arm.elites.first(order)) for order, trial in self._orders(outcome)):
+                arm.effort_at_last_gain = arm.effort
             for trial in dict.fromkeys((outcome.best, outcome.fittest)):
                 arm.elites.enter(replace(trial, array=None), self._fitness)
                 self._leaders.enter(trial, self._fitness)
         if arm.specialist is not None or outcome.best.key[: self._decisive] <= self._worth_offering:
             self._offer(outcome.best, arm.heuristic.name)
+
+    def _orders(self, outcome: Outcome) -> tuple[tuple[Fitness, Trial], ...]:
+        return (Fitness(), outcome.best), (self._fitness, outcome.fittest)
 
     def _offer(self, trial: Trial, source: str) -> None:
         assert trial.array is not None
@@ -121,8 +131,13 @@ class Portfolio:
     def _plan_job(self, aim: Aim) -> None:
         rng, seconds = self._rng, min(self._longest_job, _LEAST_JOB_SECONDS + self.effort / 40)
         # Attempts start short, so that an easy request does not wait for a long one that fails.
-        longest = min(LONGEST_ATTEMPT, 30 * self.translation.problem.key_seconds + self.effort / 10)
+        earned = min(self.effort / 10, _MOST_JOB_SECONDS + self.effort / 200)
+        longest = min(LONGEST_ATTEMPT, 30 * self.translation.problem.key_seconds + earned)
         aim = replace(aim, most_seconds=min(longest, self.search.budget.left / 3))
+        if self.search.least is None and self.effort > _SECONDS_TO_EARN_THE_LEAD / 4 and rng.random() < 0.6:
+            # The resolution is proving hard to reach, so stop asking for more.
+            strength = max(2, self.search.request.strength)
+            aim = replace(aim, focus=min(strength, aim.focus), last=min(strength, aim.last))
         while True:
             arm = min(self.arms, key=lambda each: each.turn)
             own_aim = aim if arm.specialist is None else arm.specialist(self.search, aim, rng)
@@ -140,8 +155,16 @@ class Portfolio:
     def _share(self, arm: Arm) -> float:
         if arm.specialist is not None:
             return arm.share
-        ahead = len(self.arms)
+        standings = []
         for fitness in (Fitness(), self._fitness):
-            own, *others = (fitness(each.elites.first(fitness))[:-1] or (inf,) for each in (arm, *self.arms))
-            ahead = min(ahead, sum(other < own for other in others))
-        return arm.share * (0.06 + 1 / (1 + ahead) ** 1.5)
+            # Repeats, the last criterion, should not set arms apart.
+            marks = {each: fitness(each.elites.first(fitness))[:-1] or (inf,) for each in self.arms}
+            own = marks.pop(arm)
+            standings.append((sum(x < own for x in marks.values()), sum(x == own for x in marks.values())))
+        ahead = min(standings)[0]
+        # An arm that alone holds the best array has earned more than any guess from the request's shape.
+        is_sole_leader = standings[0] == (0, 0) and self.effort > _SECONDS_TO_EARN_THE_LEAD
+        share = max(arm.share, _LEADERS_SHARE) if is_sole_leader else arm.share
+        # An arm that settled early has little left to find, however good its best array is.
+        freshness = (arm.effort_at_last_gain + 0.1) / (arm.effort + 0.1)
+        return share * max(freshness, 0.2) * (0.06 + 1 / (1 + ahead))

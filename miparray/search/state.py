@@ -20,6 +20,7 @@ from ..request import Request
 from .notes import notes_for
 from .ranking import Candidate
 
+START = "start"
 _SECONDS_BETWEEN_CHECKPOINTS = 2.0
 _log = logging.getLogger("miparray")
 
@@ -41,6 +42,7 @@ class Search:
         self.best: Candidate | None = None
         self.least: Candidate | None = None
         self.remarks: list[str] = []
+        self._start: Candidate | None = None
         self._show = show
         self._bounds: dict[tuple[int, ...], Bound] = {}
         self._tightened: set[tuple[int, ...]] = set()
@@ -80,6 +82,10 @@ class Search:
             self.least = candidate
         if not (self.best is None or candidate.beats(self.best)) or not candidate.meets_min_gr:
             return False
+        if source == START:
+            self._start = candidate
+        elif self._start and candidate.rank == self._start.rank and candidate.counts > self._start.counts:
+            return False  # A better tie must not cost the caller any of the longer word counts.
         self.best = candidate
         self._history.append(Improvement(self.seconds, source, candidate.counts))
         self._unsaved = True

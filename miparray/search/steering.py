@@ -67,7 +67,7 @@ def _tie_effort(best: Candidate) -> float:
     if request.find_only or best.resolution > request.m:
         return 0.0
     if best.resolution <= 2 and request.m > 2 and best.efficiency > 0:
-        return min(0.6, 0.004 * request.n * request.m)
+        return min(2.0, 1e-5 * (request.n * request.m) ** 2 + 0.05)
     if best.kmax < request.m and best.repeats > max(0, request.n - request.full_size):
         return 0.3
     is_open = best.gr_is_cheap and best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9

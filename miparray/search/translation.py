@@ -101,7 +101,8 @@ class Translation:
         """The key of an array that meets every known bound."""
         if not self.problem.is_exact:
             return ()
-        request, goal, words = self.request, [], []
+        request, goal = self.request, []
+        words: list[int] = []
         for criterion in self.problem.criteria:
             if criterion == REPEATS:
                 goal.append(self.problem.n)

@@ -46,8 +46,9 @@ class _Provers:
         request = search.request
         # Only the solver sees restrictions; otherwise it seldom proves what enumeration cannot.
         relies_on_solver = not request.is_symmetric or request.distinct or search.options.solver != "scip"
-        self.solver_share = 1.0 if relies_on_solver or request.full_size <= 100 else 0.06
-        self.solver_due = 0.25 if self.solver_share == 1 else 3.0
+        is_quick = request.full_size <= (600 if relies_on_solver else 100)
+        self.solver_share = 1.0 if is_quick else 0.25 if relies_on_solver else 0.06
+        self.solver_due = 0.25 / self.solver_share
 
     def take_turn(self, portfolio: Portfolio, stalled: float) -> None:
         search = self.search
@@ -57,11 +58,7 @@ class _Provers:
         if search.open_length is None:
             return
         self.exhaustion = self.exhaustion or Exhaustion(search)
-        if (
-            self.exhaustion.applicable
-            and self.exhaustion.promising
-            and self.enumerated < portfolio.effort + stalled
-        ):
+        if self.exhaustion.applicable and self.exhaustion.promising and self.enumerated < portfolio.effort:
             self.enumerated += _ENUMERATION_SLICE
             self.exhaustion.work(search.budget.part(_ENUMERATION_SLICE))
         elif portfolio.effort >= self.solver_due:
@@ -74,7 +71,7 @@ class _Provers:
         budget = search.budget.part(self.solver_slice)
         self.solver_turns += 1
         orbit_of = (
-            self._best_symmetry(portfolio) if self.solver_turns % 2 == (self.solver_share < 1) else None
+            self._best_symmetry(portfolio) if self.solver_turns % 2 == (self.solver_share < 0.25) else None
         )
         try:
             if orbit_of is not None:
