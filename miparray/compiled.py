@@ -38,7 +38,8 @@ def kernel(argument_types: str) -> Callable[[Function], Function]:
 
 def helper(function: Function) -> Function:
     """A function that only kernels call. It is cached as part of them."""
-    return cast(Function, numba.njit(**(_SETTINGS | {"no_cpython_wrapper": True}))(function))
+    settings: dict[str, Any] = {"no_cpython_wrapper": True, **_SETTINGS}
+    return cast(Function, numba.njit(**settings)(function))
 
 
 class _FirstCompilation(event.Listener):

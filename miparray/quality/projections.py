@@ -66,7 +66,7 @@ class Projections:
         Equal singular values fix only their total. The first result gives it to one of them, and
         the second shares it evenly.
         """
-        coding = reduce(np.kron, map(contrasts, self.levels))
+        coding = reduce(lambda left, right: np.kron(left, right).astype(float), map(contrasts, self.levels))
         step = max(1, _NUMBERS_PER_CHUNK // coding.size)
         cells = self.cells.reshape(len(self.sets), -1)
         starts, parts = [], []

@@ -63,6 +63,7 @@ def _not_found(search: Search) -> NotFoundError:
         wanted, easier = f"min_gr={request.min_gr}", 'min_gr="max"'
     return NotFoundError(
         f"No array with {request.n} runs of {format_levels(request.levels)} and {wanted} was found "
-        f"within the budget; one may still exist. Try time_limit={60 if limit is None else max(10, 5 * limit):g}, "
+        f"within the budget; one may still exist. "
+        f"Try time_limit={60 if limit is None else max(10, 5 * limit):g}, "
         f"another rng, or {easier}."
     )

@@ -1,0 +1,118 @@
+"""The 72-run example, Tables 4 and 5 of Grömping & Fontana (2019), two cores, and the first call."""
+
+import argparse
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from statistics import median
+
+import numpy as np
+from published import cases
+
+from miparray import mip_array
+from miparray.budget import Budget
+from miparray.options import make_options
+from miparray.request import make_request
+from miparray.search.arms import choose_arms
+from miparray.search.portfolio import Portfolio
+from miparray.search.state import Search
+from miparray.search.translation import Translation
+
+LEVELS = [2, 2, 2, 2, 3, 3, 4]
+CALL = f"import miparray; miparray.mip_array(72, {LEVELS}, 3, kmax=3)"
+THROUGHPUT_REQUESTS = [(72, "2^6 3^3 4"), (144, "2^2 3^3 4^2 6"), (36, "2^14")]
+
+
+def timed(function, *arguments, **options):
+    started = time.perf_counter()
+    result = function(*arguments, **options)
+    return result, time.perf_counter() - started
+
+
+def example(seeds):
+    orders = [np.random.default_rng(seed).permutation(LEVELS) for seed in range(seeds)]
+    runs = [timed(mip_array, 72, order, 3, kmax=3, rng=seed) for seed, order in enumerate(orders)]
+    proven, seconds = sum(design.proven >= 3 for design, _ in runs), [each for _, each in runs]
+    yield (
+        f"72-run example, `kmax=3`, {seeds} seeds and level orders",
+        (f"{proven} proven; median {median(seconds):.3f} s, longest {max(seconds):.2f} s"),
+    )
+    yield "Peak memory of that process", f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024} MB"
+    runs = [timed(mip_array, 72, LEVELS, 3, rng=seed) for seed in range(10)]
+    counts, seconds = [float(design.gwlp[4]) for design, _ in runs], [each for _, each in runs]
+    proven = sum(design.proven >= 4 for design, _ in runs)
+    yield (
+        "The same without `kmax`, 10 seeds",
+        (
+            f"A_4 from {min(counts):.3f} to {max(counts):.3f}, {proven} proven; "
+            f"median {median(seconds):.1f} s, longest {max(seconds):.1f} s"
+        ),
+    )
+
+
+def tables(seeds):
+    own = [case for case in cases(["gf"]) if case.source.endswith(("Table 4", "Table 5"))]
+    totals, proven = [], 0
+    for seed in range(seeds):
+        runs = [
+            timed(mip_array, c.n, c.levels, c.resolution, kmax=c.resolution, rng=seed, time_limit=10)
+            for c in own
+        ]
+        proven += sum(design.proven >= design.resolution for design, _ in runs)
+        totals.append(sum(seconds for _, seconds in runs))
+    yield (
+        f"A_R for the {len(own)} cases of Tables 4 and 5, {seeds} seeds",
+        (
+            f"{proven} of {seeds * len(own)} proven; all cases together in a median {median(totals):.1f} s "
+            f"({min(totals):.1f} to {max(totals):.1f} s)"
+        ),
+    )
+
+
+def same_jobs(n, levels, workers):
+    """The heuristics of a counted search, which runs the same jobs on any number of workers."""
+    request = make_request(n, levels, 3)
+    search = Search(request, make_options(workers=workers), Budget(6, timed=False), print)
+    translation = Translation.of(request)
+    with Portfolio(search, translation, choose_arms(translation)) as portfolio:
+        while search.running:
+            portfolio.step()
+
+
+def two_cores():
+    for n, levels in THROUGHPUT_REQUESTS:
+        same_jobs(n, levels, 2)  # Fills the caches of small groups for both measurements alike.
+        one, two = (timed(same_jobs, n, levels, workers)[1] for workers in (1, 2))
+        yield (
+            f"Two workers against one, the same jobs for {n} runs of {levels}",
+            f"{one / two:.2f} times as fast",
+        )
+
+
+def start_up():
+    with tempfile.TemporaryDirectory() as empty:
+        options = {"env": {**os.environ, "NUMBA_CACHE_DIR": empty}, "check": True, "capture_output": True}
+        first, *later = (timed(subprocess.run, [sys.executable, "-c", CALL], **options)[1] for _ in range(6))
+        command = [sys.executable, "-m", "miparray", "--help"]
+        help_seconds = median(timed(subprocess.run, command, **options)[1] for _ in range(5))
+    yield "First process after installing, with compilation", f"{first:.1f} s"
+    yield "A later process, import and 72-run example, median of 5", f"{median(later):.2f} s"
+    yield "`miparray --help`, median of 5", f"{help_seconds:.2f} s"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=100)
+    arguments = parser.parse_args()
+    mip_array(4, "2^3")
+    print("| Measurement | Result |\n|---|---|")
+    for part in (example(arguments.seeds), tables(5), two_cores(), start_up()):
+        for row in part:
+            print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

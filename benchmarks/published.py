@@ -1,0 +1,77 @@
+"""The figures printed in the four papers, and how an array compares with them.
+
+In published.csv the word counts start at `first_length`; shorter ones are zero. `exact` holds n² A_j
+where the paper's figures determine it, and otherwise `printed` holds A_j to so many `decimals`.
+Misprints in Bulutoglu & Ryan's Table B.8 are corrected to the only distance distribution that fits.
+"""
+
+import csv
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from miparray.factors import parse_factors
+
+PAPERS = {"gf": "Grömping", "xu": "Xu", "slh": "Sun", "br": "Bulutoglu"}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`ranges` holds, from A_1 on, the least and the largest n² A_j that the printed figure allows."""
+
+    source: str
+    n: int
+    levels: str
+    resolution: int
+    ranges: tuple[tuple[float, float], ...]
+
+    @property
+    def arguments(self):
+        """What to ask for. Where only the strength is published, the first array of it will do."""
+        return {"n": self.n, "levels": self.levels, "resolution": self.resolution, "kmax": len(self.ranges)}
+
+    def compare(self, counts):
+        """ "beaten", "met" or "short", and the word length that decides."""
+        for length, (low, high) in enumerate(self.ranges, 1):
+            if not low <= counts[length] <= high:
+                return "beaten" if counts[length] < low else "short", length
+        return "met", len(self.ranges)
+
+    def printed(self, length):
+        return sum(self.ranges[length - 1]) / 2 / self.n**2
+
+
+def cases(papers=()):
+    with Path(__file__).with_name("published.csv").open(encoding="utf-8") as stream:
+        rows = [row for row in csv.DictReader(stream) if row["source"].startswith(_authors(papers))]
+    return [_case(row) for row in rows]
+
+
+def _authors(papers):
+    return tuple(PAPERS[paper] for paper in papers or PAPERS)
+
+
+def _case(row):
+    n = int(row["runs"])
+    ranges = [(0, 0)] * (int(row["first_length"]) - 1) + [(int(x), int(x)) for x in row["exact"].split()]
+    for value in map(float, row["printed"].split()):
+        rounding = 0.5001 * 10 ** -int(row["decimals"]) * (value > 0)
+        ranges.append(((value - rounding) * n * n, (value + rounding) * n * n))
+    m = len(parse_factors(row["levels"]).names)
+    return Case(row["source"], n, row["levels"], min(int(row["resolution"]), m), tuple(ranges))
+
+
+def recounted(design):
+    """n² (A_0, ..., A_m), counted apart from the package. Fails if the design reports anything else."""
+    array, levels = design.array, np.array(design.levels)
+    kinds = Counter(tuple(sorted(terms)) for run in array for terms in (levels * (array == run) - 1).tolist())
+    counts = np.zeros(len(levels) + 1, dtype=object)
+    for terms, pairs in kinds.items():
+        product = np.array([pairs] + [0] * len(levels), dtype=object)
+        for term in terms:
+            product[1:] = product[1:] + term * product[:-1]
+        counts += product
+    assert counts.tolist() == [value * design.n**2 for value in design.gwlp], "the reported pattern is wrong"
+    return counts.tolist()
