@@ -1,7 +1,7 @@
 """The figures printed in the four papers, and how an array compares with them.
 
 In published.csv the word counts start at `first_length`; shorter ones are zero. `exact` holds n² A_j
-where the paper's figures determine it, and otherwise `printed` holds A_j to so many `decimals`.
+as far as the paper's figures determine it, and `printed` the further A_j to so many `decimals`.
 Misprints in Bulutoglu & Ryan's Table B.8 are corrected to the only distance distribution that fits.
 """
 

@@ -17,8 +17,8 @@ Each array below has less aberration than any that the four papers print for its
 literature and catalogues were not searched, so some may be known elsewhere. `python benchmarks/records.py`
 writes this page; [benchmarks](benchmarks.md) has the machine and the scoreboard.
 
-The word count shown is the first that differs. A command finds its array again with this release and the extra
-`enumerate`, on any number of cores.
+The word count shown is the first that differs. A command finds its array again with this release and the
+extra `enumerate`, on any number of cores.
 
 | Array | Source | Word | Published | Found | Proven | Command |
 |---|---|---|---|---|---|---|

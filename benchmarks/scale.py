@@ -7,6 +7,7 @@ import signal
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing import get_context
 
 from miparray import NotFoundError, mip_array
@@ -42,10 +43,8 @@ def large(n, levels, seconds):
 
 def seconds_taken(n, levels, **options):
     started = time.perf_counter()
-    try:
+    with suppress(NotFoundError, KeyboardInterrupt):
         mip_array(n, levels, **options)
-    except (NotFoundError, KeyboardInterrupt):
-        pass
     return time.perf_counter() - started
 
 

@@ -15,6 +15,7 @@ from .quality.pattern import as_fractions, resolution_of, word_counts
 from .record import Record
 from .saved import encode, read_record
 from .summary import summary_html, summary_text
+from .tables import BLOCKS_LEAD
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,7 @@ class Design(Record):
         )
         if self.blocks is not None:
             frame.insert(0, "Block", self.blocks + 1, allow_duplicates=True)
+            frame.attrs[BLOCKS_LEAD] = True
         return frame
 
     def save(self, path: PathLike, *, overwrite: bool = True) -> None:

@@ -79,8 +79,7 @@ class Factors:
 
     def _cells(self, rows: Any, argument: str) -> list[Sequence[Any]]:
         if isinstance(getattr(rows, "factors", None), Factors):
-            same_labels = all(set(a) <= set(b) for a, b in zip(rows.labels, self.labels, strict=False))
-            rows = rows.factors.decode(rows.array) if same_labels else self._relabelled(rows.array)
+            rows = self._runs_of(rows.factors, rows.array)
         elif hasattr(rows, "itertuples"):
             by_name = {str(column): column for column in rows.columns}
             if all(name in by_name for name in self.names):
@@ -103,9 +102,16 @@ class Factors:
             cells.append(values)
         return cells
 
-    def _relabelled(self, array: IntArray) -> list[Any]:
-        fits = array.shape[1] == len(self.names) and (array < self.levels).all()
-        return self.decode(array) if fits else array.tolist()
+    def _runs_of(self, other: "Factors", array: IntArray) -> list[Any]:
+        """Another design's runs: columns by name, and levels by code where one side has no labels."""
+        if len(other.names) != len(self.names):
+            return other.decode(array)
+        is_named_alike = set(other.names) == set(self.names)
+        order = [other.names.index(name) for name in self.names] if is_named_alike else range(len(self.names))
+        pairs = [(own, other.labels[column]) for own, column in zip(self.labels, order, strict=True)]
+        if not all(set(theirs) <= set(own) for own, theirs in pairs):
+            pairs = [(own, own if _matches_by_code(own, theirs) else theirs) for own, theirs in pairs]
+        return Factors(self.names, tuple(labels for _, labels in pairs)).decode(array[:, list(order)])
 
     def _by_label(self, column: int) -> dict[Any, int]:
         return {label: code for code, label in enumerate(self.labels[column])}
@@ -188,6 +194,14 @@ def _labels(entry: Any, owner: str) -> tuple[Any, ...]:
     if any(label != label for label in labels):
         raise ValueError(f'{owner} has NaN as a label; use text such as "NA"')
     return labels
+
+
+def _matches_by_code(own: tuple[Any, ...], theirs: tuple[Any, ...]) -> bool:
+    if len(theirs) > len(own):
+        return False
+    return own == tuple(range(len(own))) or (
+        theirs == tuple(range(len(theirs))) and not set(theirs) <= set(own)
+    )
 
 
 def _is_collection(value: Any) -> bool:

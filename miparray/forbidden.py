@@ -39,11 +39,13 @@ class Forbidden:
     """Partial runs, one in each row of `patterns`, with ANY_LEVEL where a factor does not matter.
 
     `predicate` is set only when the full factorial is too large to list. The patterns are then a
-    guess that steers the search: the predicate alone decides, and no proof may rest on them.
+    guess that steers the search: the predicate alone decides, and no proof may rest on them. `is_lost`
+    marks a loaded request that had such a predicate, which no file can hold.
     """
 
     patterns: IntArray
     predicate: Callable[[IntArray], bool] | None = None
+    is_lost: bool = False
 
     def __bool__(self) -> bool:
         return bool(len(self.patterns)) or self.predicate is not None

@@ -17,7 +17,8 @@ from .bounds import BY_ENUMERATION, BY_SOLVER, Bound, verify
 from .checks import IntArray, flag, shown
 from .forbidden import ANY_LEVEL, Forbidden
 from .limits import MAX_FILE_BYTES
-from .quality.pattern import word_counts
+from .quality.pattern import resolution_of, word_counts
+from .quality.worst_case import generalized_resolution
 from .record import Improvement, Record
 from .request import Request, make_request
 
@@ -27,7 +28,7 @@ _SEALED = ("factors", "request", "array", "blocks", "proofs")
 _EXACT_LABELS = {"decimal": Decimal, "fraction": Fraction}
 _EDITED = "The file was edited after it was saved, so only the proofs that could be checked again are kept."
 _PREDICATE_LOST = (
-    "The forbidden runs were given by a function, which a file cannot hold; check new runs yourself."
+    "The forbidden runs were given by a function, which a file cannot hold; give it to improve again."
 )
 
 
@@ -47,7 +48,7 @@ def encode(record: Record) -> bytes:
             "forced": request.forced.tolist(),
             "fixed_columns": request.fixed.shape[1],
             "forbidden": request.forbidden.patterns.tolist(),
-            "forbidden_is_guess": request.forbidden.predicate is not None,
+            "forbidden_is_guess": request.forbidden.predicate is not None or request.forbidden.is_lost,
             "blocks": request.blocks,
             "min_gr": request.min_gr,
             "ties": request.ties,
@@ -106,12 +107,13 @@ def _decode(document: dict[str, Any]) -> Record:
     intact = document["digest"] == _digest(document)
     if not intact:
         notes = [_EDITED]
-    if document["request"]["forbidden_is_guess"] and _PREDICATE_LOST not in notes:
+    if request.forbidden.is_lost and _PREDICATE_LOST not in notes:
         notes.append(_PREDICATE_LOST)
-        request = replace(request, forbidden=Forbidden(request.forbidden.patterns[:0]))
-    if reason := violation(request, array, counts):
+    if reason := violation(request, array, counts) or (
+        not intact and _edit_breach(request, array, blocks, counts)
+    ):
         notes.append(f"The array {reason}, so its restrictions were dropped.")
-        request, intact = make_request(len(array), request.factors, blocks=request.blocks), False
+        request, intact = make_request(len(array), request.factors), False
     proofs = [_decode_bound(entry) for entry in document["proofs"]]
     history = [
         Improvement(float(x["seconds"]), str(x["source"]), _counts(x["counts"])) for x in document["history"]
@@ -129,6 +131,19 @@ def _decode(document: dict[str, Any]) -> Record:
     )
 
 
+def _edit_breach(
+    request: Request, array: IntArray, blocks: IntArray | None, counts: tuple[int, ...]
+) -> str | None:
+    """The restrictions that `violation` leaves to the search."""
+    sizes = [request.n] if blocks is None else np.bincount(blocks).tolist()
+    if request.blocks > 1 and sizes != [request.n // request.blocks] * request.blocks:
+        return "has blocks of unequal size"
+    least, resolution = request.min_gr, resolution_of(counts)
+    if isinstance(least, float) and generalized_resolution(array, request.levels, resolution) < least - 1e-9:
+        return f"misses min_gr={least}"
+    return None
+
+
 def _decode_request(entry: dict[str, Any], factors: dict[str, list[Any]], array: IntArray) -> Request:
     patterns = _integers(entry["forbidden"], len(factors), "forbidden")
     if (patterns < ANY_LEVEL).any() or (patterns >= [len(labels) for labels in factors.values()]).any():
@@ -141,7 +156,9 @@ def _decode_request(entry: dict[str, Any], factors: dict[str, list[Any]], array:
         distinct=entry["distinct"],
         forced=_integers(entry["forced"], len(factors), "forced"),
         fixed=array[:, : entry["fixed_columns"]],
-        forbidden=Forbidden(patterns),
+        forbidden=Forbidden(patterns[:0], is_lost=True)
+        if entry["forbidden_is_guess"]
+        else Forbidden(patterns),
         blocks=entry["blocks"],
         min_gr=entry["min_gr"],
         ties=entry["ties"],

@@ -54,7 +54,7 @@ def _headlines(design: "Design") -> list[str]:
     if resolution > len(levels):
         return [
             *lines,
-            "A full factorial: every combination occurs equally often, and nothing is confounded.",
+            "A full factorial: every combination occurs equally often, so no two effects are confounded.",
         ]
     numeral = _NUMERALS[resolution - 1] if resolution <= len(_NUMERALS) else str(resolution)
     meaning = _MEANINGS[min(resolution, 5)]
@@ -96,7 +96,13 @@ def _number(value: Fraction) -> str:
 
 
 def _decimal(value: Fraction) -> str:
-    return f"{float(value):.4g}" if value < 1_000 else f"{round(value):,}"
+    return (
+        f"{float(value):.4g}"
+        if value < 1_000
+        else f"{float(value):,.1f}"
+        if value < 10**12
+        else f"{round(value):,}"
+    )
 
 
 def _verdict(design: "Design") -> str:

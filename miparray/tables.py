@@ -1,8 +1,9 @@
 """Any table of runs that a caller hands in, as codes and factors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,9 @@ from .checks import IntArray, shown
 from .factors import Factors, default_names, parse_factors
 from .limits import MAX_FACTORS, MAX_RUNS
 
+# Marks a data frame from `Design.to_frame` whose first column holds blocks and is no factor.
+BLOCKS_LEAD = "miparray_blocks_lead"
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -18,6 +22,7 @@ class Table:
 
     array: IntArray
     factors: Factors
+    blocks: IntArray | None = None
 
 
 def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
@@ -26,7 +31,14 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
     Without `levels`, a factor's levels are the values that occur in its column.
     """
     if levels is None and isinstance(getattr(table, "factors", None), Factors):
-        return Table(table.array, table.factors)
+        return Table(table.array, table.factors, table.blocks)
+    if isinstance(table, str | PathLike):
+        raise ValueError(f"{argument} must be a table, not a path; read the file with read_design")
+    if getattr(table, "attrs", {}).get(BLOCKS_LEAD) and list(table.columns[:1]) == ["Block"]:
+        blocks = np.unique(table.iloc[:, 0], return_inverse=True)[1]
+        frame = table.iloc[:, 1:]
+        frame.attrs = {}
+        return replace(as_table(frame, levels, argument), blocks=blocks)
     names, columns = _columns(table, argument)
     if levels is None:
         observed = dict(zip(names, map(_observed, columns), strict=True))

@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 from .budget import Budget
 
 Result = TypeVar("Result")
+SOLVER_THREAD = "miparray-solver"
 _POLL_SECONDS = 0.05
 _log = logging.getLogger(__name__)
 

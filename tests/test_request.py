@@ -104,3 +104,12 @@ def test_a_data_frame_is_matched_by_column_name():
 def test_a_predicate_becomes_the_same_partial_runs():
     request = make_request(8, "2 3 4", forbidden=lambda run: (run[0], run["C"]) == (1, 2) or run == (0, 0, 0))
     assert request.forbidden.patterns.tolist() == [[0, 0, 0], [1, -1, 2]]
+
+
+def test_a_design_is_matched_by_factor_name_and_label():
+    old = mip_array(4, {"Temp": [100, 200], "Gas": ["Ar", "N2"]})
+    new = mip_array(5, {"Gas": ["Ar", "N2"], "Temp": [50, 100, 200]}, forced=old)
+    assert new.rows()[:4] == [(gas, temp) for temp, gas in old.rows()]
+    assert make_request(4, [2, 2], forced=old).forced.tolist() == old.array.tolist()
+    with pytest.raises(ValueError, match="forced has the level 100 for factor Temp"):
+        make_request(6, {"Temp": [150, 200], "Gas": ["Ar", "N2"]}, forced=old)

@@ -118,3 +118,21 @@ def test_fuzzed_files_give_a_sound_design_or_a_clear_error(tmp_path, name):
         else:
             assert all(bound <= count for bound, count in zip(design.bounds, design.gwlp, strict=True))
             assert str(design)
+
+
+def test_a_function_that_could_not_be_saved_must_be_given_again(tmp_path):
+    def is_forbidden(run):
+        return run[0] == run[1] == 1 and sum(run) < 17
+
+    mip_array(20, "2^17", forbidden=is_forbidden, forced=[[1] * 17], time_limit=0.5).save(tmp_path / "a.json")
+    load(tmp_path / "a.json").save(tmp_path / "b.json")
+    loaded = load(tmp_path / "b.json")
+    with pytest.raises(ValueError, match="pass it to improve again"):
+        improve(loaded)
+    assert not any(map(is_forbidden, improve(loaded, forbidden=is_forbidden, time_limit=0.3).rows()))
+
+
+def test_edited_blocks_of_unequal_size_lose_the_restrictions(tmp_path):
+    mip_array(8, "2^3", blocks=2).save(tmp_path / "plan.json")
+    edited = rewritten(tmp_path / "plan.json", lambda document: document.update(blocks=[0] * 7 + [1]))
+    assert "blocks of unequal size" in str(load(edited))

@@ -1,11 +1,15 @@
 """The commands, gathered under one program."""
 
+import os
+import sys
+import threading
 from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
 from .. import __version__
+from ..workers import SOLVER_THREAD
 from .check import check
 from .console import prepare_streams, say
 from .enumerate import enumerate_classes
@@ -55,4 +59,11 @@ def _program(
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line and exit with its code."""
     prepare_streams()
-    app(arguments, prog_name="miparray")
+    try:
+        app(arguments, prog_name="miparray")
+    except SystemExit as ending:
+        # A solver that could not be stopped would abort the process while Python shuts down.
+        if arguments is None and any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
+            sys.stdout.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 1)
+        raise

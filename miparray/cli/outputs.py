@@ -50,6 +50,10 @@ class Outputs:
     overwrite: bool
     quiet: bool
 
+    def __post_init__(self) -> None:
+        if self.output == Path("-"):
+            object.__setattr__(self, "output", None)
+
     @property
     def _is_sheet(self) -> bool:
         return self.run_sheet or self.replicates != 1 or bool(self.responses) or not self.randomize

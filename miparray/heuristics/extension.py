@@ -119,7 +119,7 @@ class ExtensionSearch:
         if len(found) == 1:
             return np.zeros(1, dtype=np.int64)
         problem = self.problem
-        profiles = problem.profiles(np.where(partial < 0, np.arange(problem.n)[:, None], partial))
+        profiles = problem.profiles(partial)
         np.fill_diagonal(profiles, 0)
         slope = (energy[profiles + problem.strides[column]] - energy[profiles]).astype(float)
         masks = [(found == level).astype(float) for level in range(problem.levels[column])]

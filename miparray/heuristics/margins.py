@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..checks import IntArray
 from .margin_kernel import even_out_margins
-from .problem import Problem
+from .problem import REPEATS, Problem
 from .swaps import MOST_RUNS, balanced_array
 from .trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform
 
@@ -78,7 +78,7 @@ class MarginSearch:
             int(min(persistence * 5 * n * swaps * price, aim.most_seconds / _SECONDS_PER_UNIT)),
             rng.getrandbits(62),
         )
-        array = self._without_repeats(arrays[0], rng) if problem.criteria[0].length == 0 else arrays[0]
+        array = self._without_repeats(arrays[0], rng) if problem.criteria[0] == REPEATS else arrays[0]
         effort = (work + n * len(sets.cells) / 2) * _SECONDS_PER_UNIT + problem.key_seconds
         return Trial(effort, plan, array, problem.key(array))
 

@@ -6,35 +6,37 @@ profile, which is the sum of `strides` over the columns where the two runs agree
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import IntArray
+from ..quality.agreements import Agreements
 from ..quality.pattern import agreement_polynomial, counting_cost, interaction_degrees, multiply_rows
 
 Key = tuple[int, ...]
 WORST = np.iinfo(np.int64).max
 _MOST_PROFILES = 200_000
 _MOST_MOMENTS = 4
-_PAIRS_PER_CHUNK = 2**19
+_PAIRS_PER_CHUNK = 2**18
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """The words of one length among the factors or with the blocks, or (length 0) the repeated runs."""
+    """The words of one length among the factors or with the blocks, or the repeated runs."""
 
     length: int
     with_blocks: bool = False
 
     def is_weighed(self, depth: int) -> bool:
         """Repeats, and the confounding of blocks with interactions, only break ties."""
-        return 0 < self.length <= (1 if self.with_blocks else depth)
+        return self.length <= 1 if self.with_blocks else 0 < self.length <= depth
 
 
 REPEATS = Criterion(0)
+BLOCK_SIZES = Criterion(0, with_blocks=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,32 +125,31 @@ class Problem:
         """For each profile, the sum of the criteria that rank before the words of this length."""
         return self.tables[: self.criteria.index(Criterion(pivot))].sum(axis=0)
 
-    def profiles(self, array: IntArray, rows: slice = slice(None)) -> NDArray[np.uint32]:
-        """The profile of each of these runs with every run."""
-        result = np.zeros((len(array[rows]), len(array)), dtype=np.uint32)
-        columns = np.ascontiguousarray(array.T, dtype=np.int16)
-        for stride, own in self._columns_by_stride:
-            same = np.zeros(result.shape, dtype=np.uint8 if len(own) < 256 else np.uint16)
-            for column in columns[own]:
-                same += (column[rows, None] == column).view(np.uint8)
-            result += same * stride
-        return result
+    def profiles(self, array: IntArray) -> NDArray[np.uint32]:
+        """The profile of each pair of runs, over the columns that do not hold −1."""
+        return self._profiles(self._agreements(array), slice(None), slice(None))
 
     def key(self, array: IntArray) -> Key:
         """The criteria of an array."""
-        step = max(1, _PAIRS_PER_CHUNK // len(array))
+        step, agreements = max(1, _PAIRS_PER_CHUNK // len(array)), self._agreements(array)
         pairs = np.zeros(self.tables.shape[1], dtype=np.int64)
         # Each strip of runs is paired with itself and, counting both orders, with the later runs.
         for start in range(0, len(array), step):
-            strip = self.profiles(array[start:], slice(step))
+            strip = self._profiles(agreements, slice(start, start + step), slice(start, None))
             for part, orders in ((strip[:, :step], 1), (strip[:, step:], 2)):
                 counts = np.bincount(part.ravel())
                 pairs[: len(counts)] += orders * counts
         return tuple((self.tables @ pairs).tolist())
 
-    @cached_property
-    def _columns_by_stride(self) -> list[tuple[np.uint32, IntArray]]:
-        return [(np.uint32(each), np.flatnonzero(self.strides == each)) for each in np.unique(self.strides)]
+    def _agreements(self, array: IntArray) -> dict[int, Agreements]:
+        strides = np.where(array[0] >= 0, self.strides, 0)
+        return {each: Agreements(array[:, strides == each].clip(0)) for each in set(strides.tolist())}
+
+    @staticmethod
+    def _profiles(agreements: dict[int, Agreements], some: slice, others: slice) -> NDArray[np.uint32]:
+        return reduce(
+            np.add, (own.between(some, others) * np.uint32(each) for each, own in agreements.items())
+        )
 
     def _word_tables(self, longest: int) -> IntArray:
         words = np.ones((1, 1), dtype=np.int64)

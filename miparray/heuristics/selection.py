@@ -44,12 +44,12 @@ class ProjectionSearch:
 
     def attempt(self, plan: ParentPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
         problem, parent = self.problem, self.recipes[plan.recipe].build(plan.seed)
-        columns, selected = choose_columns(problem, parent, plan.weights, aim, rng, persistence)
+        selected = choose_columns(problem, parent, plan.weights, aim, rng, persistence)[1]
+        assert selected.array is not None
         effort = _SECONDS_TO_BUILD + parent.array.size * 3e-8 + selected.effort
-        if columns.min() >= 0:
+        if selected.array.min() >= 0:
             return Trial(effort, plan, selected.array, selected.key)
-        partial = np.where(columns >= 0, parent.array[:, columns], -1)
-        completed = complete_by_swaps(problem, partial, plan.weights, aim, rng)
+        completed = complete_by_swaps(problem, selected.array, plan.weights, aim, rng)
         return Trial(effort + completed.effort, plan, completed.array, completed.key)
 
 
@@ -62,24 +62,26 @@ def steep_weights(problem: Problem, aim: Aim, rng: Random) -> Weights:
 def choose_columns(
     problem: Problem, parent: Parent, weights: Weights, aim: Aim, rng: Random, persistence: float
 ) -> tuple[IntArray, Trial]:
-    """For each column of the problem, one of the parent (−1 if it has too few), and the array they form."""
-    n = problem.n
+    """For each column of the problem, one of the parent (−1 if given or lacking), and their array."""
+    n, array = problem.n, problem.preset.copy()
     pairs = n - 1 if parent.is_linear else comb(n, 2)
-    pools = _pools(problem, parent, _MOST_AGREEMENT_CELLS // pairs, rng)
-    wanted = [min(size, len(pool)) for (_, size), pool in zip(problem.classes, pools, strict=True)]
-    pool = np.array([column for own in pools for column in own], dtype=np.int64)
     class_firsts = np.cumsum([0, *(size for _, size in problem.classes)])[:-1]
-    places = np.concatenate([first + np.arange(k) for first, k in zip(class_firsts, wanted, strict=True)])
+    open_places = [own[array[0, own] < 0] for own in np.split(np.arange(array.shape[1]), class_firsts[1:])]
+    pools = _pools(problem, parent, list(map(len, open_places)), _MOST_AGREEMENT_CELLS // pairs, rng)
+    wanted = [min(len(own), len(pool)) for own, pool in zip(open_places, pools, strict=True)]
+    pool = np.array([column for own in pools for column in own], dtype=np.int64)
+    places = np.concatenate([own[:k] for own, k in zip(open_places, wanted, strict=True)])
+    is_complete = len(places) == sum(map(len, open_places))
     columns = np.full(len(problem.levels), -1)
     if len(pool) == len(places):
-        columns[places] = pool
-        array = parent.array[:, columns]
-        return columns, Trial(
-            problem.key_seconds, None, array, problem.key(array) if columns.min() >= 0 else ()
-        )
+        columns[places], array[:, places] = pool, parent.array[:, pool]
+        return columns, Trial(problem.key_seconds, None, array, problem.key(array) if is_complete else ())
     entries = np.ascontiguousarray(parent.array[:, pool].T, dtype=np.int16)
     one, other = (np.zeros(n - 1, int), np.arange(1, n)) if parent.is_linear else np.triu_indices(n, 1)
     agreement = -(entries.take(one, axis=1) == entries.take(other, axis=1)).view(np.int8)
+    profiles = np.zeros((2, pairs), dtype=np.uint32)
+    if array.max() >= 0:
+        profiles[1] = problem.profiles(array)[one, other]
     choices = prod(comb(len(own), k) for own, k in zip(pools, wanted, strict=True))
     steps = min(persistence * (40 + 10 * min(len(places), len(pool) - len(places))), 3 * min(choices, 10**9))
     per_column, key = np.zeros((3, len(pool)), dtype=np.int64), blank_key(problem)
@@ -92,9 +94,9 @@ def choose_columns(
         n,
         weights.energy(problem),
         problem.tables,
-        np.array(aim.goal if len(places) == len(columns) else (), dtype=np.int64),
+        np.array(aim.goal if is_complete else (), dtype=np.int64),
         per_column,
-        np.zeros((1, pairs), dtype=np.uint32),
+        profiles,
         np.zeros(pairs, dtype=np.int64),
         key,
         10 + 3 * len(places),
@@ -102,18 +104,19 @@ def choose_columns(
         rng.getrandbits(62),
     )
     columns[places] = pool[per_column[0] > 0]
+    array[:, places] = parent.array[:, columns[places]]
     effort = _SECONDS_TO_SET_UP + work * _SECONDS_PER_UNIT + agreement.size * 2e-9
-    return columns, Trial(effort, None, parent.array[:, columns], tuple(key.tolist()))
+    return columns, Trial(effort, None, array, tuple(key.tolist()))
 
 
-def _pools(problem: Problem, parent: Parent, room: int, rng: Random) -> list[list[int]]:
+def _pools(problem: Problem, parent: Parent, sizes: list[int], room: int, rng: Random) -> list[list[int]]:
     """The parent's columns for each class: a random share of the spare ones if there is no room for all."""
     unused = rng.sample(range(len(parent.levels)), len(parent.levels))
-    share = max(0, room - len(problem.levels)) / max(1, len(unused) - len(problem.levels))
+    share = max(0, room - sum(sizes)) / max(1, len(unused) - sum(sizes))
     pools = []
-    for index, (s, size) in enumerate(problem.classes):
+    for index, ((s, _), size) in enumerate(zip(problem.classes, sizes, strict=True)):
         own = [column for column in unused if parent.levels[column] == s]
-        spare = max(0, len(own) - size)
+        spare = max(0, len(own) - size) if size else 0
         if spare and any(later == s for later, _ in problem.classes[index + 1 :]):
             spare = rng.randrange(spare)
         pools.append(own[: size + int(spare * min(1, share))])

@@ -31,9 +31,10 @@ def exchange_columns(
     """Choose wanted[c] columns from each class, marking the best choice in per_column[0]. Returns the work.
 
     agreement[column, pair] is −1 where the two runs agree and 0 elsewhere, so that it masks a sum.
+    profiles[1] holds what the columns that are not up for choice add to each pair's profile.
     """
     best, chosen, locked_until = per_column[0], per_column[1], per_column[2]
-    profile, pairs = profiles[0], profiles.shape[1]
+    profile, given, pairs = profiles[0], profiles[1], profiles.shape[1]
     done = step = last_gain = group = 0
     lowest = lowest_since_restart = FAR
     scatter = True
@@ -42,7 +43,7 @@ def exchange_columns(
         if scatter:
             scatter, last_gain, lowest_since_restart = False, step, FAR
             for pair in range(pairs):
-                profile[pair] = 0
+                profile[pair] = given[pair]
             for group in range(len(wanted)):
                 missing = wanted[group]
                 for column in range(class_starts[group], class_starts[group + 1]):

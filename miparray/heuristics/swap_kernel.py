@@ -24,7 +24,7 @@ def _charge_patterns(array: Any, patterns: Any, first_points: Any, pull: Any, ru
 
 @kernel(
     "uint32[:, :, ::1], int64[::1], int64[::1], int64[:, ::1], int64[::1], int64[:, ::1], int64[::1], "
-    "int64[:, ::1], int64[:, ::1], uint32[:, ::1], int64[:, ::1], int64[::1], boolean, "
+    "int64[:, ::1], int64[:, ::1], uint32[:, ::1], int64[:, ::1], int64[::1], boolean[::1], "
     "int64, int64, float64, int64, int64"
 )
 def swap_entries(
@@ -40,7 +40,7 @@ def swap_entries(
     profiles: Any,
     scratch: Any,
     key: Any,
-    may_recount: bool,
+    may_recount: Any,
     column_by_column: int,
     tenure: int,
     heat: float,
@@ -50,8 +50,8 @@ def swap_entries(
     """Minimise the energy from the array in arrays[1], leaving the best in arrays[0]. Returns the work done.
 
     Arrays hold levels by column and run. pull[point, run] is the energy that the run has with all
-    others at that level of that column. Cells locked until FAR never change. With `may_recount` a
-    single cell may change too. A large array is worked `column_by_column`, starting at that number
+    others at that level of that column. Cells locked until FAR never change. In a column that `may_recount`,
+    a single cell may change too. A large array is worked `column_by_column`, starting at that number
     minus one: only the current column's pulls are then kept up, and each run in turn makes its best
     swap if that costs less than a threshold, which starts at `heat` times a typical cost and falls to 0.
     """
@@ -102,7 +102,7 @@ def swap_entries(
                 towards = pull[first + level]
                 for point in range(first, first_points[column + 1]):
                     gain[point - first] = pull[point, run] - towards[run]
-                    if may_recount and point != first + level and gain[point - first] < change:
+                    if may_recount[column] and point != first + level and gain[point - first] < change:
                         change, column_moved, run_moved, partner = gain[point - first], column, run, -1
                         level_moved, ties = point - first, 1
                 for other in range(0 if column_by_column else run + 1, n):

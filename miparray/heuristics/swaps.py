@@ -103,6 +103,8 @@ def improve_by_swaps(
     arrays = np.array([start.T, start.T], dtype=np.uint32)
     key = blank_key(problem)
     free_cells = np.count_nonzero(problem.preset < 0)
+    may_recount = (n % np.array(problem.levels) > 0) | (len(problem.patterns) > 0)
+    may_recount[len(problem.factor_levels) :] = False
     work = swap_entries(
         arrays,
         problem.first_points,
@@ -116,7 +118,7 @@ def improve_by_swaps(
         np.zeros((n, n), dtype=np.uint32),
         np.zeros((3, max(n, *problem.levels)), dtype=np.int64),
         key,
-        len(problem.patterns) > 0 or any(n % s for s in problem.levels),
+        may_recount,
         1 + rng.randrange(columns) if plan.heat or n * n * columns > _MOST_SWAPS_PER_STEP else 0,
         plan.tenure,
         plan.heat,

@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from ..checks import IntArray
 from ..tables import as_table
+from .agreements import Agreements
 
-_PAIRS_PER_CHUNK = 2**18
+_PAIRS_PER_CHUNK = 2**17
 _MOST_COUNTED_PROFILES = 2**20
 
 
@@ -112,20 +113,15 @@ def _pair_profiles(array: IntArray, classes: Sequence[IntArray]) -> tuple[IntArr
     is_counted = profile_count <= _MOST_COUNTED_PROFILES
     tally = np.zeros(profile_count if is_counted else 0, dtype=np.int64)
     sparse_tally: Counter[int] = Counter()
-    columns = np.ascontiguousarray(array.T, dtype=np.uint8)
+    agreements = [Agreements(array[:, own]) for own in classes]
     step = max(1, _PAIRS_PER_CHUNK // n)
     dtype = np.int32 if is_counted else np.int64 if profile_count < 2**63 else object
     for start in range(0, n, step):
         height = min(step, n - start)
         keys = np.zeros((height, n - start), dtype=dtype)
-        for own in classes:
-            same = np.zeros(keys.shape, dtype=np.uint8 if len(own) < 256 else np.uint16)
-            for column in own:
-                same += (columns[column, start : start + height, None] == columns[column, start:]).view(
-                    np.uint8
-                )
-            keys *= len(own) + 1
-            keys += same
+        for own, size in zip(agreements, sizes, strict=True):
+            keys *= size + 1
+            keys += own.between(slice(start, start + height), slice(start, None))
         for part, orders in ((keys[:, :height], 1), (keys[:, height:], 2)):
             if is_counted:
                 counts = np.bincount(part.ravel())
@@ -145,4 +141,4 @@ def _pair_profiles(array: IntArray, classes: Sequence[IntArray]) -> tuple[IntArr
 
 def counting_cost(n: int, m: int) -> float:
     """About how many seconds it takes to count the words of an array."""
-    return 6e-5 + m * 4e-6 + n * n * (30 + m) * 7e-11
+    return 6e-5 + m * 4e-6 + n * n * (30 + min(m, 30 + m / 8)) * 7e-11

@@ -82,7 +82,7 @@ def evaluate(
         bounds = _with_proofs(bounds, counts, comparison)
 
     tables = _tables(table, resolution, kmax, notes)
-    blocks = array.blocks if isinstance(array, Design) else None
+    blocks = array.blocks if isinstance(array, Design) else table.blocks
     efficiency = 100.0 if resolution > min(2, m) else _efficiency(codes, levels)
     if efficiency is None:
         notes.append(f"The D-efficiency is left out: the model has over {_MOST_PARAMETERS:,} parameters.")

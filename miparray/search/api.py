@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,16 @@ import numpy as np
 from ..admissible import violation
 from ..atomic import PathLike
 from ..bounds import Bound
-from ..checks import IntArray, flag, whole_number
+from ..checks import IntArray, flag, shown, whole_number
 from ..design import Design
 from ..factors import Factors, default_names, parse_factors
+from ..forbidden import parse_forbidden
 from ..options import Options, make_options
+from ..quality.efficiency import d_efficiency
 from ..quality.pattern import word_counts
 from ..request import Request, make_request
 from ..solvers import require_solver
-from ..tables import as_table
+from ..tables import Table, as_table
 from .driver import run_search
 from .methods import auto, extension, j2, mip, penalty, projection
 
@@ -149,26 +152,37 @@ def mip_array(
     return _solve(request, options, [] if start is None else [_checked_start(request, start)])
 
 
-def improve(design: Any, *, kmax: int | None = None, **options: Any) -> Design:
+def improve(design: Any, *, kmax: int | None = None, forbidden: Any = None, **options: Any) -> Design:
     """Go on from a design, or from any table of runs. The result is never worse.
 
     The design's request and proofs carry over; after a find-only search, its first word counts are
     now minimised. A larger `kmax` moves on to longer words. `options` are those of `mip_array` on how
     to search: time_limit, method, method_options, solver, solver_options, rng, workers, executor,
-    progress and checkpoint.
+    progress and checkpoint. `forbidden` is only for a loaded design whose function could not be saved.
     """
     if not isinstance(design, Design):
         table = as_table(design, argument="design")
-        design = Design(table.array, make_request(len(table.array), table.factors))
+        plain = make_request(len(table.array), table.factors, 1, blocks=_block_count(table))
+        design = Design(table.array, plain, table.blocks)
     request = design.request
+    if request.forbidden.is_lost != (forbidden is not None):
+        raise ValueError(
+            "forbidden was a function, which the saved file could not hold; pass it to improve again"
+            if forbidden is None
+            else "forbidden is taken from the design; to change it, call mip_array with start=design"
+        )
+    if forbidden is not None:
+        request = replace(request, forbidden=parse_forbidden(forbidden, request.factors))
     if kmax is not None:
         request = replace(request, kmax=whole_number("kmax", kmax, 1, request.m))
     elif request.find_only:
         request = replace(request, kmax=None)
+    if request.prefer_estimable and d_efficiency(design.array, design.levels) == 0:
+        request = replace(request, prefer_estimable=False)  # Gaining that could cost word counts.
     start = design.array
     if request.blocks > 1 and design.blocks is not None:
         start = np.column_stack([start, design.blocks])
-    return _solve(request, make_options(**options), [start], design.proofs)
+    return _solve(request, _options(options), [start], design.proofs)
 
 
 def add_factors(
@@ -198,7 +212,6 @@ def add_factors(
     factors = parse_factors(
         dict(zip(table.factors.names + names, table.factors.labels + new.labels, strict=True))
     )
-    blocks = design.blocks if isinstance(design, Design) and design.request.blocks > 1 else None
     request = make_request(
         len(table.array),
         factors,
@@ -207,11 +220,13 @@ def add_factors(
         distinct=distinct,
         fixed=table.array,
         forbidden=forbidden,
-        blocks=None if blocks is None else design.request.blocks,
+        blocks=_block_count(table),
         min_gr=min_gr,
         ties=ties,
     )
-    return _solve(replace(request, fixed_blocks=blocks), make_options(**options))
+    return _solve(
+        replace(request, fixed_blocks=table.blocks if request.blocks > 1 else None), _options(options)
+    )
 
 
 def _solve(
@@ -227,6 +242,22 @@ def _solve(
     if options.solver != "scip" or options.solver_options:
         require_solver(options.solver, options.solver_options)
     return run_search(request, options, _METHODS[options.method], starts=starts, proofs=proofs)
+
+
+def _options(given: dict[str, Any]) -> Options:
+    known = signature(make_options).parameters
+    for name in sorted(given.keys() - known.keys()):
+        raise ValueError(f"{name} is not an option here; use one of {', '.join(known)}, or call mip_array")
+    return make_options(**given)
+
+
+def _block_count(table: Table) -> int:
+    if table.blocks is None:
+        return 1
+    sizes = np.bincount(table.blocks)
+    if np.ptp(sizes):
+        raise ValueError(f"design has blocks of unequal sizes, {shown(sizes.tolist())}; leave the blocks out")
+    return len(sizes)
 
 
 def _checked_start(request: Request, start: Any) -> IntArray:

@@ -5,15 +5,20 @@ from itertools import pairwise
 from math import gcd, prod
 from random import Random
 
+import numpy as np
+
 from ..bounds import greatest_gr
-from ..constructions import recipes
+from ..constructions import interaction_recipes, recipes
 from ..heuristics import extension, orbits, swaps
 from ..heuristics.columnwise import ColumnwiseSearch
 from ..heuristics.estimability import EstimabilityRepair
 from ..heuristics.margins import MarginSearch
+from ..heuristics.problem import Problem
+from ..heuristics.relabelling import Relabelled
 from ..heuristics.representatives import RepresentativeSearch
 from ..heuristics.selection import ProjectionSearch
 from ..heuristics.small_groups import LARGEST_ORDER
+from ..heuristics.stacking import StackSearch
 from ..heuristics.trials import Aim
 from ..quality.efficiency import parameter_count
 from .portfolio import Arm
@@ -22,57 +27,98 @@ from .translation import Translation
 
 _MOST_LISTED_ORBITS = 160
 _MOST_REPRESENTATIVES = 500
+_MOST_RELABELLED_RESTRICTIONS = 100
 _MOST_REPAIRED_CELLS = 20_000_000
 
 
 def choose_arms(translation: Translation) -> list[Arm]:
     """The arms in the order in which they get their first turn."""
     request, problem = translation.request, translation.problem
-    n, m, full_size = problem.n, len(problem.levels), prod(problem.levels)
-    resolution = translation.best_resolution
-    saturation = parameter_count(problem.levels) / n
-    is_listed = full_size <= orbits.MOST_LISTED_RUNS and not request.fixed.size
-    is_small = full_size <= 4_000
-    arms = []
-    if problem.is_symmetric and (parents := recipes(n, problem.levels)):
-        is_complete = any(recipe.covers == m for recipe in parents)
-        arms.append(
-            Arm(ProjectionSearch(problem, parents), (0.3 if is_small else 1.0) * (1 if is_complete else 0.15))
-        )
-    if is_listed:
-        needs_no_group = n <= 40 or not problem.is_symmetric or gcd(n, 6) == 1
-        ranges = _group_orders(n, 1 if needs_no_group else 2, _MOST_LISTED_ORBITS)
-        # In a long list, only the few orbits of a large group are searched faster than by representatives.
-        for orders in ranges if is_small or not problem.is_symmetric else ranges[:1]:
-            arms.append(Arm(orbits.OrbitSearch(problem, orders), 2.0 if is_small else 0.5))
-    is_big = swaps.is_large(problem) and m > 10
-    if n <= swaps.MOST_RUNS:
-        is_main = resolution <= 2 or not problem.is_symmetric or is_big
-        arms.append(Arm(swaps.SwapSearch(problem), 0.08 if not is_main else 0.2 if is_big else 1.0))
-        arms.append(
-            Arm(swaps.SwapSearch(problem, polishes=True), 1.0 if is_main else 0.2 if is_small else 0.6)
-        )
-    if n > swaps.MOST_RUNS or (is_big and resolution <= 3):
-        arms.append(Arm(MarginSearch(problem), 0.5))
-    if problem.is_symmetric and n <= swaps.MOST_RUNS and m > 2:
-        for orders in _group_orders(n, 2, _MOST_REPRESENTATIVES):
-            arms.append(
-                Arm(
-                    RepresentativeSearch(problem, orders),
-                    2.0 if not (is_listed and is_small) else 0.1 if full_size < 1_000 else 0.6,
-                )
-            )
-        if resolution <= 3 and (saturation > 0.4 or is_big):
-            arms.append(Arm(ColumnwiseSearch(problem, request.strength >= 2), 0.5))
-    has_free_runs = not (len(problem.patterns) or (len(request.forced) and not translation.relabelled))
-    if has_free_runs and resolution >= 3 and n <= extension.MOST_RUNS and not problem.has_blocks:
-        share = 1.0 if request.fixed.size else 0.1 if is_small else 0.7
+    arms = _listed_arms(translation) + _swap_arms(translation)
+    if problem.is_symmetric:
+        arms = _unrestricted_arms(translation, problem) + arms
+    elif request.fixed.size:
+        arms += _interaction_arms(translation)
+    elif len(request.forced) + len(problem.patterns) <= _MOST_RELABELLED_RESTRICTIONS:
+        free = replace(problem, preset=np.full_like(problem.preset, -1), patterns=problem.patterns[:0])
+        for arm in _unrestricted_arms(translation, free):
+            arms.append(Arm(Relabelled(problem, arm.heuristic), arm.share / 2))
+    keeps_runs_free = problem.is_symmetric or (request.fixed.size and not len(problem.patterns))
+    is_extended = translation.best_resolution >= 3 and problem.n <= extension.MOST_RUNS
+    if keeps_runs_free and is_extended and not problem.has_blocks:
+        share = 1.0 if request.fixed.size else 0.1 if _is_small(problem) else 0.7
         arms.append(Arm(extension.ExtensionSearch(problem, max(2, request.strength)), share))
-    if n <= swaps.MOST_RUNS:
+    if problem.n <= swaps.MOST_RUNS:
         arms.append(Arm(MarginSearch(problem), 0.05 if request.min_gr is None else 3.0, _worst_case_aim))
-    if request.prefer_estimable and saturation <= 1 and n * n * m <= _MOST_REPAIRED_CELLS:
+    is_repairable = _saturation(problem) <= 1 and problem.n**2 * len(problem.levels) <= _MOST_REPAIRED_CELLS
+    if request.prefer_estimable and is_repairable:
         arms.append(Arm(EstimabilityRepair(problem), 1.0, _estimability_aim))
     return arms
+
+
+def _unrestricted_arms(translation: Translation, problem: Problem) -> list[Arm]:
+    """The heuristics that know nothing of forced or forbidden runs."""
+    n, m, resolution = problem.n, len(problem.levels), translation.best_resolution
+    arms = []
+    if parents := recipes(n, problem.levels):
+        is_complete = any(recipe.covers == m for recipe in parents)
+        share = (0.3 if _is_small(problem) else 1.0) * (1 if is_complete else 0.15)
+        arms.append(Arm(ProjectionSearch(problem, parents), share))
+    if _is_big(problem) and resolution >= 3 and _saturation(problem) < 0.4:
+        arms.append(Arm(StackSearch(problem), 0.4))
+    if n <= swaps.MOST_RUNS and m > 2:
+        share = 2.0 if not _is_small(problem) else 0.1 if prod(problem.levels) < 1_000 else 0.6
+        for orders in _group_orders(n, 2, _MOST_REPRESENTATIVES):
+            arms.append(Arm(RepresentativeSearch(problem, orders), share))
+        if resolution <= 3 and (_saturation(problem) > 0.4 or _is_big(problem)):
+            arms.append(Arm(ColumnwiseSearch(problem, translation.request.strength >= 2), 0.5))
+    return arms
+
+
+def _listed_arms(translation: Translation) -> list[Arm]:
+    problem = translation.problem
+    if prod(problem.levels) > orbits.MOST_LISTED_RUNS or translation.request.fixed.size:
+        return []
+    needs_no_group = problem.n <= 40 or not problem.is_symmetric or gcd(problem.n, 6) == 1
+    ranges = _group_orders(problem.n, 1 if needs_no_group else 2, _MOST_LISTED_ORBITS)
+    if problem.is_symmetric and not _is_small(problem):
+        # In a long list, only the few orbits of a large group are searched faster than by representatives.
+        ranges = ranges[:1]
+    return [Arm(orbits.OrbitSearch(problem, orders), 2.0 if _is_small(problem) else 0.5) for orders in ranges]
+
+
+def _swap_arms(translation: Translation) -> list[Arm]:
+    problem, resolution = translation.problem, translation.best_resolution
+    if problem.n > swaps.MOST_RUNS:
+        return [Arm(MarginSearch(problem), 0.5)]
+    if _is_big(problem):
+        fresh, polish = 0.2, 1.0
+    elif resolution <= 2 or not problem.is_symmetric:
+        fresh, polish = 1.0, 1.0
+    else:
+        fresh, polish = 0.08, 0.2 if _is_small(problem) else 0.6
+    arms = [Arm(swaps.SwapSearch(problem), fresh), Arm(swaps.SwapSearch(problem, polishes=True), polish)]
+    return arms + [Arm(MarginSearch(problem), 0.5)] * (_is_big(problem) and resolution <= 3)
+
+
+def _interaction_arms(translation: Translation) -> list[Arm]:
+    request, problem = translation.request, translation.problem
+    existing = request.fixed.shape[1]
+    pools = interaction_recipes(request.fixed, request.levels[:existing], request.levels[existing:])
+    return [Arm(ProjectionSearch(problem, pools), 0.5)] if pools and not len(problem.patterns) else []
+
+
+def _is_small(problem: Problem) -> bool:
+    """Whether the full factorial is short enough for its listing to be the best way."""
+    return prod(problem.levels) <= 4_000
+
+
+def _is_big(problem: Problem) -> bool:
+    return swaps.is_large(problem) and len(problem.levels) > 10
+
+
+def _saturation(problem: Problem) -> float:
+    return parameter_count(problem.levels) / problem.n
 
 
 def _group_orders(n: int, least: int, most_orbits: int) -> list[range]:

@@ -87,4 +87,6 @@ def select_columns(
     if not isinstance(levels, Mapping | Factors):
         own = table.factors
         factors = Factors(tuple(own.names[c] for c in columns), tuple(own.labels[c] for c in columns))
-    return replace(design, array=table.array[:, columns], request=replace(request, factors=factors))
+    return replace(
+        design, array=table.array[:, columns], blocks=table.blocks, request=replace(request, factors=factors)
+    )

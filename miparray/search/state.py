@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..admissible import violation
-from ..bounds import Bound, best_bound, block_bound, counting_bound, greatest_gr, infeasible_error
+from ..bounds import BY_SOLVER, Bound, best_bound, block_bound, counting_bound, greatest_gr, infeasible_error
 from ..budget import Budget
 from ..checks import IntArray
 from ..design import Design
@@ -74,12 +74,13 @@ class Search:
         assert array.min() >= 0 and (array < request.levels).all(), f"{source} gave invalid codes"
         if violation(request, array, candidate.counts):
             return False
-        if blocks is not None and np.ptp(np.bincount(blocks, minlength=request.blocks)):
-            return False
         if request.blocks > 1 and blocks is None:
             candidate = replace(candidate, blocks=assign_blocks(array, request.levels, request.blocks))
+        if candidate.blocks is not None and np.ptp(np.bincount(candidate.blocks, minlength=request.blocks)):
+            return False
         if self.least is None or candidate.words < self.least.words:
             self.least = candidate
+            self._drop_contradicted_bounds(candidate)
         if not (self.best is None or candidate.beats(self.best)) or not candidate.meets_min_gr:
             return False
         if source == START:
@@ -111,14 +112,18 @@ class Search:
         """End the search with a proof that no array is admissible."""
         raise infeasible_error(self.request, reason)
 
-    def tighten(self) -> None:
-        """Apply the costlier bounds to the first open word length, and on to the next if that closes it."""
-        while not self.budget.expired and (given := self._open_prefix()) is not None:
+    def tighten(self, *, past_kmax: Budget | None = None) -> None:
+        """Apply the costlier bounds to the first open word length, and on to the next if that closes it.
+
+        With a budget for it, this goes on to the word lengths that were not asked for.
+        """
+        budget = past_kmax or self.budget
+        while not budget.expired and (given := self._open_prefix(past_kmax is not None)) is not None:
             if given in self._tightened:
                 return
             self._tightened.add(given)
             reached = None if self.least is None else self.least.counts[len(given) + 1]
-            self.add_bound(best_bound(self.request, given, self.budget, enough=reached or 1))
+            self.add_bound(best_bound(self.request, given, budget, enough=reached or 1))
 
     @property
     def open_length(self) -> int | None:
@@ -189,10 +194,17 @@ class Search:
             interrupted=interrupted,
         )
 
-    def _open_prefix(self) -> tuple[int, ...] | None:
+    def _drop_contradicted_bounds(self, candidate: Candidate) -> None:
+        """A solver's bound rests on its tolerances, and an exactly counted array outranks it."""
+        for given, bound in list(self._bounds.items()):
+            applies = bound.kind == BY_SOLVER and candidate.counts[1 : bound.length] == given
+            if applies and candidate.counts[bound.length] < bound.value:
+                del self._bounds[given]
+
+    def _open_prefix(self, past_kmax: bool = False) -> tuple[int, ...] | None:
         if self.least is None:
             return (0,) * max(0, self.request.strength - 1)
-        words = self.least.words
+        words = self.least.counts[1:] if past_kmax else self.least.words
         for index, count in enumerate(words):
             if count and count > self.bound(words[:index]).value:
                 return words[:index]
@@ -200,7 +212,9 @@ class Search:
 
     def _status(self) -> str:
         if self.best is None:
-            return f"looking for an array of resolution {self.request.resolution}"
+            return "looking for an array" + f" of resolution {self.request.resolution}" * bool(
+                self.request.strength
+            )
         words, scale = self.best.words, self.request.n**2
         parts = [
             f"A_{index + 1} = {count / scale:.4g} (bound {self.bound(words[:index]).value / scale:.4g})"

@@ -13,7 +13,9 @@ from .translation import Translation
 
 _LEAST_PATIENCE = 4.0
 _PATIENCE_FACTOR = 3.0
+_SLOW_TO_COUNT = 0.1
 _CLOSING_SHARE = 0.15
+_EFFORT_PAST_KMAX = 0.2
 
 
 def steer(
@@ -30,6 +32,8 @@ def steer(
     # The linear program costs about as much as this, so waiting that long at most doubles the time.
     wait_for_bounds = min(0.4, 0.004 * len(classes) * prod(size + 1 for _, size in classes))
     reserve = 3 * translation.problem.key_seconds  # Checking one more array must not overrun the limit.
+    if is_huge := reserve > _SLOW_TO_COUNT:
+        _ensure_balance(search, translation)
     rank, gained_at, gained_used = None, 0.0, 0.0
     with Portfolio(search, translation, arms) as portfolio:
         while search.running and not (search.best and budget.timed and budget.left < reserve):
@@ -43,22 +47,32 @@ def steer(
                 search.tighten()
             if between is not None and search.running:
                 between(portfolio, stalled)
-            if (
-                not budget.timed
-                and rank is not None
-                and budget.used > _LEAST_PATIENCE + _PATIENCE_FACTOR * gained_used
-            ):
-                return
-        tied, proven_at = search.best, portfolio.effort
-        while tied and budget.left > reserve and portfolio.effort - proven_at < _tie_effort(tied):
-            portfolio.step()
-            if search.best is not tied:
-                tied, proven_at = search.best, (proven_at + portfolio.effort) / 2
-    if search.best is None and search.request.strength <= 1:
-        rng = Random(search.options.seed)
-        search.offer(
-            translation.to_request(balanced_array(translation.problem, rng)), "random balanced columns"
-        )
+            patience = _LEAST_PATIENCE + _PATIENCE_FACTOR * gained_used
+            if not budget.timed and rank is not None and budget.used > patience:
+                break
+        if search.finished:
+            _improve_ties(search, portfolio, reserve)
+    if search.finished and search.request.kmax is None:
+        search.tighten(past_kmax=budget.part(_EFFORT_PAST_KMAX))
+    if not is_huge:
+        _ensure_balance(search, translation)
+
+
+def _improve_ties(search: Search, portfolio: Portfolio, reserve: float) -> None:
+    """Each better tie earns back half of the effort spent so far."""
+    tied, since = search.best, portfolio.effort
+    while tied and search.budget.left > reserve and portfolio.effort - since < _tie_effort(tied):
+        portfolio.step()
+        if search.best is not tied:
+            tied, since = search.best, (since + portfolio.effort) / 2
+
+
+def _ensure_balance(search: Search, translation: Translation) -> None:
+    """However short the time, a request that allows it gets an array with even level counts."""
+    best = search.best
+    if search.request.strength <= 1 and (best is None or best.counts[1] > search.bound(()).value):
+        array = balanced_array(translation.problem, Random(search.options.seed))
+        search.offer(translation.to_request(array), "random balanced columns")
 
 
 def _tie_effort(best: Candidate) -> float:

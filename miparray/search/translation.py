@@ -8,7 +8,7 @@ import numpy as np
 from ..bounds import block_bound, check_conditions
 from ..bounds.counting import least_unevenness
 from ..checks import IntArray
-from ..heuristics.problem import REPEATS, Criterion, Key, Problem, longest_countable
+from ..heuristics.problem import BLOCK_SIZES, REPEATS, Criterion, Key, Problem, longest_countable
 from ..heuristics.trials import Aim
 from ..quality.pattern import interaction_degrees
 from ..request import Request
@@ -123,6 +123,7 @@ def _criteria(request: Request, resolution: int) -> tuple[Criterion, ...]:
     criteria = [Criterion(j) for j in range(1, longest_countable(request.n, request.levels, wanted) + 1)]
     if request.blocks > 1:
         criteria.insert(max(1, request.strength), Criterion(1, with_blocks=True))
+        criteria.insert(0, BLOCK_SIZES)
         if interaction_degrees(request.levels, 2)[2]:
             criteria.append(Criterion(2, with_blocks=True))
     return (REPEATS, *criteria) if request.distinct else (*criteria, REPEATS)

@@ -13,13 +13,15 @@ from typing import Any, cast
 
 from ..checks import one_of
 from ..model.sparse import FloatArray, Model
+from ..workers import SOLVER_THREAD
 from .protocol import HALF_UNIT, Backend, Link, Outcome, Settings
 
 _MODULES = ("scip", "gurobi", "mosek", "cvxpy")
 _POLL_SECONDS = 0.05
 _SECONDS_TO_STOP = 0.3
 # Native options that discard feasible points, so that "infeasible" and bounds no longer hold.
-_CUTOFFS = ("cutoff", "objective_bound", "upper_obj_cut")
+# Options with these in their names can make a solver discard good arrays, so its bounds then prove nothing.
+_UNSAFE_OPTIONS = ("cutoff", "objective_bound", "upper_obj_cut", "numerics/", "tol", "eps", "matrix_value")
 
 
 def require_solver(name: str, options: Mapping[str, Any] | None = None) -> None:
@@ -56,7 +58,7 @@ def solve(
             on_point(best)
 
     deadline = time.monotonic() + (settings.seconds if settings.timed else math.inf)
-    thread = threading.Thread(target=work, name="miparray-solver", daemon=True)
+    thread = threading.Thread(target=work, name=SOLVER_THREAD, daemon=True)
     thread.start()
     try:
         while not answer.done() and time.monotonic() < deadline and keep_going():
@@ -86,7 +88,7 @@ def _judged(outcome: Outcome, model: Model, options: Mapping[str, Any]) -> Outco
     if outcome.status == "error":
         return replace(outcome, bound=-math.inf)
     named = _flattened(options)
-    if any(cutoff in name for name in named for cutoff in _CUTOFFS):
+    if any(part in name and "gap" not in name for name in named for part in _UNSAFE_OPTIONS):
         return replace(outcome, status="limit", bound=-math.inf)
     if outcome.status == "infeasible":
         if outcome.point is not None:

@@ -15,6 +15,7 @@ from miparray.heuristics.problem import REPEATS, Criterion, Problem
 from miparray.heuristics.representatives import RepresentativeSearch
 from miparray.heuristics.selection import ProjectionSearch
 from miparray.heuristics.small_groups import group_of, shapes_of_order
+from miparray.heuristics.stacking import StackSearch
 from miparray.heuristics.swaps import SwapSearch
 from miparray.heuristics.symmetry import draw_symmetry
 from miparray.heuristics.trials import Aim
@@ -81,3 +82,14 @@ def test_moments_rank_balanced_arrays_by_a2_when_profiles_are_too_many():
     arrays = [rng.permuted(np.arange(24)[:, None] % levels, axis=0) for _ in range(4)]
     assert not problem.is_exact
     assert len({problem.key(a)[1] - 2 * plain_counts(a, levels)[2] for a in arrays}) == 1
+
+
+def test_a_stack_of_orthogonal_parts_is_orthogonal():
+    prepare_kernels()
+    heuristic, rng = StackSearch(Problem.plain(117, (3,) * 12, CRITERIA)), Random(0)
+    aim = Aim(resolution=3, focus=3, last=4, goal=(), most_seconds=0.003)
+    plan = next(filter(None, (heuristic.plan(aim, rng, None) for _ in range(20))))
+    trial = heuristic.attempt(plan, aim, rng, 1)
+    assert sum(plan) == 117
+    assert trial.key[:4] == plain_counts(trial.array, [3] * 12)[1:5]
+    assert trial.key[:2] == (0, 0)

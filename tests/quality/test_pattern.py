@@ -83,3 +83,9 @@ def test_an_unused_level_counts_when_it_is_declared():
 def test_bad_tables_are_named(array, levels, message):
     with pytest.raises(ValueError, match=message):
         gwlp(array, levels)
+
+
+def test_columns_packed_into_bits():
+    levels = [2] * 70 + [5] * 40
+    array = np.random.default_rng(4).integers(levels, size=(64, 110))
+    assert gwlp(array, levels) == plain_gwlp(array, levels)

@@ -224,3 +224,42 @@ def test_large_requests_return_a_balanced_array(n, levels):
     shuffled = np.random.default_rng(0).permuted(design.array, axis=0)
     assert is_near_balanced(design)
     assert design.gwlp[2] < evaluate(shuffled[:, :21], kmax=1).gwlp[2]
+
+
+@pytest.mark.parametrize("method", ["auto", "j2", "mip"])
+@pytest.mark.parametrize(("n", "levels", "blocks"), [(24, [5, 3, 2], 6), (16, [3, 3, 2], 4), (24, [7], 8)])
+def test_blocks_stay_equal_when_the_levels_cannot_be_balanced(n, levels, blocks, method):
+    design = mip_array(n, levels, blocks=blocks, method=method, time_limit=0.5)
+    assert np.bincount(design.blocks).tolist() == [n // blocks] * blocks
+    assert is_near_balanced(design)
+
+
+def test_the_block_column_of_a_frame_is_not_taken_for_a_factor():
+    pytest.importorskip("pandas")
+    design = mip_array(16, "2^4", blocks=2)
+    assert evaluate(design.to_frame()).gwlp == design.gwlp
+    assert np.bincount(improve(design.to_frame(), time_limit=0.2).blocks).tolist() == [8, 8]
+
+
+@pytest.mark.parametrize(
+    ("n", "levels", "restriction"),
+    [
+        (50, "5^8", {"forbidden": [{0: 1, 1: 1, 2: 1}, {3: 0, 4: 0, 5: 0}]}),
+        (64, "4^12", {"forced": [[0] * 12, [0] * 3 + [1] * 9]}),
+    ],
+)
+def test_a_mild_restriction_does_not_cost_orthogonality(n, levels, restriction):
+    design = mip_array(n, levels, 3, find_only=True, **restriction)
+    assert has_strength(design.array, design.levels, 2)
+
+
+def test_add_factors_uses_the_interaction_columns_of_the_plan():
+    design = add_factors(mip_array(64, "2^6"), "2^20 4", 3, kmax=2)
+    assert has_strength(design.array, design.levels, 2)
+
+
+def test_improve_keeps_the_word_counts_of_a_plan_that_is_not_estimable():
+    design = mip_array(24, [2, 2], method="mip", forbidden={0: 0, 1: 0})
+    assert improve(design, time_limit=0.2).gwlp <= design.gwlp
+    with pytest.raises(ValueError, match="resolution is not an option here"):
+        improve(design, resolution=3)

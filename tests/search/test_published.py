@@ -26,7 +26,7 @@ def test_the_next_word_length_is_minimised_by_default():
     assert design.gwlp[3] == Fraction(2, 27)
     assert design.gwlp[4] < 2.5
     assert "A_3 = 2/27" in str(design)
-    assert "Proven best up to A_" in str(design)
+    assert "proven minimal" in str(design)
 
 
 # Grömping & Fontana (2019), Table 3.

@@ -130,3 +130,13 @@ def test_a_model_too_large_for_the_budget_is_skipped():
     assert not affordable(search.request, 2, 0.5)
     assert affordable(search.request, 2, 600)
     assert not affordable(make_request(64, "2^63"), 2, 1e9)
+
+
+@pytest.mark.parametrize("option", [{"numerics/feastol": 1e-12}, {"numerics/hugeval": 1.0}])
+def test_changed_tolerances_give_no_false_claim(option):
+    try:
+        design = mip_array(18, "2 3^3", 3, kmax=3, method="mip", time_limit=1, solver_options=option)
+    except NotFoundError as error:
+        assert "may still exist" in str(error)
+    else:
+        assert design.bounds[3] == 0.5
