@@ -75,7 +75,7 @@ def tables(seeds):
 def same_jobs(n, levels, workers):
     """The heuristics of a counted search, which runs the same jobs on any number of workers."""
     request = make_request(n, levels, 3)
-    search = Search(request, make_options(workers=workers), Budget(6, timed=False), print)
+    search = Search(request, make_options(workers=workers), Budget(4, timed=False), print)
     translation = Translation.of(request)
     with Portfolio(search, translation, choose_arms(translation)) as portfolio:
         while search.running:
@@ -85,7 +85,8 @@ def same_jobs(n, levels, workers):
 def two_cores():
     for n, levels in THROUGHPUT_REQUESTS:
         same_jobs(n, levels, 2)  # Fills the caches of small groups for both measurements alike.
-        one, two = (timed(same_jobs, n, levels, workers)[1] for workers in (1, 2))
+        rounds = [[timed(same_jobs, n, levels, workers)[1] for workers in (1, 2)] for _ in range(3)]
+        one, two = np.median(rounds, axis=0)
         yield (
             f"Two workers against one, the same jobs for {n} runs of {levels}",
             f"{one / two:.2f} times as fast",

@@ -80,6 +80,9 @@ def prepare_kernels() -> None:
     with _lock:
         if not _waiting:
             return
+        # Long kernels go to the two ends, so that little is compiled twice where the processes meet.
+        _waiting.sort(key=lambda entry: len(entry[0].py_func.__code__.co_code))
+        _waiting[:] = _waiting[-2::-2] + _waiting[-1::-2][::-1]
         first = _FirstCompilation()
         try:
             with event.install_listener("numba:compile", first):

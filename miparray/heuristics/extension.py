@@ -16,6 +16,7 @@ from .trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform
 
 MOST_RUNS = 200
 _MOST_EXTRA_COLUMNS = 6
+_MOST_PRICED_PAIRS = 500_000
 _SECONDS_PER_CALL = 6e-4
 _SECONDS_PER_COLUMN = 2e-3
 
@@ -43,7 +44,7 @@ class ExtensionSearch:
     def plan(self, aim: Aim, rng: Random, parent: ExtensionPlan | None) -> ExtensionPlan:
         directed = rng.random() < 0.5 if parent is None else parent.directed
         kept_share = rng.choice((0.0, rng.random(), rng.random()))
-        choices = round(log_uniform(rng, 1, 300))
+        choices = round(log_uniform(rng, 1, min(300, 2 + _MOST_PRICED_PAIRS / self.problem.n**2)))
         return ExtensionPlan(
             directed if self.directed is None else self.directed,
             kept_share,
@@ -121,6 +122,7 @@ class ExtensionSearch:
         problem = self.problem
         profiles = problem.profiles(partial)
         np.fill_diagonal(profiles, 0)
-        slope = (energy[profiles + problem.strides[column]] - energy[profiles]).astype(float)
-        masks = [(found == level).astype(float) for level in range(problem.levels[column])]
-        return np.sum([((mask @ slope) * mask).sum(axis=1) for mask in masks], axis=0)
+        slope = energy[profiles + problem.strides[column]] - energy[profiles]
+        entries = found.astype(np.uint8)
+        # No matrix product here: its own threads would take the other workers' cores.
+        return np.einsum("cuv,uv->c", entries[:, :, None] == entries[:, None], slope)

@@ -34,8 +34,8 @@ class OrbitSearch(SymmetricSearch):
         leader, size = self._orbits(plan)
         setup = _SECONDS_TO_SET_UP + len(leader) * 6e-8
         size[size > problem.n] = 0
-        # With orbits of one size that fill n exactly, the others only slow the search down.
-        if plan.symmetry.is_free and problem.is_symmetric:
+        # Short orbits slow the search down, but some of the best arrays need them.
+        if plan.symmetry.is_free and problem.is_symmetric and plan.placement % 3 == 0:
             size[size < plan.symmetry.shape.order] = 0
         leaders = np.flatnonzero(size)
         sizes = size[leaders]

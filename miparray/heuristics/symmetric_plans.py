@@ -17,7 +17,8 @@ _SMALL_PRIMES = 2 * 3 * 5 * 7
 
 @dataclass(frozen=True)
 class SymmetricPlan:
-    """`placement` seeds the matching of the symmetry's columns and levels to the request's."""
+    """`placement` seeds the matching of the symmetry's columns and levels to the request's,
+    and whether a listed search admits short orbits."""
 
     symmetry: Symmetry
     weights: Weights

@@ -84,7 +84,8 @@ def _listed_arms(translation: Translation) -> list[Arm]:
     if problem.is_symmetric and not _is_small(problem):
         # In a long list, only the few orbits of a large group are searched faster than by representatives.
         ranges = ranges[:1]
-    return [Arm(orbits.OrbitSearch(problem, orders), 2.0 if _is_small(problem) else 0.5) for orders in ranges]
+    share = 2.0 if _is_small(problem) else 0.5
+    return [Arm(orbits.OrbitSearch(problem, own), share, patient=own.stop <= 4) for own in ranges]
 
 
 def _swap_arms(translation: Translation) -> list[Arm]:

@@ -22,6 +22,7 @@ from .translation import Translation
 _JOBS_UNDER_WAY = 8
 _ELITES = 10
 _LEADERS = 4
+_PATIENT_FACTOR = 3.0
 _LEADERS_SHARE = 2.0
 _SECONDS_TO_EARN_THE_LEAD = 0.5
 _SECONDS_PER_JOB = 3e-4
@@ -35,12 +36,14 @@ class Arm:
     """A heuristic with its record. It gets effort in proportion to `share`, scaled by its standing.
 
     A `specialist` serves a criterion that keys do not show: it returns the aim to use, or None while
-    there is no need for it. Its arrays are always checked, and its share is not scaled.
+    there is no need for it. Its arrays are always checked, and its share is not scaled. A `patient` arm
+    is slow to pay, and gets a larger share once the quick ones have had their chance.
     """
 
     heuristic: Heuristic
     share: float
     specialist: Callable[[Search, Aim, Random], Aim | None] | None = None
+    patient: bool = False
     elites: Elites = field(default_factory=lambda: Elites(_ELITES))
     turn: float = 0.0
     effort: float = 0.0
@@ -165,6 +168,8 @@ class Portfolio:
         # An arm that alone holds the best array has earned more than any guess from the request's shape.
         is_sole_leader = standings[0] == (0, 0) and self.effort > _SECONDS_TO_EARN_THE_LEAD
         share = max(arm.share, _LEADERS_SHARE) if is_sole_leader else arm.share
+        if arm.patient and self.effort > _SECONDS_TO_EARN_THE_LEAD / 2:
+            share *= _PATIENT_FACTOR
         # An arm that settled early has little left to find, however good its best array is.
         freshness = (arm.effort_at_last_gain + 0.1) / (arm.effort + 0.1)
         return share * max(freshness, 0.2) * (0.06 + 1 / (1 + ahead))

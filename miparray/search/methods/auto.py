@@ -1,6 +1,6 @@
 """The default: every heuristic that suits the request, with enumeration and the solver to close gaps."""
 
-from math import inf
+from math import inf, prod
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..steering import steer
 from ..translation import Translation
 
 _ENUMERATION_SLICE = 0.15
+_MOST_RUNS_IN_A_CELL = 12
 _FIRST_SOLVER_SLICE = 0.4
 _MOST_ORBITS_FOR_SOLVER = 400
 
@@ -39,7 +40,7 @@ class _Provers:
 
     def __init__(self, search: Search, translation: Translation) -> None:
         self.search, self.translation = search, translation
-        self.exhaustion: Exhaustion | None = None
+        self.exhaustion = Exhaustion(search)
         self.enumerated = 0.0
         self.solver_slice = _FIRST_SOLVER_SLICE
         self.solver_turns = 0
@@ -54,16 +55,25 @@ class _Provers:
         search = self.search
         if search.open_length is None or stalled < min(0.25, portfolio.effort / 2) or portfolio.effort < 0.15:
             return
+        enumerates = self.enumerated + _ENUMERATION_SLICE <= portfolio.effort * self._enumeration_share()
+        if not enumerates and portfolio.effort < self.solver_due:
+            return
         search.tighten()
         if search.open_length is None:
             return
-        self.exhaustion = self.exhaustion or Exhaustion(search)
-        if self.exhaustion.applicable and self.exhaustion.promising and self.enumerated < portfolio.effort:
+        if enumerates and self.exhaustion.applicable and self.exhaustion.promising:
             self.enumerated += _ENUMERATION_SLICE
             self.exhaustion.work(search.budget.part(_ENUMERATION_SLICE))
         elif portfolio.effort >= self.solver_due:
             self.solver_due = portfolio.effort + self.solver_slice / self.solver_share
             self._solve(portfolio)
+
+    def _enumeration_share(self) -> float:
+        """The number of classes explodes with the runs in a cell of the smallest table that must be even."""
+        request, least = self.search.request, self.search.least
+        strength = request.strength if least is None else least.resolution - 1
+        index = request.n / prod(sorted(request.levels)[: max(1, strength)])
+        return 1.0 if index <= _MOST_RUNS_IN_A_CELL or request.full_size <= 150 else 0.1
 
     def _solve(self, portfolio: Portfolio) -> None:
         """Reduced and full models in turn. A solver cannot resume, so its slices grow."""
