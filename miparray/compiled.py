@@ -61,7 +61,7 @@ class _FirstCompilation(event.Listener):
         if names and (os.cpu_count() or 1) > 1 and not getattr(sys, "frozen", False):
             environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
             environment["PYTHONPATH"] += os.pathsep + str(Path(__file__).parents[1])
-            script = "import sys, miparray.compiled as c; c.fill_cache(sys.argv[1:])"
+            script = "import gc, sys; gc.disable(); import miparray.compiled as c; c.fill_cache(sys.argv[1:])"
             with suppress(OSError):
                 self.assistant = subprocess.Popen(
                     [sys.executable, "-P", "-c", script, *names],

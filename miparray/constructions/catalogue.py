@@ -98,7 +98,7 @@ def _full_factorial(n: int, demand: Demand) -> Iterator[Recipe]:
     if n % prod(s**count for s, count in demand) == 0:
         levels = _requested(demand)
         make = partial(_all_runs, n, levels)
-        yield Recipe("full factorial", levels, len(levels), len(levels), make, varies=False, is_linear=True)
+        yield Recipe("full factorial", levels, len(levels), len(levels), make, is_linear=True)
 
 
 def _all_runs(n: int, levels: tuple[int, ...], _: Generator) -> IntArray:
@@ -117,7 +117,7 @@ def _codes(n: int, demand: Demand) -> Iterator[Recipe]:
         levels = tuple(islice(cycle(requested), _width(n, demand, code.length)))
         recipe = _recipe(code.name, levels, code.strength, partial(_codewords, q, code, levels), demand)
         if copies == 1:
-            yield replace(recipe, varies=len(levels) < code.length or len(demand) > 1, is_linear=True)
+            yield replace(recipe, is_linear=True)
         elif code.strength > 2:
             make = partial(derived.juxtaposed, recipe.make, levels, copies)
             yield replace(recipe, name=f"{code.name}, {copies} copies juxtaposed", make=make)
@@ -133,9 +133,7 @@ def _codewords(q: int, code: Code, levels: tuple[int, ...], rng: Generator) -> I
 def _two_level(n: int, demand: Demand) -> Iterator[Recipe]:
     if strength := _NORDSTROM_ROBINSON_STRENGTHS.get(n):
         make = partial(_nordstrom_robinson, n)
-        yield replace(
-            _recipe("Nordstrom-Robinson code", (2,) * (11 + strength), strength, make, demand), varies=False
-        )
+        yield _recipe("Nordstrom-Robinson code", (2,) * (11 + strength), strength, make, demand)
     families = [(fold_over, "folded-over ", n // 2, n // 2, 3)] if n % 8 == 0 else []
     families += [(two_level_array, "", n, n - 1, 2)] if n % 4 == 0 else []
     for construct, prefix, order, available, strength in families:
@@ -163,7 +161,7 @@ def _regular_pools(n: int, demand: Demand) -> Iterator[Recipe]:
         spare -= max(0, widths[s] - count)
     levels = tuple(s for s, width in widths.items() for _ in range(width))
     recipe = _recipe("pool of regular columns", levels, 1, partial(regular_pool, n, widths), demand)
-    yield replace(recipe, varies=any(widths[s] < regular_column_count(n, s) for s in widths), is_linear=True)
+    yield replace(recipe, is_linear=True)
 
 
 def _supersaturated(n: int, demand: Demand, orthogonal: list[Recipe]) -> Iterator[Recipe]:

@@ -34,11 +34,10 @@ class Recipe:
     strength: int
     covers: int
     make: Maker = field(repr=False)
-    varies: bool = True
     is_linear: bool = False
 
     def build(self, seed: int = 0) -> Parent:
-        """A new array. Other seeds give other arrays if the recipe `varies`."""
+        """A new array. Most recipes give other arrays for other seeds."""
         array = np.array(self.make(np.random.default_rng(seed)), dtype=np.int64, order="C")
         return Parent(self.name, array, self.levels, self.strength, self.is_linear)
 

@@ -54,10 +54,6 @@ class Problem:
     preset: IntArray
     patterns: IntArray
 
-    @classmethod
-    def plain(cls, n: int, levels: tuple[int, ...], criteria: tuple[Criterion, ...]) -> "Problem":
-        return cls(n, levels, False, criteria, np.full((n, len(levels)), -1), np.empty((0, len(levels)), int))
-
     def with_preset(self, preset: IntArray) -> "Problem":
         """The same problem with other cells given, sharing the tables."""
         other = replace(self, preset=preset)

@@ -1,20 +1,17 @@
-"""Prescribed symmetries: a small group that permutes the runs, the like columns and their levels.
-
-An orbit of columns is the set of cosets of a subgroup H, and the levels of its first column are
-the cosets in H of some subgroups of H. An orbit of runs is likewise given by its stabiliser.
-"""
+"""Prescribed symmetries: a small group that permutes the runs, the like columns and their levels."""
 
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, reduce
+from functools import lru_cache, reduce
 from itertools import accumulate
 from operator import and_
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..checks import IntArray
+from ..constructions.fields import factorisation
+from .group_actions import ColumnOrbit, coset_action, orbit_action, subgroups_by_index
 from .problem import Problem
 from .small_groups import GroupShape, group_of, shapes_of_order
 from .table_cells import table_cells
@@ -33,11 +30,6 @@ class Evenness(NamedTuple):
     care: int
 
 
-class ColumnOrbit(NamedTuple):
-    stabiliser: int
-    level_stabilisers: tuple[int, ...]
-
-
 @dataclass(frozen=True)
 class Symmetry:
     """`columns` lists the column orbits of each class, and `runs` the stabiliser of each run orbit.
@@ -54,14 +46,14 @@ class Symmetry:
 
     def point_permutations(self) -> IntArray:
         """For each group element, the image of each level of each column."""
-        parts = [_orbit_action(self.shape, orbit).images for own in self.columns for orbit in own]
+        parts = [orbit_action(self.shape, orbit).images for own in self.columns for orbit in own]
         widths = [part.shape[1] for part in parts]
         return np.concatenate(parts, axis=1) + np.array([0, *accumulate(widths[:-1])]).repeat(widths)
 
     def run_permutations(self) -> IntArray:
         """For each group element, the image of each run. The runs of an orbit are adjacent."""
         sizes = self.run_orbit_sizes()
-        parts = [_coset_action(self.shape, stabiliser) for stabiliser in self.runs]
+        parts = [coset_action(self.shape, stabiliser) for stabiliser in self.runs]
         return np.concatenate(parts, axis=1) + np.array([0, *accumulate(sizes[:-1])]).repeat(sizes)
 
     def run_orbit_sizes(self) -> list[int]:
@@ -127,7 +119,7 @@ def _flaws(symmetry: Symmetry, problem: Problem, demand: Evenness | None) -> tup
 
     Last comes a lesser flaw: the more often cells are kept, the more counts are left for a search to set.
     """
-    actions = [_orbit_action(symmetry.shape, orbit) for own in symmetry.columns for orbit in own]
+    actions = [orbit_action(symmetry.shape, orbit) for own in symmetry.columns for orbit in own]
     idle = reduce(and_, (action.kernel for action in actions)).bit_count() - 1
     if idle or demand is None:
         return idle, 0, 0, 0
@@ -147,7 +139,7 @@ def _likely_orders(
     largest_cycle = max(max(pair) for pair in classes)
     choices, weights = [], []
     for order in orders:
-        prime = max((p for p in _divisors(order) if len(_divisors(p)) == 2), default=1)
+        prime = max((p for p, _ in factorisation(order)), default=1)
         leftover = n % order
         if prime <= largest_cycle and not (leftover and must_divide):
             fit = 1.0 if leftover == 0 else 0.7 if order == prime or leftover <= 2 else 0.2
@@ -157,16 +149,12 @@ def _likely_orders(
     return choices, list(accumulate(weights))
 
 
-def _divisors(number: int) -> list[int]:
-    return [d for d in range(1, number + 1) if number % d == 0]
-
-
 def _filled(
     shape: GroupShape, kept: tuple[ColumnOrbit, ...], s: int, size: int, mixing: float, rng: Random
 ) -> tuple[ColumnOrbit, ...]:
     """The kept column orbits and new ones, for `size` columns of s levels in all."""
     whole = 2**shape.order - 1
-    by_index = _subgroups_by_index(shape, whole)
+    by_index = subgroups_by_index(shape, whole)
     left = size - sum(shape.order // orbit.stabiliser.bit_count() for orbit in kept)
     orbits = list(kept)
     while left:
@@ -180,7 +168,7 @@ def _filled(
 
 def _level_stabilisers(shape: GroupShape, stabiliser: int, s: int, rng: Random) -> tuple[int, ...]:
     """Mostly level orbits of one length and one kind, which keep the column balanced by themselves."""
-    by_index = _subgroups_by_index(shape, stabiliser)
+    by_index = subgroups_by_index(shape, stabiliser)
     if rng.random() < 0.8:
         lengths = [length for length in by_index if s % length == 0]
         length = rng.choices(lengths, [length**2 for length in lengths])[0]
@@ -198,9 +186,7 @@ def _level_stabilisers(shape: GroupShape, stabiliser: int, s: int, rng: Random) 
 def _with_runs(symmetry: Symmetry, n: int, rng: Random) -> Symmetry | None:
     """The symmetry with run orbits that its columns allow; None if there are none."""
     shape, order = symmetry.shape, symmetry.shape.order
-    can_fix = reduce(
-        and_, (_orbit_action(shape, c).fixing_subgroups for own in symmetry.columns for c in own)
-    )
+    can_fix = reduce(and_, (orbit_action(shape, c).fixing_subgroups for own in symmetry.columns for c in own))
     if can_fix == 1 or symmetry.is_free:
         return None if n % order else replace(symmetry, runs=(1,) * (n // order))
     allowed = [mask for index, mask in enumerate(group_of(shape).subgroups) if can_fix >> index & 1]
@@ -219,60 +205,3 @@ def _with_runs(symmetry: Symmetry, n: int, rng: Random) -> Symmetry | None:
         runs.append(rng.choice(by_size[size]))
         left -= size
     return replace(symmetry, runs=tuple(runs))
-
-
-@dataclass(frozen=True, eq=False)
-class _Action:
-    """`kernel` masks the elements that move nothing; `fixing_subgroups` the subgroups that fix some run."""
-
-    images: IntArray
-    point_stabilisers: NDArray[np.uint64]
-    kernel: int
-    fixing_subgroups: int
-
-
-@lru_cache(maxsize=20_000)
-def _orbit_action(shape: GroupShape, orbit: ColumnOrbit) -> _Action:
-    group = group_of(shape)
-    column_of, column_leaders = _cosets(shape, orbit.stabiliser)
-    parts, columns, start = [], [], 0
-    for stabiliser in orbit.level_stabilisers:
-        parts.append(_coset_action(shape, stabiliser) + start)
-        columns.append(column_of[_cosets(shape, stabiliser)[1]])
-        start += len(columns[-1])
-    by_column = np.concatenate(columns).argsort(kind="stable")
-    images = by_column.argsort()[np.concatenate(parts, axis=1)[:, by_column]]
-    s = start // len(column_leaders)
-    bits = np.uint64(1) << np.arange(group.order, dtype=np.uint64)
-    point_stabilisers = (bits @ (images == np.arange(start))).reshape(-1, s)
-    column_stabilisers = bits @ (images[:, ::s] // s == np.arange(start // s))
-    # A subgroup fixes a run if, in each column, its part that keeps the column also keeps some level.
-    moving = column_stabilisers[:, None] & ~point_stabilisers
-    fixing = ((np.array(group.subgroups, np.uint64)[:, None, None] & moving) == 0).any(axis=2).all(axis=1)
-    kernel = int(np.bitwise_and.reduce(point_stabilisers, axis=None))
-    return _Action(
-        images,
-        point_stabilisers.ravel(),
-        kernel,
-        int.from_bytes(np.packbits(fixing, bitorder="little").tobytes(), "little"),
-    )
-
-
-@lru_cache(maxsize=20_000)
-def _cosets(shape: GroupShape, subgroup: int) -> tuple[IntArray, IntArray]:
-    return group_of(shape).cosets(subgroup)
-
-
-@lru_cache(maxsize=20_000)
-def _coset_action(shape: GroupShape, subgroup: int) -> IntArray:
-    coset_of, leaders = _cosets(shape, subgroup)
-    return coset_of[group_of(shape).table[:, leaders]]
-
-
-@cache
-def _subgroups_by_index(shape: GroupShape, within: int) -> dict[int, list[int]]:
-    by_index: dict[int, list[int]] = {}
-    for mask in group_of(shape).subgroups:
-        if mask & within == mask:
-            by_index.setdefault(within.bit_count() // mask.bit_count(), []).append(mask)
-    return by_index

@@ -7,7 +7,6 @@ a fixed number are under way. The course of a search is thus the same for any nu
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from math import inf
 from random import Random
 
 from ..heuristics.problem import REPEATS, WORST, Criterion, Key
@@ -155,13 +154,15 @@ class Portfolio:
         )
         self._planned.append((arm, seconds, share))
 
+    def _without_ties(self, trial: Trial) -> Trial:
+        return Trial(0.0, key=trial.key[: self._decisive])
+
     def _share(self, arm: Arm) -> float:
         if arm.specialist is not None:
             return arm.share
         standings = []
         for fitness in (Fitness(), self._fitness):
-            # Repeats, the last criterion, should not set arms apart.
-            marks = {each: fitness(each.elites.first(fitness))[:-1] or (inf,) for each in self.arms}
+            marks = {each: fitness(self._without_ties(each.elites.first(fitness))) for each in self.arms}
             own = marks.pop(arm)
             standings.append((sum(x < own for x in marks.values()), sum(x == own for x in marks.values())))
         ahead = min(standings)[0]

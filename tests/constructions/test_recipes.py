@@ -39,8 +39,7 @@ def assert_kept_promises(recipe, n, levels, seed):
     assert array.min() >= 0 and (array < parent.levels).all()
     assert recipe.covers == (Counter(levels) & Counter(parent.levels)).total()
     assert not any(word_counts(array, parent.levels, parent.strength)[1:]), recipe
-    if not recipe.varies:
-        assert np.array_equal(array, recipe.build(seed + 1).array)
+    assert np.array_equal(array, recipe.build(seed).array)
     if parent.is_linear:
         patterns = [sorted(row.tobytes() for row in array == array[run]) for run in (0, n // 2, n - 1)]
         assert patterns[0] == patterns[1] == patterns[2]

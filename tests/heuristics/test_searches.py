@@ -31,13 +31,17 @@ HEURISTICS = {
 }
 
 
+def plain_problem(n, levels, criteria):
+    return Problem(n, levels, False, criteria, np.full((n, len(levels)), -1), np.empty((0, len(levels)), int))
+
+
 @pytest.mark.parametrize("name", HEURISTICS)
 @pytest.mark.parametrize(
     ("n", "levels"), [(20, (2,) * 9), (36, (2, 2, 3, 3, 3, 6)), (216, (2, 2, 3, 3, 3, 4))]
 )
 def test_reported_key_is_that_of_the_array(name, n, levels):
     prepare_kernels()
-    heuristic, rng = HEURISTICS[name](Problem.plain(n, levels, CRITERIA)), Random(0)
+    heuristic, rng = HEURISTICS[name](plain_problem(n, levels, CRITERIA)), Random(0)
     aim = Aim(resolution=3, focus=3, last=4, goal=(), most_seconds=0.003)
     plans = filter(None, (heuristic.plan(aim, rng, None) for _ in range(15)))
     trials = [trial for plan in plans if (trial := heuristic.attempt(plan, aim, rng, 1)).array is not None]
@@ -61,7 +65,7 @@ def test_groups_of_order_eight_have_their_known_numbers_of_subgroups():
 
 
 def test_a_drawn_symmetry_is_a_faithful_action_on_like_columns():
-    problem, rng = Problem.plain(24, (2, 2, 2, 2, 3, 3, 3, 4), CRITERIA), Random(1)
+    problem, rng = plain_problem(24, (2, 2, 2, 2, 3, 3, 3, 4), CRITERIA), Random(1)
     symmetries = list(filter(None, (draw_symmetry(problem, rng, range(2, 25), None) for _ in range(80))))
     column_of = np.arange(8).repeat(problem.levels)
     assert len(symmetries) > 20
@@ -77,7 +81,7 @@ def test_a_drawn_symmetry_is_a_faithful_action_on_like_columns():
 
 def test_moments_rank_balanced_arrays_by_a2_when_profiles_are_too_many():
     levels = tuple(sorted([2, 3, 4, 6, 12] * 12))
-    problem = Problem.plain(24, levels, CRITERIA[:2])
+    problem = plain_problem(24, levels, CRITERIA[:2])
     rng = np.random.default_rng(0)
     arrays = [rng.permuted(np.arange(24)[:, None] % levels, axis=0) for _ in range(4)]
     assert not problem.is_exact
@@ -86,7 +90,7 @@ def test_moments_rank_balanced_arrays_by_a2_when_profiles_are_too_many():
 
 def test_a_stack_of_orthogonal_parts_is_orthogonal():
     prepare_kernels()
-    heuristic, rng = StackSearch(Problem.plain(117, (3,) * 12, CRITERIA)), Random(0)
+    heuristic, rng = StackSearch(plain_problem(117, (3,) * 12, CRITERIA)), Random(0)
     aim = Aim(resolution=3, focus=3, last=4, goal=(), most_seconds=0.003)
     plan = next(filter(None, (heuristic.plan(aim, rng, None) for _ in range(20))))
     trial = heuristic.attempt(plan, aim, rng, 1)
