@@ -51,7 +51,7 @@ class SymmetricSearch:
         )
         if parent is None:
             most_alike = max(size for _, size in problem.classes)
-            is_free = rng.random() > min(0.5, 0.04 * (most_alike - 1)) and gcd(problem.n, _SMALL_PRIMES) > 1
+            is_free = rng.random() > min(0.65, 0.007 * most_alike**2) and gcd(problem.n, _SMALL_PRIMES) > 1
             for _ in range(_DRAWS):
                 if symmetry := draw_symmetry(problem, rng, self.orders, demand if is_free else None):
                     return SymmetricPlan(symmetry, Weights.drawn(problem, aim, rng), tenure, placement)

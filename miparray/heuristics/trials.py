@@ -87,8 +87,8 @@ class Weights:
         pivot = min(aim.focus + (rng.random() < 0.15), aim.last)
         depth = min(pivot + rng.choice((0, 0, 0, 1, 1, 2)), aim.last)
         # With many factors, a few short words can buy off a great many longer ones.
-        is_gentle = rng.random() < (0.85 if len(problem.levels) < 9 else 0.45)
-        firmness = log_uniform(rng, 1.4, 5) if is_gentle else log_uniform(rng, 4, 3 * degrees + 4)
+        odds = (85, 0, 15) if len(problem.levels) < 9 else (25, 55, 20)
+        firmness = log_uniform(rng, *rng.choices(((1.4, 5), (4, 10), (4, 3 * degrees + 4)), odds)[0])
         return cls(pivot, depth, firmness, log_uniform(rng, 2, 10 * degrees))
 
     def varied(self, aim: Aim, rng: Random) -> "Weights":

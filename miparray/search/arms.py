@@ -85,7 +85,11 @@ def _listed_arms(translation: Translation) -> list[Arm]:
         # In a long list, only the few orbits of a large group are searched faster than by representatives.
         ranges = ranges[:1]
     share = 2.0 if _is_small(problem) else 0.5
-    return [Arm(orbits.OrbitSearch(problem, own), share, patient=own.stop <= 4) for own in ranges]
+    # Few like columns admit few large groups, and the best array then tends to need a small one.
+    is_mixed = max(size for _, size in problem.classes) <= 6
+    return [
+        Arm(orbits.OrbitSearch(problem, own), share, patient=is_mixed and own.stop <= 4) for own in ranges
+    ]
 
 
 def _swap_arms(translation: Translation) -> list[Arm]:
