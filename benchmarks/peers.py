@@ -16,6 +16,7 @@ import pydoe
 from miparray import NotFoundError, SolverError, gwlp, mip_array
 from miparray.factors import parse_factors
 
+MOST_GSD_REDUCTION = 8
 # From Tables 4 and 5 of Grömping & Fontana (2019).
 CASES = [
     (72, "2^3 3^3", 3),
@@ -58,13 +59,15 @@ def doptimize(n, levels, resolution, seconds, seed):
     kind, started, results = oapackage.arraydata_t(sizes, n, 0, len(sizes)), time.perf_counter(), []
     while time.perf_counter() - started < seconds:
         weights = [(0, 0, 1), (1, 2, 0)][len(results) % 2]
-        found = oapackage.Doptimize(kind, 1, weights, 0, maxtime=seconds).designs[0]
-        results.append((pattern(found, sizes, resolution), time.perf_counter() - started))
+        found = oapackage.Doptimize(kind, 1, weights, 0, maxtime=seconds)  # It owns the array's memory.
+        results.append((pattern(found.designs[0], sizes, resolution), time.perf_counter() - started))
     return min(results)
 
 
 def gsd(n, levels, resolution, seconds, seed):
     sizes, started = parse_factors(levels).levels, time.perf_counter()
+    if prod(sizes) // n > MOST_GSD_REDUCTION:
+        return "not run: it exhausts the memory"
     try:
         array = pydoe.gsd(list(sizes), prod(sizes) // n)
     except ValueError:
