@@ -1,12 +1,12 @@
 import multiprocessing
 import os
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
-from functools import partial
 from itertools import islice, permutations
 
 import numpy as np
 import pytest
+from fatal_executor import Fatal
 from oracles import has_strength
 
 from miparray import InfeasibleError, NotFoundError, mip_array, mip_search
@@ -22,23 +22,6 @@ def arrays(sweep):
 @pytest.fixture(scope="module")
 def local():
     return mip_search(24, LEVELS, stop_early=False, workers=1)
-
-
-def run_or_die(marker, job):
-    """The first job to get here takes its worker process down with it."""
-    try:
-        marker.touch(exist_ok=False)
-    except FileExistsError:
-        return job()
-    os._exit(1)
-
-
-class Fatal(Executor):
-    def __init__(self, executor, marker):
-        self.executor, self.marker = executor, marker
-
-    def submit(self, job):
-        return self.executor.submit(partial(run_or_die, self.marker, job))
 
 
 @pytest.fixture(scope="module")
