@@ -23,6 +23,8 @@ def run(script, folder):
 
 @pytest.mark.parametrize("page", list(filter(python_of, PAGES)), ids=lambda page: page.name)
 def test_python_blocks_run(page, tmp_path):
+    if "enumerate_arrays" in python_of(page):
+        pytest.importorskip("pynauty")
     (tmp_path / "page.py").write_text(python_of(page), encoding="utf-8")
     run("page.py", tmp_path)
 
