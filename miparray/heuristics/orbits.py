@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..checks import IntArray
 from ..forbidden import Forbidden
+from ..model.counting import full_factorial
 from .kernel_parts import FAR
 from .orbit_kernel import exchange_orbits, label_orbits
 from .problem import WORST
@@ -131,8 +132,7 @@ class OrbitSearch(SymmetricSearch):
 
     @cached_property
     def _runs(self) -> IntArray:
-        levels = self.problem.levels
-        return np.ascontiguousarray(np.indices(levels).reshape(len(levels), -1).T)
+        return full_factorial(self.problem.levels)
 
     @cached_property
     def _points(self) -> IntArray:

@@ -7,7 +7,6 @@ from random import Random
 
 import numpy as np
 
-from ..bounds import greatest_gr
 from ..constructions import interaction_recipes, recipes
 from ..heuristics import extension, orbits, swaps
 from ..heuristics.columnwise import ColumnwiseSearch
@@ -144,7 +143,7 @@ def _worst_case_aim(search: Search, aim: Aim, rng: Random) -> Aim | None:
         return replace(aim, resolution=resolution, worst_case=scale * (resolution + 1 - request.min_gr) ** 2)
     if best is None or best.resolution == 1 or not best.gr_is_cheap:
         return None
-    can_improve = best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9
+    can_improve = best.gr_is_below_its_bound
     if request.min_gr is None and not (can_improve and request.ties == "gr"):
         return None
     tighter = can_improve and (request.min_gr is None or rng.random() < 0.5)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..bounds import greatest_gr
 from ..checks import IntArray
 from ..quality.efficiency import d_efficiency, parameter_count
 from ..quality.pattern import repeated_runs, resolution_of, word_counts
@@ -79,6 +80,10 @@ class Candidate:
     @cached_property
     def gr(self) -> float:
         return generalized_resolution(self.array, self.request.levels, self.resolution)
+
+    @property
+    def gr_is_below_its_bound(self) -> bool:
+        return self.gr < greatest_gr(self.request.n, self.request.levels, self.resolution) - _GR_TOLERANCE
 
     @property
     def gr_is_cheap(self) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..admissible import violation
-from ..bounds import BY_SOLVER, Bound, best_bound, block_bound, counting_bound, greatest_gr, infeasible_error
+from ..bounds import BY_SOLVER, Bound, best_bound, block_bound, counting_bound, infeasible_error
 from ..budget import Budget
 from ..checks import IntArray
 from ..design import Design
@@ -144,10 +144,7 @@ class Search:
             return False
         if request.find_only:
             return not best.lacks_estimability
-        if (
-            request.min_gr == "max"
-            and best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9
-        ):
+        if request.min_gr == "max" and best.gr_is_below_its_bound:
             return False
         return self.open_length is None and best.words == least.words and not best.lacks_estimability
 

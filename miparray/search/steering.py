@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from math import prod
 from random import Random
 
-from ..bounds import greatest_gr
 from ..heuristics.swaps import balanced_array
 from .portfolio import Arm, Portfolio
 from .ranking import Candidate
@@ -84,5 +83,5 @@ def _tie_effort(best: Candidate) -> float:
         return min(2.0, 1e-5 * (request.n * request.m) ** 2 + 0.05)
     if best.kmax < request.m and best.repeats > max(0, request.n - request.full_size):
         return 0.3
-    is_open = best.gr_is_cheap and best.gr < greatest_gr(request.n, request.levels, best.resolution) - 1e-9
+    is_open = best.gr_is_cheap and best.gr_is_below_its_bound
     return 0.2 if is_open or best.block_words[1] else 0.0

@@ -10,6 +10,7 @@ from ..bounds.counting import least_unevenness
 from ..checks import IntArray
 from ..heuristics.problem import BLOCK_SIZES, REPEATS, Criterion, Key, Problem, longest_countable
 from ..heuristics.trials import Aim
+from ..model.counting import full_factorial
 from ..quality.pattern import interaction_degrees
 from ..request import Request
 from .ranking import Candidate
@@ -67,7 +68,7 @@ class Translation:
     def to_request(self, array: IntArray) -> IntArray:
         levels = self.problem.levels
         if self.copies:
-            array = np.vstack([array, *[np.indices(levels).reshape(len(levels), -1).T] * self.copies])
+            array = np.vstack([array, *[full_factorial(levels)] * self.copies])
         array = array[:, self.order.argsort()]
         if self.relabelled:
             m = self.request.m

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import SolverError
 from ...heuristics.orbits import OrbitSearch
+from ...model.counting import full_factorial
 from ..arms import choose_arms
 from ..exhaust import Exhaustion, could_help
 from ..portfolio import Portfolio
@@ -24,7 +25,7 @@ def run(search: Search) -> None:
     search.options.method_settings()
     request = search.request
     if request.n % request.full_size == 0 and request.blocks == 1:
-        runs = np.indices(request.levels).reshape(request.m, -1).T
+        runs = full_factorial(request.levels)
         if search.offer(np.tile(runs, (request.n // request.full_size, 1)), "full factorial"):
             return
     translation = Translation.of(request)
