@@ -1,7 +1,42 @@
-"""The three outcomes that are not a design. A malformed request is a plain ValueError."""
+"""The outcomes that are not a design. Each carries its facts as data, for a front end to word."""
+
+from .messages import Argument, Message, Part
 
 
-class InfeasibleError(Exception):
+class ExplainedError(Exception):
+    """An error made of the parts of a `Message`.
+
+    `argument` names the argument at fault, if there is one, and `value` is what was given for it.
+    `suggestions` are the arguments that its advice names, with a value that works where one is known.
+    """
+
+    def __init__(self, *parts: Part, value: object = None) -> None:
+        super().__init__(Message(*parts))
+        self._value = value
+
+    @property
+    def message(self) -> Message:
+        return Message(*self.args)
+
+    @property
+    def argument(self) -> str | None:
+        return next((argument.name for argument in self.message.arguments), None)
+
+    @property
+    def value(self) -> object:
+        at_fault = self.message.arguments[:1]
+        return at_fault[0].value if at_fault and at_fault[0].has_value else self._value
+
+    @property
+    def suggestions(self) -> tuple[Argument, ...]:
+        return self.message.suggestions
+
+
+class InputError(ExplainedError, ValueError):
+    """An argument or a file is malformed."""
+
+
+class InfeasibleError(ExplainedError):
     """It is proven that no array meets the request.
 
     `reason` is the argument, with the restrictions that it rests on. `nearest` holds the closest run
@@ -14,9 +49,9 @@ class InfeasibleError(Exception):
         self.nearest = nearest
 
 
-class NotFoundError(Exception):
+class NotFoundError(ExplainedError):
     """The budget ran out before an array was found. One may still exist."""
 
 
-class SolverError(Exception):
+class SolverError(ExplainedError):
     """A back end is missing, unlicensed or failed."""

@@ -16,6 +16,7 @@ import miparray
 
 PACKAGE = Path(miparray.__file__).parent
 LAYERS = [
+    "messages",
     "errors",
     "runtime",
     "request",
