@@ -18,10 +18,13 @@ PACKAGE = Path(miparray.__file__).parent
 LAYERS = [
     "messages",
     "errors",
+    "phrases",
     "runtime",
     "request",
     "quality",
     "bounds",
+    "plans",
+    "criteria",
     "model",
     "solvers",
     "constructions",

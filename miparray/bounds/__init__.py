@@ -5,6 +5,7 @@ from .conditions import Feasibility, check_conditions, passing_sizes
 from .congruences import parity_form
 from .counting import block_bound, counting_bound, greatest_gr, plain_model_bound, settled_block_words
 from .determinants import efficiency_proof
+from .known import KnownBounds
 from .premises import premises
 from .proof import BY_ENUMERATION, BY_SOLVER, Bound
 from .refusal import infeasible_error, refuse_if_impossible
@@ -14,6 +15,7 @@ __all__ = [
     "BY_SOLVER",
     "Bound",
     "Feasibility",
+    "KnownBounds",
     "best_bound",
     "block_bound",
     "check_conditions",

@@ -33,7 +33,7 @@ def counting_bound(request: Request, given: Sequence[int]) -> Bound:
 
 
 def plain_model_bound(imbalance: int) -> Bound:
-    """On the confounding within a model, given n² A_1: the mean's with the main effects counts twice."""
+    """A bound on the confounding within a model, given n² A_1, which is a part of it twice over."""
     return Bound((imbalance,), 2 * imbalance, BY_EVEN_COUNTS)
 
 
@@ -95,7 +95,7 @@ def settled_block_words(request: Request, counts: Sequence[int], words: Sequence
 
 
 def greatest_gr(n: int, levels: Sequence[int], resolution: int) -> float:
-    """No array of exactly this resolution has a larger generalized resolution."""
+    """An upper bound on the generalized resolution of an array of exactly this resolution."""
     if resolution > len(levels):
         return inf
     # Ascending order makes the first member of a set its smallest.

@@ -2,24 +2,26 @@
 
 import numpy as np
 
-from ..quality.effects import Effects
-from ..request import Request
+from ..quality.confounding import block_confounding, confounding
+from ..request.model import Model
 from ..runtime.arrays import IntArray
 
 BY_ORTHOGONALITY = "orthogonality"
 BY_EHLICH = "the bound of Ehlich and Wojtas"
 
 
-def efficiency_proof(request: Request, array: IntArray, blocks: IntArray | None) -> str | None:
+def efficiency_proof(model: Model, array: IntArray, blocks: IntArray | None) -> str | None:
     """The argument by which the D-efficiency is the highest for this size and model, checked in integers."""
-    effects, n = Effects.of(request), len(array)
-    if effects.confounding(array) == 0 and (blocks is None or _is_clear_of_blocks(effects, array, blocks)):
+    if not model.is_factorial:
+        return None
+    n = len(array)
+    if confounding(model, array) == 0 and (blocks is None or _is_clear_of_blocks(model, array, blocks)):
         return BY_ORTHOGONALITY
-    if blocks is not None or set(request.levels) != {2} or n % 4 not in (1, 2):
+    if blocks is not None or set(model.levels) != {2} or n % 4 not in (1, 2):
         return None
     # The largest determinant of X'X has all products at 1 for an odd n. For an even one, the columns
     # fall into two halves, with products of 2 within each and of 0 between them. Signs do not matter.
-    signs = np.rint(np.column_stack([np.ones(n), effects.matrix(array)])).astype(np.int64)
+    signs = np.rint(np.column_stack([np.ones(n), model.matrix(array)])).astype(np.int64)
     gram, step = signs.T @ signs, n % 4
     first = np.sign(gram[0])
     second = np.sign(gram[np.argmin(first != 0)]) * (first == 0)
@@ -32,11 +34,11 @@ def efficiency_proof(request: Request, array: IntArray, blocks: IntArray | None)
     )
 
 
-def _is_clear_of_blocks(effects: Effects, array: IntArray, blocks: IntArray) -> bool:
+def _is_clear_of_blocks(model: Model, array: IntArray, blocks: IntArray) -> bool:
     """Whether each term adds up to zero in each block, or is constant in it by design."""
     sizes = np.bincount(blocks)
-    if effects.hard_to_change and np.ptp(sizes):
+    if model.hard_to_change and np.ptp(sizes):
         return False
     # An orthogonal whole-plot contrast has all of its sum of squares between the plots.
-    unavoidable = effects.whole_plot_degrees * len(array) ** 2
-    return effects.block_confounding(array, blocks, len(sizes)) == unavoidable
+    unavoidable = model.whole_plot_degrees * len(array) ** 2
+    return block_confounding(model, array, blocks) == unavoidable

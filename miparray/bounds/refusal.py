@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InfeasibleError
+from ..messages import Advice, Argument, Message
 from ..quality.pattern import resolution_of, word_counts
 from ..request import Request
 from ..request.factors import format_levels
@@ -34,20 +35,23 @@ def refuse_if_impossible(request: Request) -> None:
         raise infeasible_error(request, verdict.reason, BY_CONDITIONS)
     for check in (_forbidden_margin, _too_few_runs, _overfull_margin, _weak_existing_plan, _gr_out_of_reach):
         if reason := check(request):
-            raise InfeasibleError(f"{_subject(request)}: {reason}.", reason)
+            raise InfeasibleError(Message(f"{_subject(request)}: ", reason, "."), reason)
 
 
 def infeasible_error(request: Request, reason: str, kind: str = BY_SOLVER) -> InfeasibleError:
     """The error for a proof of this kind. It names the restrictions that the proof used, and ways out."""
     advice = []
     if nearest := _nearest_sizes(request):
-        advice.append(f"Nearest run counts that pass the conditions: {' and '.join(map(str, nearest))}.")
+        sizes = " and ".join(map(str, nearest))
+        advice.append(Advice(" ", f"Nearest run counts that pass the conditions: {sizes}."))
     if request.strength and not _too_few_runs(request):
-        advice.append(f"To keep n={request.n}, {_ask_for_less(request)}.")
+        advice.append(
+            Advice(" To keep ", Message(Argument("n", request.n), ", ", _ask_for_less(request), "."))
+        )
     if assumed := premises(request, [kind]):
         reason = f"with {assumed}, {reason}"
-        advice.append("An array may exist with fewer restrictions.")
-    return InfeasibleError(" ".join([f"{_subject(request)}: {reason}.", *advice]), reason, nearest)
+        advice.append(Advice(" ", "An array may exist with fewer restrictions."))
+    return InfeasibleError(Message(f"{_subject(request)}: {reason}.", *advice), reason, nearest)
 
 
 def allowed_runs(request: Request, head: Sequence[int] = ()) -> NDArray[np.bool_] | None:
@@ -85,8 +89,10 @@ def _nearest_sizes(request: Request) -> tuple[int, ...]:
 
 
 def _ask_for_less(request: Request) -> str:
-    """A numeric `min_gr` sets a resolution of its own."""
-    return "leave the resolution open" + ' and use min_gr="max"' * isinstance(request.min_gr, float)
+    """Advise dropping the resolution, and a numeric `min_gr`, which sets one of its own."""
+    if isinstance(request.min_gr, float):
+        return Message("leave the resolution open and use ", Argument("min_gr", "max"))
+    return "leave the resolution open"
 
 
 def _subject(request: Request) -> str:
@@ -101,15 +107,15 @@ def _forbidden_margin(request: Request) -> str | None:
     if stated == 0:
         return "every run is forbidden"
     if stated <= request.strength:
-        return (
-            f"that resolution needs every combination of {stated} factor(s) to occur, and one is forbidden; "
-            f"{_ask_for_less(request)}"
+        return Message(
+            f"that resolution needs every combination of {stated} factor(s) to occur, and one is forbidden",
+            Advice("; ", _ask_for_less(request)),
         )
     return None
 
 
 def _allowed_count(request: Request) -> int:
-    """At least the number of runs that are not forbidden."""
+    """An upper bound on the number of different runs that may be used."""
     exempt = int(request.bars(request.forced).sum())
     if request.candidates is not None:
         return int((~request.forbidden.matches(request.candidates)).sum()) + exempt
@@ -124,7 +130,8 @@ def _too_few_runs(request: Request) -> str | None:
     if request.distinct and allowed < request.n:
         standing = "are not forbidden" if request.candidates is None else "are candidates"
         standing = "exist" if allowed == request.full_size else standing
-        return f"only {allowed} different runs {standing}; use distinct=False or at most n={allowed}"
+        ways = Argument("distinct", False), Message("at most ", Argument("n", allowed))
+        return Message(f"only {allowed} different runs {standing}", Advice("; use ", *ways, joiner=" or "))
     return None
 
 
@@ -145,10 +152,11 @@ def _overfull_margin(request: Request) -> str | None:
         return None
     cells = prod(request.levels[column] for column in columns)
     names = ", ".join(request.factors.names[column] for column in columns)
-    larger = "".join(f"use at least n={size}, or " for size in _nearest_sizes(request))
-    return (
+    larger = (Message("use at least ", Argument("n", size)) for size in _nearest_sizes(request))
+    return Message(
         f"the forced runs have one setting of {names} {needed // cells} times, but at that resolution it "
-        f"may occur only {request.n // cells} times; {larger}{_ask_for_less(request)}"
+        f"may occur only {request.n // cells} times",
+        Advice("; ", *larger, _ask_for_less(request)),
     )
 
 
@@ -158,7 +166,8 @@ def _weak_existing_plan(request: Request) -> str | None:
         return None
     counts = word_counts(request.fixed, existing, request.strength)
     if any(counts[1:]):
-        return f"the existing plan has only resolution {resolution_of(counts)}; {_ask_for_less(request)}"
+        advice = Advice("; ", _ask_for_less(request))
+        return Message(f"the existing plan has only resolution {resolution_of(counts)}", advice)
     return None
 
 
@@ -168,8 +177,10 @@ def _gr_out_of_reach(request: Request) -> str | None:
         return None
     most = greatest_gr(request.n, request.levels, resolution)
     if most < least - 1e-9:
-        return (
+        ways = Message("lower ", Argument("min_gr")), Message("use ", Argument("min_gr", "max"))
+        return Message(
             f"at resolution {resolution}, the highest that {request.n} runs might reach, the generalized "
-            f'resolution is at most {ceil(most * 1e4 - 1e-6) / 1e4:.4f}; lower min_gr or use min_gr="max"'
+            f"resolution is at most {ceil(most * 1e4 - 1e-6) / 1e4:.4f}",
+            Advice("; ", *ways, joiner=" or "),
         )
     return None

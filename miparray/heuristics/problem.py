@@ -1,10 +1,11 @@
-"""A request as the search kernels see it: columns sorted by size, and every criterion as a table.
+"""A request as the heuristics see it: columns sorted by size, and each of its pair sums as a table.
 
-Each criterion is a sum over ordered pairs of runs of a value that depends only on the pair's
-profile, which is the sum of `strides` over the columns where the two runs agree.
+A pair sum adds up, over the ordered pairs of runs, a value that depends only on the pair's profile.
+That is the sum of `strides` over the columns where the two runs agree.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from math import prod
@@ -12,12 +13,15 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
+from ..criteria.pair_sums import CHANGES_WITHIN_PLOTS, REPEATS, PairSum
 from ..quality.agreements import Agreements
-from ..quality.effects import Effects
+from ..quality.confounding import block_confounding, confounding
 from ..quality.pattern import agreement_polynomial, counting_cost, interaction_degrees, multiply_rows
+from ..request.factors import parse_factors
+from ..request.features import Feature
 from ..request.forbidden import Forbidden
+from ..request.model import Model
 from ..runtime.arrays import IntArray, all_runs
-from .criteria import CHANGES_WITHIN_PLOTS, REPEATS, Criterion
 
 Key = tuple[int, ...]
 WORST = np.iinfo(np.int64).max
@@ -28,25 +32,34 @@ _PAIRS_PER_CHUNK = 2**18
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimise `criteria` in turn over arrays of n runs.
+    """Minimise the `pair_sums` in turn over arrays of n runs. Their values are an array's key.
 
-    `levels` ascend, except that a block column comes last. `preset` is n × columns, with the level
-    of each cell that is given and −1 elsewhere. `patterns` are the forbidden partial runs.
-    Columns of equal levels can stand in for each other if they have equal `roles`. `block_sizes` is
-    empty if they are equal. A model that has too many roles to be `tabled` shows only in `key`.
+    The model's factors ascend by size. With `Feature.BLOCKS`, the kernels' arrays have one more column for
+    these. `preset` is such an array, with the level of each cell that is given and −1 elsewhere, and
+    `patterns` are the forbidden partial runs. Columns of equal levels can stand in for each other if they
+    have equal `roles`. `unequal_sizes` are those of the blocks, and empty if they are equal.
     """
 
     n: int
-    levels: tuple[int, ...]
-    has_blocks: bool
-    criteria: tuple[Criterion, ...]
+    model: Model
+    pair_sums: tuple[PairSum, ...]
     preset: IntArray
     patterns: IntArray
+    features: Feature = Feature.NONE
+    blocks: int = 1
+    unequal_sizes: tuple[int, ...] = ()
     roles: tuple[int, ...] = ()
-    block_sizes: tuple[int, ...] = ()
-    effects: Effects | None = None
-    is_tabled: bool = True
     candidates: IntArray | None = None
+    # The strength that is required, the best resolution to expect, and whether word counts come first.
+    strength: int = 0
+    expected_resolution: int = 1
+    is_led_by_words: bool = True
+
+    @classmethod
+    def plain(cls, n: int, levels: Sequence[int], pair_sums: tuple[PairSum, ...]) -> "Problem":
+        """The problem of these ascending level counts, without blocks or restrictions."""
+        free = np.full((n, len(levels)), -1)
+        return cls(n, Model.factorial(parse_factors(levels)), pair_sums, free, free[:0])
 
     def with_preset(self, preset: IntArray) -> "Problem":
         """The same problem with other cells given, sharing the tables."""
@@ -62,30 +75,58 @@ class Problem:
         return counting_cost(self.n, len(self.levels))
 
     @cached_property
-    def is_symmetric(self) -> bool:
-        is_restricted = len(self.patterns) or self.block_sizes or self.candidates is not None
-        return not is_restricted and bool((self.preset < 0).all())
+    def has_blocks(self) -> bool:
+        return self.blocks > 1
 
     @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether relabelling levels and permuting like columns keeps an array admissible."""
+        return self.features in Feature.SYMMETRIC
+
+    @cached_property
+    def is_tabled(self) -> bool:
+        """Whether the tables price all of the key. Otherwise the model shows only in `key`."""
+        return Feature.IRREGULAR_INTERACTIONS not in self.features
+
+    @cached_property
+    def singles_out_factors(self) -> bool:
+        """Whether the model has interactions or hard-to-change factors."""
+        return bool(self.features & (Feature.INTERACTIONS | Feature.WHOLE_PLOTS))
+
+    @property
     def factor_levels(self) -> tuple[int, ...]:
-        return self.levels[: len(self.levels) - self.has_blocks]
+        return self.model.levels
+
+    @cached_property
+    def levels(self) -> tuple[int, ...]:
+        """The level counts of all columns, that of the blocks included."""
+        return (*self.factor_levels, self.blocks) if self.has_blocks else self.factor_levels
+
+    @cached_property
+    def factor_classes(self) -> list[tuple[int, int]]:
+        """(levels, number of columns) for each run of interchangeable factors."""
+        alike = Counter(zip(self.factor_levels, self.roles or self.factor_levels, strict=True))
+        return [(s, size) for (s, _), size in alike.items()]
 
     @cached_property
     def classes(self) -> list[tuple[int, int]]:
-        """(levels, number of columns) for each run of interchangeable columns."""
-        alike = Counter(zip(self.factor_levels, self.roles or self.factor_levels, strict=True))
-        return [(s, size) for (s, _), size in alike.items()] + [(self.levels[-1], 1)] * self.has_blocks
+        return [*self.factor_classes, (self.blocks, 1)] if self.has_blocks else self.factor_classes
 
     @cached_property
     def class_of(self) -> IntArray:
         return np.arange(len(self.classes)).repeat([size for _, size in self.classes])
 
-    def place_of(self, tier: int) -> int:
-        """The number of criteria that rank before the words of this tier."""
-        own = (
-            place for place, each in enumerate(self.criteria) if each.tier == tier and each.kind == "words"
-        )
-        return next(own, 0)
+    @cached_property
+    def longest_words(self) -> int:
+        return max(each.length for each in self.pair_sums if each.is_word_count)
+
+    def place_of(self, length: int) -> int:
+        """The number of pair sums that rank before the first words that weigh as this length."""
+        is_there = [each.weight_length == length and each.kind == "words" for each in self.pair_sums]
+        return is_there.index(True) if any(is_there) else 0
+
+    def blocks_of(self, array: IntArray) -> IntArray | None:
+        return array[:, len(self.factor_levels)] if self.has_blocks else None
 
     @cached_property
     def first_points(self) -> IntArray:
@@ -103,32 +144,35 @@ class Problem:
     @cached_property
     def strides(self) -> IntArray:
         if not self.is_exact:
-            return np.array(self.factor_levels + (sum(self.factor_levels) + 1,) * self.has_blocks)
+            return np.array([*self.factor_levels, sum(self.factor_levels) + 1][: len(self.levels)])
         sizes = [size for _, size in self.classes]
         return np.repeat(np.cumprod([1, *(size + 1 for size in sizes[:-1])]), sizes)
 
     @cached_property
     def tables(self) -> IntArray:
-        """One row for each criterion and one column for each profile."""
-        longest = max(2, *(criterion.length for criterion in self.criteria))
+        """One row for each pair sum and one column for each profile."""
+        longest = max(2, *(pair_sum.length for pair_sum in self.pair_sums))
         words = self._word_tables(longest) if self.is_exact else self._moment_tables(longest)
         rows = []
-        for criterion in self.criteria:
-            row = (
-                words[criterion.length] if criterion.kind == "words" else self._row(criterion, words.shape[1])
-            )
-            sides = (-1, self.levels[-1] - 1) if criterion.with_blocks else (1,) * (1 + self.has_blocks)
-            if criterion == CHANGES_WITHIN_PLOTS or (criterion.with_blocks and criterion.length > 1):
-                sides = 0, self.levels[-1]  # Only the pairs within a block count, which gives A_j + B_j.
-            rows.append(np.concatenate([side * row for side in sides]))
+        for pair_sum in self.pair_sums:
+            row = words[pair_sum.length] if pair_sum.kind == "words" else self._row(pair_sum, words.shape[1])
+            rows.append(np.concatenate([side * row for side in self.block_multipliers(pair_sum)]))
         return np.array(rows, dtype=np.int64)
+
+    def block_multipliers(self, pair_sum: PairSum) -> tuple[int, ...]:
+        """What a pair's value is multiplied by if its runs are in different blocks, and if in the same."""
+        if not pair_sum.with_blocks:
+            return (1, 1) if self.has_blocks else (1,)
+        if pair_sum == CHANGES_WITHIN_PLOTS or pair_sum.length > 1:
+            return 0, self.blocks  # Only the pairs within a block count, which gives A_j + B_j.
+        return -1, self.blocks - 1
 
     @cached_property
     def peaks(self) -> list[int]:
         return np.abs(self.tables).max(axis=1).tolist()
 
     def held_words(self, pivot: int) -> IntArray:
-        """For each profile, the sum of the criteria that rank before the words of this length."""
+        """For each profile, the total of the pair sums that rank before the words of this length."""
         return self.tables[: self.place_of(pivot)].sum(axis=0)
 
     def profiles(self, array: IntArray) -> NDArray[np.uint32]:
@@ -136,7 +180,7 @@ class Problem:
         return self._profiles(self._agreements(array), slice(None), slice(None))
 
     def key(self, array: IntArray) -> Key:
-        """The criteria of an array."""
+        """The pair sums of an array."""
         step, agreements = max(1, _PAIRS_PER_CHUNK // len(array)), self._agreements(array)
         pairs = np.zeros(self.tables.shape[1], dtype=np.int64)
         # Each strip of runs is paired with itself and, counting both orders, with the later runs.
@@ -146,11 +190,11 @@ class Problem:
                 counts = np.bincount(part.ravel())
                 pairs[: len(counts)] += orders * counts
         key = (self.tables @ pairs).tolist()
-        for place, criterion in enumerate(() if self.is_tabled else self.criteria):
-            if criterion.kind == "model" and self.effects and criterion.with_blocks:
-                key[place] = self.effects.block_confounding(array, array[:, -1], self.levels[-1])
-            elif criterion.kind == "model" and self.effects:
-                key[place] = self.effects.confounding(array)
+        for place, pair_sum in enumerate(() if self.is_tabled else self.pair_sums):
+            if pair_sum.kind == "model" and pair_sum.with_blocks:
+                key[place] = block_confounding(self.model, array, array[:, -1])
+            elif pair_sum.kind == "model":
+                key[place] = confounding(self.model, array)
         return tuple(key)
 
     def breach_key(self, array: IntArray) -> Key:
@@ -162,31 +206,29 @@ class Problem:
         )
         return (WORST // 2 + breaches,) if breaches else ()
 
-    def model_row(self, criterion: Criterion, products: IntArray) -> IntArray:
-        """A criterion of the model, from the products of two runs' rows in its matrix."""
-        assert self.effects is not None
-        return products - 1 if criterion.with_blocks else products**2 - self.effects.parameters
+    def model_row(self, pair_sum: PairSum, products: IntArray) -> IntArray:
+        """The values of a pair sum of the model, from the products of two runs' rows in its matrix."""
+        return products - 1 if pair_sum.with_blocks else products**2 - self.model.parameters
 
-    def _row(self, criterion: Criterion, width: int) -> IntArray:
-        """For each profile of the factors alone."""
-        if criterion == REPEATS:
+    def _row(self, pair_sum: PairSum, width: int) -> IntArray:
+        """The values of a pair sum other than words, for each profile of the factors alone."""
+        if pair_sum == REPEATS:
             return (np.arange(width) == width - 1).astype(np.int64)
-        if not self.is_exact or (criterion.kind == "model" and not self.is_tabled):
+        if not self.is_exact or (pair_sum.kind == "model" and not self.is_tabled):
             return np.zeros(width, dtype=np.int64)
-        assert self.effects is not None
-        s, sizes = np.array(self.classes[: len(self.classes) - self.has_blocks]).T
+        s, sizes = np.array(self.factor_classes).T
         agreeing = all_runs((sizes + 1)[::-1].tolist())[:, ::-1]
-        if criterion == CHANGES_WITHIN_PLOTS:
-            return (sizes - agreeing)[:, np.unique(self.class_of[list(self.effects.hard_to_change)])].sum(
+        if pair_sum == CHANGES_WITHIN_PLOTS:
+            return (sizes - agreeing)[:, np.unique(self.class_of[list(self.model.hard_to_change)])].sum(
                 axis=1
             )
         # Two classes, or one with itself, have all their interactions in the model or none.
         sums = s * agreeing - sizes
         products = 1 + sums.sum(axis=1)
-        for one, other in {tuple(self.class_of[list(pair)]) for pair in self.effects.interactions}:
+        for one, other in {tuple(self.class_of[list(pair)]) for pair in self.model.interactions}:
             squares = (s[one] - 1) ** 2 * agreeing[:, one] + sizes[one] - agreeing[:, one]
             products += sums[:, one] * sums[:, other] if one != other else (sums[:, one] ** 2 - squares) // 2
-        return self.model_row(criterion, products)
+        return self.model_row(pair_sum, products)
 
     def _agreements(self, array: IntArray) -> dict[int, Agreements]:
         strides = np.where(array[0] >= 0, self.strides, 0)
@@ -200,7 +242,7 @@ class Problem:
 
     def _word_tables(self, longest: int) -> IntArray:
         words = np.ones((1, 1), dtype=np.int64)
-        for s, size in self.classes[: len(self.classes) - self.has_blocks]:
+        for s, size in self.factor_classes:
             own = np.array([agreement_polynomial(s, size, same, longest) for same in range(size + 1)])
             words = multiply_rows(np.tile(words, (size + 1, 1)), np.repeat(own, len(words), axis=0), longest)
         return np.pad(words, ((0, 0), (0, longest + 1 - words.shape[1]))).T

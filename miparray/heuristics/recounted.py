@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
-from .trials import Aim, Trial, Wrapper
+from .trials import Task, Trial, Wrapper
 
 
 @dataclass(frozen=True, eq=False)
 class Recounted(Wrapper):
     """Gives the arrays of a heuristic their true keys."""
 
-    def attempt(self, plan: Any, aim: Aim, rng: Random, persistence: float) -> Trial:
-        problem, trial = self.problem, self.inner.attempt(plan, aim, rng, persistence)
+    def attempt(self, settings: Any, task: Task, rng: Random, persistence: float) -> Trial:
+        problem, trial = self.problem, self.inner.attempt(settings, task, rng, persistence)
         if trial.array is None:
             return trial
         key = problem.breach_key(trial.array) or problem.key(trial.array)

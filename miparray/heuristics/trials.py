@@ -9,18 +9,18 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ..criteria.pair_sums import REPEATS
 from ..runtime.arrays import IntArray
-from .criteria import REPEATS
 from .kernel_parts import Objective
 from .problem import WORST, Key, Problem
 
 LONGEST_ATTEMPT = 0.2
-PLAIN_PLAN_SECONDS = 1e-4
+PLAIN_DRAW_SECONDS = 1e-4
 _ROOM = 2**56
 
 
 @dataclass(frozen=True)
-class Aim:
+class Task:
     """The state of the search when a job was planned.
 
     `focus` is the first tier of criteria still open, and `last` the last that matters. Work stops at a key
@@ -31,8 +31,8 @@ class Aim:
     """
 
     resolution: int
-    focus: int
-    last: int
+    open_length: int
+    last_length: int
     goal: Key
     leaders: tuple[IntArray, ...] = ()
     slack: float = inf
@@ -52,7 +52,7 @@ class Trial:
     """
 
     effort: float
-    plan: Any = None
+    settings: Any = None
     array: IntArray | None = None
     key: Key = (WORST,)
     source: str = ""
@@ -65,13 +65,13 @@ class Heuristic(Protocol):
     def name(self) -> str: ...
 
     @property
-    def plan_seconds(self) -> float:
+    def draw_seconds(self) -> float:
         """About how long it takes to make a plan."""
 
-    def plan(self, aim: Aim, rng: Random, parent: Any) -> Any:
+    def draw_settings(self, task: Task, rng: Random, parent: Any) -> Any:
         """A fresh plan if `parent` is None, otherwise a variation of it."""
 
-    def attempt(self, plan: Any, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: Any, task: Task, rng: Random, persistence: float) -> Trial:
         """Follow a plan. `persistence` is 1 for a first look and larger for plans that have paid."""
 
 
@@ -87,11 +87,11 @@ class Wrapper:
         return self.inner.name
 
     @property
-    def plan_seconds(self) -> float:
-        return self.inner.plan_seconds
+    def draw_seconds(self) -> float:
+        return self.inner.draw_seconds
 
-    def plan(self, aim: Aim, rng: Random, parent: Any) -> Any:
-        return self.inner.plan(aim, rng, parent)
+    def draw_settings(self, task: Task, rng: Random, parent: Any) -> Any:
+        return self.inner.draw_settings(task, rng, parent)
 
 
 @dataclass(frozen=True)
@@ -104,27 +104,27 @@ class Weights:
 
     pivot: int
     depth: int
-    firmness: float
-    steepness: float
+    held_ratio: float
+    open_ratio: float
 
     @classmethod
-    def drawn(cls, problem: Problem, aim: Aim, rng: Random) -> "Weights":
+    def drawn(cls, problem: Problem, task: Task, rng: Random) -> "Weights":
         degrees = sum(problem.levels) - len(problem.levels)
         # The open word count may be optimal already, so some attempts hold it and work on the next.
-        pivot = min(aim.focus + (rng.random() < 0.15), aim.last)
-        depth = min(pivot + rng.choice((0, 0, 0, 1, 1, 2)), aim.last)
+        pivot = min(task.open_length + (rng.random() < 0.15), task.last_length)
+        depth = min(pivot + rng.choice((0, 0, 0, 1, 1, 2)), task.last_length)
         # With many factors, a few short words can buy off a great many longer ones.
         odds = (85, 0, 15) if len(problem.levels) < 9 else (25, 55, 20)
-        firmness = log_uniform(rng, *rng.choices(((1.4, 5), (4, 10), (4, 3 * degrees + 4)), odds)[0])
-        return cls(pivot, depth, firmness, log_uniform(rng, 2, 10 * degrees))
+        held_ratio = log_uniform(rng, *rng.choices(((1.4, 5), (4, 10), (4, 3 * degrees + 4)), odds)[0])
+        return cls(pivot, depth, held_ratio, log_uniform(rng, 2, 10 * degrees))
 
-    def varied(self, aim: Aim, rng: Random) -> "Weights":
-        pivot = min(max(self.pivot + rng.choice((-1, 0, 0, 0, 0, 1)), aim.focus), aim.last)
-        depth = min(max(self.depth + rng.choice((-1, 0, 0, 1)), pivot), aim.last)
-        firmness, steepness = (
-            min(1e4, max(1.2, ratio * exp(rng.gauss(0, 0.4)))) for ratio in (self.firmness, self.steepness)
+    def varied(self, task: Task, rng: Random) -> "Weights":
+        pivot = min(max(self.pivot + rng.choice((-1, 0, 0, 0, 0, 1)), task.open_length), task.last_length)
+        depth = min(max(self.depth + rng.choice((-1, 0, 0, 1)), pivot), task.last_length)
+        held_ratio, open_ratio = (
+            min(1e4, max(1.2, ratio * exp(rng.gauss(0, 0.4)))) for ratio in (self.held_ratio, self.open_ratio)
         )
-        return Weights(pivot, depth, firmness, steepness)
+        return Weights(pivot, depth, held_ratio, open_ratio)
 
     def energy(self, problem: Problem) -> IntArray:
         """The weighted sum for each profile, in integers small enough for sums over all pairs."""
@@ -135,32 +135,34 @@ class Weights:
         for depth in range(self.depth, 0, -1):
             mean, weights = (
                 round(self.by_length(depth)[0]),
-                list(map(round, self._by_criterion(problem, depth))),
+                list(map(round, self._by_pair_sum(problem, depth))),
             )
-            if problem.criteria[0] == REPEATS:
+            if problem.pair_sums[0] == REPEATS:
                 weights[0] = 2 * sum(map(mul, weights, problem.peaks))
             if (mean + sum(map(mul, weights, problem.peaks))) * (problem.n + 64) ** 2 < _ROOM:
                 break
         return np.array(weights) @ problem.tables, mean
 
-    def real_by_criterion(self, problem: Problem) -> NDArray[np.float64]:
+    def real_by_pair_sum(self, problem: Problem) -> NDArray[np.float64]:
         """Weights for a search in floating point, where no depth is too great."""
-        weights = np.array(self._by_criterion(problem, self.depth))
+        weights = np.array(self._by_pair_sum(problem, self.depth))
         weights[0] = weights[0] or self.by_length(self.depth)[0]
         return weights
 
-    def _by_criterion(self, problem: Problem, depth: int) -> list[float]:
+    def _by_pair_sum(self, problem: Problem, depth: int) -> list[float]:
         by_length = self.by_length(depth)
         return [
-            sqrt(by_length[floor(each.tier)] * by_length[ceil(each.tier)]) if each.is_weighed(depth) else 0.0
-            for each in problem.criteria
+            sqrt(by_length[floor(each.weight_length)] * by_length[ceil(each.weight_length)])
+            if each.is_weighed(depth)
+            else 0.0
+            for each in problem.pair_sums
         ]
 
     def by_length(self, depth: int) -> list[float]:
         """Weights of the word lengths from 0 to `depth`."""
         weights = [8.0]
         for length in range(depth - 1, -1, -1):
-            weights.append(weights[-1] * (self.firmness if length < self.pivot else self.steepness))
+            weights.append(weights[-1] * (self.held_ratio if length < self.pivot else self.open_ratio))
         return weights[::-1]
 
 
@@ -170,7 +172,7 @@ def log_uniform(rng: Random, low: float, high: float) -> float:
 
 def objective_for(problem: Problem, energy: IntArray, goal: Key) -> Objective:
     return Objective(
-        energy, problem.tables, np.array(goal, dtype=np.int64), np.full(len(problem.criteria), WORST)
+        energy, problem.tables, np.array(goal, dtype=np.int64), np.full(len(problem.pair_sums), WORST)
     )
 
 

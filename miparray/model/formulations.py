@@ -19,9 +19,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..quality.effects import Effects
 from ..quality.pattern import interaction_degrees
+from ..quality.confounding import word_weights
 from ..request import Request
+from ..request.terms import Effect
 from ..request.limits import MAX_MODEL_VARIABLES
 from ..runtime.arrays import IntArray
 from .kronecker import contrast_rows, margin_rows
@@ -214,15 +215,14 @@ class _Draft(Builder):
 
     def add_model(self, cap: int | None, *, minimised: bool, is_conic: bool) -> None:
         """Cap the confounding within the model, or minimise it. It weighs the word counts of some sets."""
-        effects = Effects.of(self.request)
-        sets = {own: weight for own, weight in effects.word_weights().items() if len(own) > self.strength}
+        sets = {own: weight for own, weight in word_weights(self.request.model).items() if len(own) > self.strength}
         if not sets:
             return
         rows, weights = contrast_rows(self.space.runs, self.request.levels, sets)
         if cap == 0:
             self._require(rows, 0)
             return
-        weights *= np.repeat(list(sets.values()), list(map(effects.degrees, sets)))
+        weights *= np.repeat(list(sets.values()), [Effect.of(own, self.request.levels).degrees for own in sets])
         members, weights, values, limits = self._add_sums(rows, weights, False)
         most = np.ceil(weights @ limits**2) if cap is None else cap + _CAP_ALLOWANCE
         head = self.add_variables(0, most, weights @ values**2, integer=False, cost=minimised)

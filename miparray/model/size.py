@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from math import comb
 from typing import Any
 
-from ..quality.effects import Effects
 from ..quality.pattern import interaction_degrees
 from ..request import Request
 from ..request.limits import MAX_MODEL_NONZEROS, MAX_MODEL_VARIABLES
@@ -40,7 +39,7 @@ def model_size(request: Request, strength: int, length: int, formulation: str = 
         rows += sum(cells[strength + 1 :])
         per_run += sum(comb(request.m, j) for j in range(strength + 1, length + 1))
     if request.interactions:  # Each two terms of the model give a set of contrasts.
-        pairs = Effects.of(request).parameters ** 2 // 2
+        pairs = request.model.parameters**2 // 2
         rows, per_run = rows + pairs, per_run + pairs
     return Size(runs, rows, runs * per_run)
 

@@ -1,50 +1,48 @@
-"""How well an array estimates the main effects."""
-
-from collections.abc import Sequence
-from functools import lru_cache
+"""How much a plan tells of a model, beside its mean and its blocks."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..runtime.arrays import IntArray
+from ..request.model import Model
+from ..runtime.arrays import IntArray, Matrix
 
 _SINGULAR_BELOW = 1e-10
 
 
-@lru_cache(maxsize=64)
-def contrasts(s: int) -> NDArray[np.float64]:
-    """The s × (s − 1) normalised Helmert contrasts: orthogonal, each of squared length s."""
-    j = np.arange(1, s)
-    level = np.arange(s)[:, None]
-    matrix = ((level == j) * j - (level < j)) * np.sqrt(s / (j * (j + 1)))
-    matrix.flags.writeable = False
-    return matrix
+def information(model: Model, array: IntArray, blocks: IntArray | None = None) -> Matrix:
+    """The information matrix of the model's terms, in units of the variance of a run."""
+    columns = model.matrix(array)
+    if blocks is None:
+        columns = columns - columns.mean(axis=0)
+    elif not model.hard_to_change:
+        columns = columns - block_means(columns, blocks)
+    else:
+        mean = 1 / np.sqrt(1 + model.variance_ratio * np.bincount(blocks)[blocks, None])
+        whitened = columns - (1 - mean) * block_means(columns, blocks)
+        columns = whitened - mean * (mean.T @ whitened) / (mean**2).sum()
+    return columns.T @ columns
 
 
-def parameter_count(levels: Sequence[int]) -> int:
-    """The fewest runs that can estimate the mean and all main effects."""
-    return 1 + sum(levels) - len(levels)
+def d_efficiency(model: Model, array: IntArray, blocks: IntArray | None = None) -> float:
+    """det(information / n)^(1/degrees): 1 if terms and blocks are orthogonal, 0 unless all is estimable.
 
-
-def main_effects_matrix(array: IntArray, levels: Sequence[int]) -> NDArray[np.float64]:
-    """The model matrix of the mean and all main effects."""
-    parts = [contrasts(s)[column] for column, s in zip(array.T, levels, strict=True)]
-    return np.hstack([np.ones((len(array), 1)), *parts])
-
-
-def d_efficiency(array: IntArray, levels: Sequence[int]) -> float:
-    """det(X'X / n)^(1/f) for the f main-effect contrasts: 1 if orthogonal, 0 if not all are estimable.
-
-    For a balanced array this is the D of Wang & Wu (1992) that Xu (2002) reports.
+    For the main effects of a balanced array this is the D of Wang & Wu (1992) that Xu (2002) reports.
     """
-    parameters = parameter_count(levels)
-    if len(array) < parameters:
+    n = len(array)
+    if n < model.parameters:
         return 0.0
-    model = main_effects_matrix(array, levels)
-    centred = model[:, 1:] - model[:, 1:].mean(axis=0)
-    return min(1.0, geometric_mean(np.linalg.eigvalsh(centred.T @ centred / len(array))))
+    eigenvalues = np.linalg.eigvalsh(information(model, array, blocks) / n)
+    if eigenvalues[0] < _SINGULAR_BELOW:
+        return 0.0
+    efficiency = np.exp(np.log(eigenvalues).mean())
+    if blocks is not None and model.hard_to_change:
+        # At best, a whole-plot contrast has this share of the information of the others.
+        share = np.mean(1 / (1 + model.variance_ratio * np.bincount(blocks)[blocks]))
+        efficiency /= share ** (model.whole_plot_degrees / (model.parameters - 1))
+    return min(1.0, float(efficiency))
 
 
-def geometric_mean(eigenvalues: NDArray[np.floating]) -> float:
-    """Of ascending eigenvalues; 0 if the matrix is singular but for rounding."""
-    return 0.0 if eigenvalues[0] < _SINGULAR_BELOW else float(np.exp(np.log(eigenvalues).mean()))
+def block_means(matrix: Matrix, blocks: IntArray) -> Matrix:
+    """For each run, the mean of its block."""
+    sums = np.zeros((blocks.max() + 1, matrix.shape[1]))
+    np.add.at(sums, blocks, matrix)
+    return sums[blocks] / np.bincount(blocks)[blocks, None]

@@ -9,8 +9,8 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
+from ..request.terms import contrasts
 from ..runtime.arrays import IntArray
-from .efficiency import contrasts
 
 FloatArray = NDArray[np.float64]
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.arrays import IntArray
-from .effects import Effects, Matrix, block_means
+from ..request.model import Model
+from ..runtime.arrays import IntArray, Matrix
+from .efficiency import block_means
 
 _ZERO = 1e-7
 
@@ -17,14 +18,14 @@ class ErrorDegrees(NamedTuple):
     whole_plot: int | None = None
 
 
-def error_degrees(effects: Effects, array: IntArray, blocks: IntArray | None) -> ErrorDegrees:
-    columns = effects.matrix(array)
+def error_degrees(model: Model, array: IntArray, blocks: IntArray | None) -> ErrorDegrees:
+    columns = model.matrix(array)
     rank = rank_of(columns - columns.mean(axis=0))
     if blocks is None:
         return ErrorDegrees(len(array) - 1 - rank)
     count, rank_within = int(blocks.max()) + 1, rank_of(columns - block_means(columns, blocks))
     between = count - 1 - (rank - rank_within)
-    return ErrorDegrees(len(array) - count - rank_within, between if effects.hard_to_change else None)
+    return ErrorDegrees(len(array) - count - rank_within, between if model.hard_to_change else None)
 
 
 def rank_of(matrix: Matrix) -> int:

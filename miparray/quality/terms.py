@@ -1,29 +1,24 @@
-"""For each term of a model: whether it can be estimated, what it is aliased with, and the power of
-its test."""
+"""For each term of a model: whether it can be estimated, what it is aliased with, and its power."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import combinations
-from math import prod
-from typing import Any
+from math import comb, prod
+from typing import Final, Literal, TypeAlias
 
 import numpy as np
 
-from ..runtime.arrays import IntArray
-from .effects import Effects, Matrix, Term, block_means
-from .efficiency import contrasts
+from ..request.model import Model
+from ..request.terms import Effect, Term
+from ..runtime.arrays import IntArray, Matrix
+from .efficiency import block_means, information
 from .strata import error_degrees
 
-BLOCKS: Term = (-1,)
+BLOCKS: Final = "the blocks"
+Alias: TypeAlias = Term | Literal["the blocks"]
 _ZERO = 1e-8
 _MOST_ALIAS_CELLS = 8_000_000
 _MOST_PAIRS_OF_TERMS = 500_000
-_MOST_LEVELS_COMPARED = 16
-
-
-def inestimable_terms(effects: Effects, array: IntArray, blocks: IntArray | None) -> list[Term]:
-    return list(TermFit(effects, array, blocks).dependencies)
 
 
 def f_test_power(noncentrality: float, degrees: int, error: int, alpha: float) -> float:
@@ -33,16 +28,19 @@ def f_test_power(noncentrality: float, degrees: int, error: int, alpha: float) -
     return float(1 - np.nan_to_num(miss))
 
 
-def best_noncentrality(effects: Effects, term: Term, n: int, effect_size: float) -> float:
-    """That of an orthogonal plan. No plan of n runs has more for its least favourable levels."""
-    return n * (effect_size / 2) ** 2 * prod(2 / effects.levels[column] for column in term)
+def best_noncentrality(levels: tuple[int, ...], n: int, effect_size: float) -> float:
+    """The noncentrality of an effect of factors with these levels in an orthogonal plan.
+
+    No plan of n runs has more for its least favourable levels.
+    """
+    return n * (effect_size / 2) ** 2 * prod(2 / s for s in levels)
 
 
 @dataclass(frozen=True, eq=False)
 class TermFit:
     """A model on a plan. Each term is tested beside all others, with contrasts that add up to zero."""
 
-    effects: Effects
+    model: Model
     array: IntArray
     blocks: IntArray | None
 
@@ -53,7 +51,7 @@ class TermFit:
         shared = (
             np.add.reduceat(np.add.reduceat(abs(null @ null.T), self._starts), self._starts, axis=1) > 1e-6
         )
-        terms = self.effects.terms
+        terms = self.model.terms
         return {
             term: [other for other, is_shared in zip(terms, row, strict=True) if is_shared and other != term]
             for term, row in zip(terms, shared, strict=True)
@@ -61,21 +59,23 @@ class TermFit:
         }
 
     def lacks_a_setting(self, term: Term) -> bool:
-        settings = prod(self.effects.levels[column] for column in term)
-        return len(np.unique(self.array[:, list(term)], axis=0)) < settings
+        """Whether it is a factorial effect, of whose combinations of levels one never occurs."""
+        settings = len(np.unique(self.array[:, list(term.factors)], axis=0))
+        return isinstance(term, Effect) and settings < prod(term.levels)
 
-    def aliases(self) -> dict[Term, dict[Term, float]] | None:
-        """Each term's largest canonical correlation with the blocks, and with each main effect and two-factor
+    def aliases(self) -> dict[Term, dict[Alias, float]] | None:
+        """Each term's largest canonical correlation with the blocks, and with each other term and two-factor
         interaction, in or outside the model. None if there are too many."""
-        levels, terms = self.effects.levels, self.effects.terms
-        every = Effects(levels, tuple(combinations(range(len(levels)), 2)))
-        pairs_of_terms = len(every.terms) * len(terms) * (1 if max(levels) == 2 else 4)
-        if (
-            every.parameters * max(len(self.array), self.effects.parameters) > _MOST_ALIAS_CELLS
-            or pairs_of_terms > _MOST_PAIRS_OF_TERMS
-        ):
+        levels, terms = self.model.levels, self.model.terms
+        if comb(len(levels), 2) * len(terms) * (1 if max(levels) == 2 else 4) > _MOST_PAIRS_OF_TERMS:
             return None
-        bases = {term: _basis(every.term_matrix(self.array, term)) for term in every.terms}
+        pairs = (Effect.of(pair, levels) for pair in combinations(range(len(levels)), 2))
+        every = Model(
+            self.model.factors, tuple(dict.fromkeys((*self.model.main_effects.terms, *pairs, *terms)))
+        )
+        if every.parameters * max(len(self.array), self.model.parameters) > _MOST_ALIAS_CELLS:
+            return None
+        bases = {term: _basis(term.columns(self.array)) for term in every.terms}
         widths = np.array([basis.shape[1] for basis in bases.values()])
         starts, everything = np.cumsum(widths) - widths, np.hstack(list(bases.values()))
         found = {}
@@ -84,9 +84,11 @@ class TermFit:
             sizes = np.sqrt(np.add.reduceat((products**2).sum(axis=0), starts))
             for place in np.flatnonzero((sizes > 1e-6) & (widths > 1) & (len(products) > 1)):
                 sizes[place] = np.linalg.norm(products[:, starts[place] : starts[place] + widths[place]], 2)
-            own = {every.terms[place]: sizes[place] for place in np.flatnonzero(sizes > 1e-6)}
-            if self.blocks is not None and not self.effects.hard_to_change:
-                own[BLOCKS] = np.linalg.norm(block_means(bases[term], self.blocks), 2)
+            own: dict[Alias, float] = {
+                every.terms[place]: sizes[place] for place in np.flatnonzero(sizes > 1e-6)
+            }
+            if self.blocks is not None and not self.model.hard_to_change:
+                own[BLOCKS] = float(np.linalg.norm(block_means(bases[term], self.blocks), 2))
             own.pop(term, None)
             ranked = sorted(
                 ((round(float(size), 9), other) for other, size in own.items()), key=lambda x: -x[0]
@@ -99,46 +101,32 @@ class TermFit:
 
         None for a term that cannot be estimated, or that has no degrees of freedom for its error.
         """
-        within, between = error_degrees(self.effects, self.array, self.blocks)
+        within, between = error_degrees(self.model, self.array, self.blocks)
         kept = self._eigenvalues >= _ZERO
         covariance = (self._eigenvectors[:, kept] / self._eigenvalues[kept]) @ self._eigenvectors[:, kept].T
-        powers: dict[Term, float | None] = dict.fromkeys(self.effects.terms)
-        for term, start in zip(self.effects.terms, self._starts, strict=True):
-            degrees = self.effects.degrees(term)
+        powers: dict[Term, float | None] = dict.fromkeys(self.model.terms)
+        for term, start in zip(self.model.terms, self._starts, strict=True):
+            degrees = term.degrees
             error = between if between is not None and self._is_between_plots(term) else within
             if error > 0 and term not in self.dependencies:
-                information = np.linalg.inv(covariance[start : start + degrees, start : start + degrees])
-                patterns = reduce(np.kron, self._differences(term)) * effect_size / 2
-                least = ((patterns @ information) * patterns).sum(axis=1).min()
+                precision = np.linalg.inv(covariance[start : start + degrees, start : start + degrees])
+                patterns = term.unit_effects(self.array) * effect_size / 2
+                least = ((patterns @ precision) * patterns).sum(axis=1).min()
                 powers[term] = f_test_power(least, degrees, error, alpha)
         return powers
 
     def _is_between_plots(self, term: Term) -> bool:
         assert self.blocks is not None
-        columns = self.effects.term_matrix(self.array, term)
+        columns = term.columns(self.array)
         return bool(np.allclose(columns, block_means(columns, self.blocks)))
-
-    def _differences(self, term: Term) -> Iterator[Any]:
-        """The coefficients of +1 at one level and −1 at another.
-
-        Of very many levels, the rarest are taken.
-        """
-        for column in term:
-            s = self.effects.levels[column]
-            rarest = np.bincount(self.array[:, column], minlength=s).argsort(kind="stable")[
-                :_MOST_LEVELS_COMPARED
-            ]
-            one, other = rarest[np.array(np.triu_indices(len(rarest), 1))]
-            yield (contrasts(s)[one] - contrasts(s)[other]) / s
 
     @cached_property
     def _starts(self) -> IntArray:
-        return np.cumsum([0, *map(self.effects.degrees, self.effects.terms)])[:-1]
+        return np.cumsum([0, *(term.degrees for term in self.model.terms)])[:-1]
 
     @cached_property
     def _spectrum(self) -> tuple[Matrix, Matrix]:
-        columns = self.effects.adjusted(self.effects.matrix(self.array), self.blocks)
-        return np.linalg.eigh(columns.T @ columns)
+        return np.linalg.eigh(information(self.model, self.array, self.blocks))
 
     @property
     def _eigenvalues(self) -> Matrix:
@@ -150,6 +138,6 @@ class TermFit:
 
 
 def _basis(columns: Matrix) -> Matrix:
-    """Orthonormal and centred, with columns of zeros for what is lacking."""
+    """An orthonormal basis of the centred columns, padded with zeros where their rank is short."""
     left, values, _ = np.linalg.svd(columns - columns.mean(axis=0), full_matrices=False)
     return left * (values > 1e-6)

@@ -6,15 +6,17 @@ from math import prod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
+from ..errors import InputError
+from ..messages import Advice, Argument, Message, Wording
+from ..phrases import counted, number, percent
 from ..request.factors import format_levels
-from ..result.statements import efficiency_note
+from ..result.efficiency_note import efficiency_note
 from ..runtime.atomic import PathLike, write_atomically
 from . import plots
 from .html import as_fragment
 from .json_data import plain, with_exact
 from .layout import Section, as_text
 from .size_row import PowerCurve, SizeRow
-from .wording import counted, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +76,8 @@ class SizeAdvice(Sequence[SizeRow]):
     def plot_power(self, *, ax: "Axes | None" = None) -> "Figure":
         """The power of the weakest term against the run count."""
         if self.power_curve is None:
-            raise ValueError("there is no power to plot; pass power=0.8 to suggest_sizes")
+            advice = Advice("; pass ", Argument("power", 0.8), end=" to suggest_sizes")
+            raise InputError("there is no power to plot", advice)
         return plots.power(self.power_curve, ax)
 
     def write_plot(self, path: PathLike, *, overwrite: bool = False) -> None:
@@ -83,8 +86,12 @@ class SizeAdvice(Sequence[SizeRow]):
         figure = self.plot() if self.power_curve is None else self.plot_power()
         write_atomically(path, plots.as_file(figure, Path(path).suffix), overwrite=overwrite)
 
+    def summary(self, wording: Wording | None = None) -> str:
+        """What `print` shows. A front end gives its own `wording` for the arguments that this mentions."""
+        return as_text(self._title(), self._sections(), wording or Wording())
+
     def __str__(self) -> str:
-        return as_text(self._title(), self._sections())
+        return self.summary()
 
     def __repr__(self) -> str:
         return f"<SizeAdvice: {', '.join(f'{row.goal} {number(row.n)} ({row.status})' for row in self)}>"
@@ -111,7 +118,9 @@ class SizeAdvice(Sequence[SizeRow]):
             )
         for row in self:
             if row.higher_d_efficiency is not None:
-                remarks.append(f"{row.goal}, {row.n} runs: {efficiency_note(row.higher_d_efficiency / 100)}")
+                remarks.append(
+                    Message(f"{row.goal}, {row.n} runs: ", efficiency_note(row.higher_d_efficiency))
+                )
         remarks.append("For each goal, run counts below its first row are impossible.")
         if any(row.status in _OPEN_OUTCOMES for row in self):
             remarks.append("Passing the conditions does not show that a plan exists; finding one does.")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from ..messages import Wording
 from ..runtime.atomic import PathLike, write_atomically
 from . import plots, sections
 from .findings import Findings
@@ -65,6 +66,10 @@ class Evaluation(Findings):
         """The findings in plain language, one on each line."""
         return "\n".join(verdict_on(self))
 
+    def summary(self, wording: Wording | None = None) -> str:
+        """What `print` shows. A front end gives its own `wording` for the arguments that this mentions."""
+        return as_text(sections.title(self), sections.summary(self), wording or Wording())
+
     def to_dict(self) -> dict[str, Any]:
         """Everything but the runs, as data for strict JSON."""
         return evaluation_data(self)
@@ -94,7 +99,7 @@ class Evaluation(Findings):
         return [*self.names, *(str(label) for own in self.labels for label in own)]
 
     def __str__(self) -> str:
-        return as_text(sections.title(self), sections.summary(self))
+        return self.summary()
 
     def __repr__(self) -> str:
         return f"<Evaluation: {sections.title(self)}, resolution {self.resolution}>"

@@ -4,78 +4,86 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..quality.effects import Effects, term_name
+from ..criteria import Ranking
+from ..plans import Plan
+from ..quality.balance import level_counts, mean_chi_square, mean_square_product, spread_within_blocks
 from ..quality.frequency_tables import FactorSet, FrequencyTables
+from ..request.limits import MAX_PARAMETERS
+from ..request.model import Model
 from ..request.types import Label
 from ..result.design import Design
 from ..result.record import Improvement
 from ..runtime.arrays import IntArray
 from .model_findings import TermFindings
 
+MOST_PARAMETERS_FOR_EFFICIENCY = 2_000
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings(TermFindings):
-    """The data of an `Evaluation`, whose docstring explains each field."""
+    """The data of an `Evaluation`, whose docstring explains each field. The rest is read from the plan."""
 
-    array: IntArray
-    names: tuple[str, ...]
-    labels: tuple[tuple[Label, ...], ...]
-    gwlp: tuple[Fraction, ...]
+    plan: Design
     bounds: tuple[Fraction, ...]
-    resolution: int
     gr: float | None
     gr_ind: float | None
     gr_by_factor: Mapping[str, float] | None
     gr_ind_by_factor: Mapping[str, float] | None
-    d_efficiency: float | None
-    estimable: bool | None
-    e_chi2: Fraction | None
-    e_s2: Fraction | None
     nonorthogonal_pairs: int | None
-    level_counts: tuple[tuple[int, ...], ...]
-    repeats: int
     tables: Mapping[int, FrequencyTables]
-    blocks: IntArray | None
-    block_spread: tuple[int, ...] | None
-    restricted: bool
     comparison: Design | None
     history: tuple[Improvement, ...]
     notes: tuple[str, ...]
-    effects: Effects
-    d_efficiency_with_blocks: float | None
     higher_d_efficiency: float | None
-    model_confounding: Fraction
-    block_words: tuple[Fraction, ...]
     effect_size: float
     alpha: float
-    formula: str
+
+    @property
+    def array(self) -> IntArray:
+        return self.plan.array
+
+    @property
+    def blocks(self) -> IntArray | None:
+        return self.plan.blocks
+
+    @property
+    def n(self) -> int:
+        return self.plan.n
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.plan.names
+
+    @property
+    def labels(self) -> tuple[tuple[Label, ...], ...]:
+        return self.plan.labels
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        return self.plan.levels
+
+    @property
+    def model(self) -> Model:
+        return self.plan.model
+
+    effects = model  # Its released name.
 
     @property
     def terms(self) -> tuple[str, ...]:
         """Those of the model, by name."""
-        return tuple(term_name(term, self.names) for term in self.effects.terms)
+        return tuple(self.model.names.values())
 
     @property
-    def is_outdone(self) -> bool:
-        """Whether the search for a comparison found a plan that ranks before this one."""
-        if self.comparison is None:
-            return False
-        if self.effects.interactions and self.estimable is False:
-            return True
-        (_, first, *rest), (_, own_first, *own_rest) = self.comparison.gwlp, self.gwlp
-        return (first, self.comparison.model_confounding, rest) < (
-            own_first,
-            self.model_confounding,
-            own_rest,
-        )
+    def formula(self) -> str:
+        return self.plan.formula()
 
     @property
-    def n(self) -> int:
-        return len(self.array)
+    def gwlp(self) -> tuple[Fraction, ...]:
+        return self.plan.gwlp
 
     @property
-    def levels(self) -> tuple[int, ...]:
-        return tuple(map(len, self.labels))
+    def resolution(self) -> int:
+        return self.plan.resolution
 
     @property
     def strength(self) -> int:
@@ -83,10 +91,65 @@ class Findings(TermFindings):
         return self.resolution - 1
 
     @property
+    def repeats(self) -> int:
+        return self.plan.repeats
+
+    @property
+    def block_words(self) -> tuple[Fraction, ...]:
+        return self.plan.block_words
+
+    @property
+    def model_confounding(self) -> Fraction:
+        return self.plan.model_confounding if self.model.parameters <= MAX_PARAMETERS else Fraction(0)
+
+    @property
+    def d_efficiency(self) -> float | None:
+        return _affordable_efficiency(self.plan.without_blocks)
+
+    @property
+    def d_efficiency_with_blocks(self) -> float | None:
+        return None if self.blocks is None else _affordable_efficiency(self.plan)
+
+    @property
+    def estimable(self) -> bool | None:
+        efficiency = _affordable_efficiency(self.plan)
+        return None if efficiency is None else efficiency > 0
+
+    @property
+    def e_chi2(self) -> Fraction | None:
+        return mean_chi_square(self.n, self.gwlp)
+
+    @property
+    def e_s2(self) -> Fraction | None:
+        return mean_square_product(self.n, self.levels, self.gwlp)
+
+    @property
+    def level_counts(self) -> tuple[tuple[int, ...], ...]:
+        return level_counts(self.array, self.levels)
+
+    @property
+    def block_spread(self) -> tuple[int, ...] | None:
+        return None if self.blocks is None else spread_within_blocks(self.array, self.levels, self.blocks)
+
+    @property
+    def restricted(self) -> bool:
+        return self.plan.request.distinct or not self.plan.request.is_symmetric
+
+    @property
     def proven(self) -> int:
         """The largest j for which A_1, ..., A_j all meet their bounds."""
         gaps = (j for j, bound in enumerate(self.bounds) if self.gwlp[j] > bound)
         return next(gaps, len(self.gwlp)) - 1
+
+    @property
+    def is_outdone(self) -> bool:
+        """Whether the search for a comparison found a plan that ranks before this one."""
+        if self.comparison is None:
+            return False
+        if self.model.interactions and self.estimable is False:
+            return True
+        ranking, rival = Ranking(self.plan.request), Plan(self.comparison.array, self.plan.request)
+        return (ranking.aberration(rival), rival.gwlp) < (ranking.aberration(self.plan), self.gwlp)
 
     @property
     def leading_tables(self) -> FrequencyTables | None:
@@ -97,3 +160,10 @@ class Findings(TermFindings):
     def worst_sets(self) -> tuple[FactorSet, ...]:
         """The most confounded of the smallest confounded sets, ten at most."""
         return self.leading_tables.worst_sets if self.leading_tables else ()
+
+
+def _affordable_efficiency(plan: Plan) -> float | None:
+    """The D-efficiency; None if it would take the determinant of too large a matrix."""
+    is_plainly_full = plan.resolution > 2 and plan.model.is_main_effects and plan.blocks is None
+    is_costly = MOST_PARAMETERS_FOR_EFFICIENCY < plan.model.parameters <= plan.n
+    return None if is_costly and not is_plainly_full else plan.d_efficiency

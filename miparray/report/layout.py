@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from rich.cells import cell_len
 
+from ..messages import Message, Wording
+
 _TEXT_WIDTH = 100
 
 
@@ -25,14 +27,13 @@ class Section:
     is_folded: bool = False
 
 
-def as_text(title: str, sections: Iterable[Section]) -> str:
+def as_text(title: str, sections: Iterable[Section], wording: Wording) -> str:
     parts = [title]
     for section in sections:
         lines = [section.title] if section.title else []
         for paragraph in section.paragraphs:
-            lines += textwrap.wrap(
-                printable(paragraph), _TEXT_WIDTH, initial_indent="  ", subsequent_indent="    "
-            )
+            text = printable(Message(paragraph).worded(wording))
+            lines += textwrap.wrap(text, _TEXT_WIDTH, initial_indent="  ", subsequent_indent="    ")
         if section.rows:
             lines += _aligned([section.header, *section.rows] if section.header else section.rows)
         parts.append("\n".join(lines))

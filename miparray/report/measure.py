@@ -1,33 +1,34 @@
 """Measuring a plan, within a bounded effort."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from math import comb, inf, prod, sqrt
 from typing import Any
 
 from ..bounds import BY_SOLVER, best_bound, counting_bound
-from ..errors import InfeasibleError, NotFoundError
-from ..quality.balance import level_counts, mean_chi_square, mean_square_product, spread_within_blocks
+from ..errors import InfeasibleError, InputError, NotFoundError
+from ..messages import Advice, Argument, Message
+from ..plans import Plan
 from ..quality.blocking import constant_within_blocks
-from ..quality.effects import Effects
 from ..quality.frequency_tables import FrequencyTables, frequency_tables
-from ..quality.pattern import as_fractions, repeated_runs, resolution_of, word_counts
+from ..quality.pattern import as_fractions, resolution_of
 from ..quality.terms import TermFit
-from ..quality.worst_case import generalized_resolution, worst_case_cost
+from ..quality.worst_case import worst_case_cost
 from ..request import Request, make_request
 from ..request.blocks import sizes_of
 from ..request.checks import checked_test, flag, positive_number, whole_number
 from ..request.limits import MAX_CELLS, MAX_PARAMETERS
 from ..request.options import make_options
 from ..request.request import with_model
-from ..request.tables import Table, as_table
+from ..request.tables import as_table
 from ..request.types import Interactions, Levels, Runs, Seed, SomeFactors
 from ..result.design import Design
+from ..result.efficiency_note import HIGHER_EFFICIENCY, WORTH_A_MENTION, is_efficiency_note
 from ..result.record import Details
-from ..result.statements import HIGHER_EFFICIENCY, WORTH_A_MENTION, efficiency_note
-from ..runtime.arrays import IntArray, read_only
 from ..runtime.budget import Budget
 from .evaluation import Evaluation
+from .findings import MOST_PARAMETERS_FOR_EFFICIENCY
 from .model_findings import term_findings
 
 # Estimated seconds, never the clock, so that a plan gets the same report on every machine.
@@ -35,7 +36,6 @@ _EFFORT_FOR_TABLES = 2.0
 _EFFORT_FOR_LONGER_TABLES = 0.5
 _EFFORT_FOR_GR = 5.0
 _EFFORT_FOR_BOUNDS = 1.0
-_MOST_PARAMETERS = 2_000
 _LENGTHS_BOUNDED = 16
 
 
@@ -76,87 +76,59 @@ def evaluate(
         For that search, as in `mip_array`.
     """
     table = as_table(array, levels)
-    codes, levels, names = table.array, table.factors.levels, table.factors.names
-    n, m = codes.shape
+    n, m = table.array.shape
     if n < 2 or n * m > MAX_CELLS:
-        raise ValueError(f"array must have at least 2 runs and at most {MAX_CELLS:,} cells, got {n} × {m}")
+        rule = f" must have at least 2 runs and at most {MAX_CELLS:,} cells, got {n} × {m}"
+        raise InputError(Argument("array"), rule)
     kmax = None if kmax is None else whole_number("kmax", kmax, 1, m)
     compare = flag("compare", compare)
     options = make_options(time_limit=positive_number("time_limit", time_limit), rng=rng, workers=workers)
     design = array if isinstance(array, Design) and array.factors == table.factors else None
     effect_size, alpha = checked_test(effect_size, alpha)
     blocks = array.blocks if isinstance(array, Design) else table.blocks
-    model = {"interactions": interactions, "hard_to_change": hard_to_change, "variance_ratio": variance_ratio}
+    given = {"interactions": interactions, "hard_to_change": hard_to_change, "variance_ratio": variance_ratio}
     own_request = (
         make_request(n, table.factors, blocks=sizes_of(blocks)) if design is None else design.request
     )
-    request = with_model(own_request, **{name: value for name, value in model.items() if value is not None})
-    _check_plots(request, codes, blocks)
-    notes = list(array.notes) if isinstance(array, Design) else []
-    modelled, effects = Design(codes, request, blocks), Effects.of(request)
+    request = with_model(own_request, **{name: value for name, value in given.items() if value is not None})
+    plan = Design(table.array, request, blocks)
+    _check_plots(plan)
 
-    counts = word_counts(codes, levels)
-    pattern, resolution = as_fractions(counts), resolution_of(counts)
-    bounds = _bounds(request, counts, design)
-    comparison = None
-    if (
-        compare
-        and (bounds != counts or (effects.parameters <= MAX_PARAMETERS and modelled.model_confounding))
-        and not request.hard_to_change
-    ):
+    notes = list(array.notes) if isinstance(array, Design) else []
+    counts = tuple(int(count * n * n) for count in plan.gwlp)
+    bounds, comparison = _bounds(request, counts, design), None
+    has_room = bounds != counts or (plan.model.parameters <= MAX_PARAMETERS and plan.confounding_count > 0)
+    if compare and has_room and not request.hard_to_change:
         open_length = next((j for j in range(m + 1) if bounds[j] < counts[j]), 1)
         settings = {"time_limit": options.time_limit, "rng": options.seed, "workers": options.workers}
-        comparison = _rival(design or modelled, request, notes, kmax=min(m, max(2, open_length)), **settings)
+        comparison = _rival(design, request, notes, kmax=min(m, max(2, open_length)), **settings)
         bounds = _with_proofs(bounds, counts, comparison)
-
-    tables = _tables(table, resolution, kmax, notes)
-    is_orthogonal = resolution > min(2, m) and not request.interactions
-    efficiency = 100.0 if is_orthogonal else _efficiency(effects, codes, None)
-    with_blocks = None if blocks is None else _efficiency(effects, codes, blocks)
-    deciding = efficiency if blocks is None else with_blocks
-    if efficiency is None:
-        notes.append(f"The D-efficiency is left out: the model has over {_MOST_PARAMETERS:,} parameters.")
-    own = tables.get(resolution)
-    gr_by_factor = _by_factor(names, resolution, own.worst_average_r2 if own else None)
-    gr_ind_by_factor = _by_factor(names, resolution, own.worst_squared_correlation if own else None)
-    higher = _higher_efficiency(
-        design if request.interactions == own_request.interactions else None, modelled, options.seed
-    )
-    return Evaluation(
-        **vars(term_findings(TermFit(effects, codes, blocks), names, effect_size, alpha, notes)),
-        array=read_only(codes),
-        names=names,
-        labels=table.factors.labels,
-        gwlp=pattern,
+    tables = _tables(plan, kmax, notes)
+    own = tables.get(plan.resolution)
+    gr_by_factor = _by_factor(plan, own.worst_average_r2 if own else None)
+    gr_ind_by_factor = _by_factor(plan, own.worst_squared_correlation if own else None)
+    higher = _higher_efficiency(design if request.model == own_request.model else None, plan, options.seed)
+    evaluation = Evaluation(
+        **vars(term_findings(TermFit(plan.model, plan.array, blocks), effect_size, alpha, notes)),
+        plan=plan,
         bounds=as_fractions(bounds),
-        resolution=resolution,
-        gr=min(gr_by_factor.values()) if gr_by_factor else _gr_alone(table, resolution, notes),
+        gr=min(gr_by_factor.values()) if gr_by_factor else _gr_alone(plan, notes),
         gr_ind=min(gr_ind_by_factor.values()) if gr_ind_by_factor else None,
         gr_by_factor=gr_by_factor,
         gr_ind_by_factor=gr_ind_by_factor,
-        d_efficiency=efficiency,
-        estimable=None if deciding is None else deciding > 0,
-        e_chi2=mean_chi_square(n, pattern),
-        e_s2=mean_square_product(n, levels, pattern),
-        nonorthogonal_pairs=_nonorthogonal_pairs(pattern, tables.get(2)),
-        level_counts=level_counts(codes, levels),
-        repeats=repeated_runs(codes),
+        nonorthogonal_pairs=_nonorthogonal_pairs(plan.gwlp, tables.get(2)),
         tables=Details(tables),
-        blocks=blocks,
-        block_spread=None if blocks is None else spread_within_blocks(codes, levels, blocks),
-        restricted=request.distinct or not request.is_symmetric,
         comparison=comparison,
         history=array.history if isinstance(array, Design) else (),
-        notes=tuple(note for note in notes if higher is None or note != efficiency_note(higher / 100)),
-        effects=effects,
-        d_efficiency_with_blocks=with_blocks,
+        notes=tuple(note for note in notes if not is_efficiency_note(note)),
         higher_d_efficiency=higher,
-        model_confounding=modelled.model_confounding if effects.parameters <= MAX_PARAMETERS else Fraction(0),
-        block_words=modelled.block_words,
         effect_size=effect_size,
         alpha=alpha,
-        formula=modelled.formula(),
     )
+    if evaluation.d_efficiency is not None:
+        return evaluation
+    note = f"The D-efficiency is left out: the model has over {MOST_PARAMETERS_FOR_EFFICIENCY:,} parameters."
+    return replace(evaluation, notes=(*evaluation.notes, note))
 
 
 def _bounds(request: Request, counts: tuple[int, ...], design: Design | None) -> tuple[int, ...]:
@@ -186,51 +158,49 @@ def _with_proofs(bounds: tuple[int, ...], counts: tuple[int, ...], design: Desig
     return tuple(raised)
 
 
-def _check_plots(request: Request, array: IntArray, blocks: IntArray | None) -> None:
-    constant = [] if blocks is None else constant_within_blocks(array, blocks)
-    for column in (column for column in request.hard_to_change if column not in constant):
-        cause = (
-            "the plan has no blocks to be its whole plots" if blocks is None else "it changes within a block"
-        )
-        raise ValueError(f"hard_to_change names {request.factors.names[column]}, but {cause}")
+def _check_plots(plan: Plan) -> None:
+    if plan.blocks is None:
+        constant, cause = [], "the plan has no blocks to be its whole plots"
+    else:
+        constant, cause = constant_within_blocks(plan.array, plan.blocks), "it changes within a block"
+    for factor in plan.model.hard_to_change:
+        if factor not in constant:
+            raise InputError(Argument("hard_to_change"), f" names {plan.names[factor]}, but {cause}")
 
 
-def _rival(design: Design, request: Request, notes: list[str], **settings: Any) -> Design | None:
-    """A table's own blocks are left aside, as only the word counts are compared."""
+def _rival(design: Design | None, request: Request, notes: list[str], **settings: Any) -> Design | None:
+    """Search for a better plan. A table's own blocks are left aside, as only word counts are compared."""
     from ..search.api import improve, mip_array
 
     try:
-        if design.request is not request or design.history:
+        if design is not None:
             return improve(design, interactions=request.interactions, criterion="aberration", **settings)
         return mip_array(request.n, request.factors, interactions=request.interactions, **settings)
     except InfeasibleError as error:
-        notes.append(f"There is no plan to compare with: {error.reason}.")
+        notes.append(Message("There is no plan to compare with: ", error.reason, "."))
     except NotFoundError:
-        notes.append("The search for a plan to compare with found none in time; raise time_limit.")
+        advice = Advice("; raise ", Argument("time_limit"))
+        notes.append(Message("The search for a plan to compare with found none in time", advice, "."))
     return None
 
 
-def _higher_efficiency(design: Design | None, modelled: Design, seed: int) -> float | None:
-    """In percent. A search has looked already."""
+def _higher_efficiency(design: Design | None, plan: Plan, seed: int) -> float | None:
+    """A much higher D-efficiency that a plan of this size has. The search for a design has looked already."""
     if design is not None and design.history:
         return design.details.get(HIGHER_EFFICIENCY)
-    effects = Effects.of(modelled.request)
-    if not effects.parameters <= min(modelled.n, MAX_PARAMETERS) or modelled.d_efficiency >= 100 * (
-        1 - WORTH_A_MENTION
-    ):
+    if plan.model.parameters > min(plan.n, MAX_PARAMETERS) or plan.d_efficiency >= 100 - WORTH_A_MENTION:
         return None
     from ..search.efficiency import higher_efficiency  # Only now: it loads the heuristics.
 
-    higher = higher_efficiency(modelled.request, modelled.array, modelled.blocks, seed)
-    return higher and 100 * higher
+    return higher_efficiency(plan, seed)
 
 
-def _tables(table: Table, resolution: int, kmax: int | None, notes: list[str]) -> dict[int, FrequencyTables]:
-    levels, first = table.factors.levels, max(2, resolution)
+def _tables(plan: Plan, kmax: int | None, notes: list[str]) -> dict[int, FrequencyTables]:
+    levels, resolution, first = plan.levels, plan.resolution, max(2, plan.resolution)
     tables = {}
     for size in range(first, min(len(levels), max(first, kmax or resolution + 1)) + 1):
         effort = _EFFORT_FOR_TABLES if size == first or kmax else _EFFORT_FOR_LONGER_TABLES
-        own = frequency_tables(table.array, levels, table.factors.names, size, effort)
+        own = frequency_tables(plan.array, levels, plan.names, size, effort)
         if own is None:
             notes.append(f"The tables for sets of {size} or more factors are left out as too costly.")
             break
@@ -241,9 +211,8 @@ def _tables(table: Table, resolution: int, kmax: int | None, notes: list[str]) -
     return tables
 
 
-def _by_factor(
-    names: Sequence[str], resolution: int, worst: Sequence[float] | None
-) -> Mapping[str, float] | None:
+def _by_factor(plan: Plan, worst: Sequence[float] | None) -> Mapping[str, float] | None:
+    names, resolution = plan.names, plan.resolution
     if resolution > len(names):
         return Details(dict.fromkeys(names, inf))
     if worst is None:
@@ -253,19 +222,13 @@ def _by_factor(
     return Details(dict(zip(names, values, strict=True)))
 
 
-def _gr_alone(table: Table, resolution: int, notes: list[str]) -> float | None:
-    levels = table.factors.levels
-    runs_or_cells = max(len(table.array), prod(sorted(levels)[-resolution:]))
+def _gr_alone(plan: Plan, notes: list[str]) -> float | None:
+    levels, resolution = plan.levels, plan.resolution
+    runs_or_cells = max(plan.n, prod(sorted(levels)[-resolution:]))
     if worst_case_cost(runs_or_cells, len(levels), resolution) > _EFFORT_FOR_GR:
         notes.append("The generalized resolution is left out as too costly.")
         return None
-    return generalized_resolution(table.array, levels, resolution)
-
-
-def _efficiency(effects: Effects, array: IntArray, blocks: IntArray | None) -> float | None:
-    if _MOST_PARAMETERS < effects.parameters <= len(array):
-        return None
-    return round(100 * effects.efficiency(array, blocks), 9)
+    return plan.gr
 
 
 def _nonorthogonal_pairs(pattern: Sequence[Fraction], pairs: FrequencyTables | None) -> int | None:

@@ -1,14 +1,14 @@
 """What a plan can tell of each term of a model, by name."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..quality.effects import Effects, Term, term_name
+from ..phrases import listed
 from ..quality.strata import error_degrees
-from ..quality.terms import BLOCKS, TermFit
+from ..quality.terms import BLOCKS, Alias, TermFit
 from ..request.limits import MAX_PARAMETERS
+from ..request.terms import Term
 from ..result.record import Details
-from .wording import listed
 
 COMPLETE = 1 - 1e-6
 
@@ -24,15 +24,13 @@ class TermFindings:
     whole_plot_error_df: int | None
 
 
-def term_findings(
-    fit: TermFit, names: Sequence[str], effect_size: float, alpha: float, notes: list[str]
-) -> TermFindings:
-    if fit.effects.parameters > MAX_PARAMETERS:
+def term_findings(fit: TermFit, effect_size: float, alpha: float, notes: list[str]) -> TermFindings:
+    if fit.model.parameters > MAX_PARAMETERS:
         notes.append(f"Aliases and powers are left out: the model has over {MAX_PARAMETERS:,} parameters.")
         return TermFindings(None, None, None, None, None)
 
-    def name(term: Term) -> str:
-        return "the blocks" if term == BLOCKS else term_name(term, names)
+    def name(term: Alias) -> str:
+        return term.name(fit.model.factors.names) if isinstance(term, Term) else term
 
     aliases, named = fit.aliases(), None
     if aliases is None:
@@ -49,15 +47,17 @@ def term_findings(
         ]
         reasons[name(term)] = _reason(fit, term, twins, list(map(name, others)))
     power = Details({name(term): value for term, value in fit.powers(effect_size, alpha).items()})
-    return TermFindings(Details(reasons), named, power, *error_degrees(fit.effects, fit.array, fit.blocks))
+    return TermFindings(Details(reasons), named, power, *error_degrees(fit.model, fit.array, fit.blocks))
 
 
 def _reason(fit: TermFit, term: Term, twins: list[str], others: list[str]) -> str:
-    effects: Effects = fit.effects
     if fit.lacks_a_setting(term):
-        return "a level is never used" if len(term) == 1 else "a combination of its levels never occurs"
+        return (
+            "a level is never used" if len(term.factors) == 1 else "a combination of its levels never occurs"
+        )
     if twins:
-        manner = "" if effects.degrees(term) == 1 else " in at least one contrast"
+        manner = "" if term.degrees == 1 else " in at least one contrast"
         return f"it is completely aliased with {listed(twins)}{manner}"
-    with_blocks = ["the blocks"] * (fit.blocks is not None and not effects.hard_to_change)
-    return f"it cannot be told from a combination of {listed([*others, *with_blocks] or ['the others'])}"
+    if fit.blocks is not None and not fit.model.hard_to_change:
+        others = [*others, BLOCKS]
+    return f"it cannot be told from a combination of {listed(others or ['the others'])}"

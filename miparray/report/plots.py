@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..phrases import number, percent
 from ..quality.pattern import resolution_of
 from ..request.checks import shown
 from .findings import Findings
 from .size_row import PowerCurve, SizeRow
-from .wording import number, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..quality.effects import Effects
 from ..quality.terms import TermFit, best_noncentrality, f_test_power
+from ..request.model import Model
 from .size_row import PowerCurve, SizeRow
 
 GOAL = "power"
@@ -17,29 +17,30 @@ _LARGEST_SIZE = 10**9
 
 
 def power_rows(
-    effects: Effects, curve: PowerCurve, row_for: Callable[[int], SizeRow]
+    model: Model, curve: PowerCurve, row_for: Callable[[int], SizeRow]
 ) -> tuple[list[SizeRow], PowerCurve]:
     """The first size that an orthogonal plan would need and, if that falls short, the first that was found.
 
     `row_for` looks for an efficient plan of a size.
     """
-    kinds = {tuple(effects.levels[column] for column in term): term for term in effects.terms}.values()
+    degrees = {tuple(model.levels[factor] for factor in term.factors): term.degrees for term in model.terms}
 
     def most(n: int) -> float:
-        error = n - effects.parameters
-        noncentralities = ((best_noncentrality(effects, term, n, curve.effect_size), term) for term in kinds)
         return min(
-            f_test_power(own, effects.degrees(term), error, curve.alpha) for own, term in noncentralities
+            f_test_power(
+                best_noncentrality(levels, n, curve.effect_size), own, n - model.parameters, curve.alpha
+            )
+            for levels, own in degrees.items()
         )
 
-    first = effects.parameters + 1
+    first = model.parameters + 1
     n = least = first + bisect_left(range(first, _LARGEST_SIZE), curve.wanted, key=most)
     rows: list[SizeRow] = []
     found = []
     while not rows or (rows[-1].status == "not found" and rows[-1].power is not None):
         row = row_for(n)
         if row.design is not None:
-            powers = TermFit(effects, row.design.array, None).powers(curve.effect_size, curve.alpha)
+            powers = TermFit(model, row.design.array, None).powers(curve.effect_size, curve.alpha)
             row = replace(row, power=min(power or 0.0 for power in powers.values()))
             found.append((n, row.power or 0.0))
             if found[-1][1] < curve.wanted:

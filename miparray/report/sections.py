@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..phrases import counted, exact, number, percent
 from ..quality.frequency_tables import FrequencyTables
 from ..request.factors import Factors, format_levels
 from . import plots
@@ -16,7 +17,6 @@ from .findings import Findings
 from .layout import Section
 from .model_findings import COMPLETE
 from .verdict import verdict_on
-from .wording import counted, exact, number, percent
 
 _LENGTHS_SHOWN = 7
 _VALUES_SHOWN = 8
@@ -87,10 +87,10 @@ def _terms(plan: Findings, most_terms: int, most_aliases: int) -> Iterator[Secti
     if plan.inestimable is None or plan.power is None:
         return
     if reasons := list(plan.inestimable.items()):
-        shown = [f"The first {most_terms} of {len(reasons)}."] * (len(reasons) > most_terms)
+        shown = _cut_to(most_terms, len(reasons))
         yield Section("What cannot be estimated", shown, ("Term", "Why"), reasons[:most_terms])
     rows = []
-    for name, term in list(zip(plan.terms, plan.effects.terms, strict=True))[:most_terms]:
+    for name, term in list(zip(plan.terms, plan.model.terms, strict=True))[:most_terms]:
         power = plan.power[name]
         tested = (
             "not estimable"
@@ -100,15 +100,16 @@ def _terms(plan: Findings, most_terms: int, most_aliases: int) -> Iterator[Secti
             else percent(100 * power)
         )
         aliases = "" if plan.aliases is None else _aliases(plan.aliases[name], most_aliases)
-        rows.append((name, number(plan.effects.degrees(term)), tested, aliases))
-    plots_vary = f", with a variance ratio of {number(plan.effects.variance_ratio)} between plots and runs"
+        rows.append((name, number(term.degrees), tested, aliases))
+    plots_vary = ""
+    if plan.model.hard_to_change:
+        plots_vary = f", with a variance ratio of {number(plan.model.variance_ratio)} between plots and runs"
     text = (
         f"Power is for a difference of {number(plan.effect_size)} standard deviations and a test at the "
-        f"{number(100 * plan.alpha)}% "
-        f"level{plots_vary * bool(plan.effects.hard_to_change)}. Aliases are main effects "
+        f"{number(100 * plan.alpha)}% level{plots_vary}. Aliases are main effects "
         "and two-factor interactions, in the model or not. A correlation follows where it is only partial."
     )
-    shown = [f"The first {most_terms} of {len(plan.terms)}."] * (len(plan.terms) > most_terms)
+    shown = _cut_to(most_terms, len(plan.terms))
     yield Section("Terms: power and aliases", [text, *shown], ("Term", "df", "Power", "Aliased with"), rows)
 
 
@@ -116,7 +117,14 @@ def _aliases(aliases: Mapping[str, float], most: int) -> str:
     named = [
         name if size > COMPLETE else f"{name} ({size:.2f})" for name, size in islice(aliases.items(), most)
     ]
-    return ", ".join(named + [f"and {len(aliases) - most:,} more"] * (len(aliases) > most)) or "none"
+    if len(aliases) > most:
+        named.append(f"and {len(aliases) - most:,} more")
+    return ", ".join(named) or "none"
+
+
+def _cut_to(most: int, count: int) -> list[str]:
+    """A remark that a table shows only its first rows, if it does."""
+    return [f"The first {most} of {count}."] if count > most else []
 
 
 def _measures(plan: Findings) -> Section:
@@ -210,7 +218,7 @@ def _factors(plan: Findings, most: int) -> Section:
         ", ".join(f"{label} ({count})" for label, count in zip(labels, counts, strict=True))
         for labels, counts in zip(plan.labels, plan.level_counts, strict=True)
     ]
-    remarks = [f"The first {most} of {len(plan.names)}."] if most < len(plan.names) else []
+    remarks = _cut_to(most, len(plan.names))
     return Section("Factors", remarks, tuple(columns), list(zip(*columns.values(), strict=True))[:most])
 
 

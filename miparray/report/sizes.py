@@ -6,16 +6,15 @@ from functools import partial
 
 from ..bounds import passing_sizes
 from ..errors import InfeasibleError, NotFoundError
-from ..quality.effects import Effects
-from ..quality.efficiency import parameter_count
 from ..request.checks import checked_test, flag, positive_number, probability
-from ..request.factors import Factors, parse_factors
+from ..request.factors import parse_factors
 from ..request.interactions import parse_interactions
 from ..request.limits import MAX_CELLS, MAX_PARAMETERS, MAX_RUNS
+from ..request.model import Model
 from ..request.options import Options, make_options
 from ..request.types import Interactions, Levels, Progress, Seed
 from ..result.design import Design
-from ..result.statements import HIGHER_EFFICIENCY
+from ..result.efficiency_note import HIGHER_EFFICIENCY
 from ..runtime.budget import Budget
 from .advice import SizeAdvice
 from .power_sizes import GOAL, power_rows
@@ -66,19 +65,19 @@ def suggest_sizes(
     factors = parse_factors(levels)
     time_limit = positive_number("time_limit", time_limit)
     options = make_options(rng=rng, workers=workers, progress=progress)
-    effects = Effects(factors.levels, parse_interactions(interactions, factors))
+    model = Model.factorial(factors, parse_interactions(interactions, factors))
     test = checked_test(effect_size, alpha)
     curve = None if power is None else PowerCurve(probability("power", power, 0.8), *test, most=())
     goals = [goal for goal, strength in _STRENGTHS.items() if strength <= len(factors.names)]
-    goals = [goal for goal in goals if goal != "model" or effects.interactions]
-    adviser = _Adviser(factors, effects, options, Budget.of(time_limit, time_limit))
+    goals = [goal for goal in goals if goal != "model" or model.interactions]
+    adviser = _Adviser(model, options, Budget.of(time_limit, time_limit))
     if not flag("search", search):
         adviser.budget.seconds = 0
     rows: dict[str, list[SizeRow]] = {}
     waiting = [goal for goal in goals if next(adviser.candidates(goal)).status != "too large"]
     if curve is not None:
         share = adviser.budget.part(adviser.budget.left / 2)
-        rows[GOAL], curve = power_rows(effects, curve, partial(adviser.efficient_row, share=share))
+        rows[GOAL], curve = power_rows(model, curve, partial(adviser.efficient_row, share=share))
     for goal in sorted(goals, key=_STRENGTHS.__getitem__):
         rows[goal] = list(
             adviser.rows_for(goal, adviser.budget.part(adviser.budget.left / max(1, len(waiting))))
@@ -94,14 +93,13 @@ def suggest_sizes(
 class _Adviser:
     """Searches against one budget, which Ctrl-C cancels."""
 
-    factors: Factors
-    effects: Effects
+    model: Model
     options: Options
     budget: Budget
 
     def candidates(self, goal: str) -> Iterator[SizeRow]:
-        least = self.effects.parameters if goal == "model" else parameter_count(self.factors.levels)
-        return (self._row(goal, n) for n in passing_sizes(self.factors.levels, _STRENGTHS[goal], least=least))
+        least = self.model.parameters if goal == "model" else self.model.main_effects.parameters
+        return (self._row(goal, n) for n in passing_sizes(self.model.levels, _STRENGTHS[goal], least=least))
 
     def efficient_row(self, n: int, share: Budget) -> SizeRow:
         row, seconds = self._row(GOAL, n), share.left * _SHARE_OF_A_POWER_SEARCH
@@ -111,8 +109,8 @@ class _Adviser:
         return row
 
     def _row(self, goal: str, n: int) -> SizeRow:
-        fits = n <= MAX_RUNS and n * len(self.factors.names) <= MAX_CELLS
-        fits &= goal not in ("model", GOAL) or self.effects.parameters <= MAX_PARAMETERS
+        fits = n <= MAX_RUNS and n * len(self.model.levels) <= MAX_CELLS
+        fits &= goal not in ("model", GOAL) or self.model.parameters <= MAX_PARAMETERS
         return SizeRow(goal, n, "not searched" if fits else "too large")
 
     def rows_for(self, goal: str, share: Budget) -> Iterator[SizeRow]:
@@ -132,7 +130,7 @@ class _Adviser:
 
     def _fits(self, n: int, seconds: float) -> bool:
         """Whether there is time to rank one array, which a search cannot break off."""
-        return seconds >= _SHORTEST_SEARCH + n * n * len(self.factors.names) * _SECONDS_PER_COMPARISON
+        return seconds >= _SHORTEST_SEARCH + n * n * len(self.model.levels) * _SECONDS_PER_COMPARISON
 
     def _searched(self, row: SizeRow, strength: int, seconds: float) -> SizeRow:
         try:
@@ -160,11 +158,11 @@ class _Adviser:
         # Without a hard resolution the search prefers estimable plans, which the first two goals need.
         return mip_array(
             row.n,
-            self.factors,
+            self.model.factors,
             strength + 1 if strength >= 2 else None,
-            kmax=min(max(2, strength + 1), len(self.factors.names)),
+            kmax=min(max(2, strength + 1), len(self.model.levels)),
             ties="gr" if strength >= 2 else "d-efficiency",
-            interactions=self.effects.interactions if has_model else None,
+            interactions=self.model.interactions if has_model else None,
             criterion="d-efficiency" if has_model else "aberration",
             time_limit=seconds,
             rng=self.options.seed,

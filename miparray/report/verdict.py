@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from math import comb
 
-from ..result.statements import efficiency_note
+from ..messages import Argument, Message
+from ..phrases import counted, exact, joined, listed, number, percent, word_range
+from ..result.efficiency_note import efficiency_note
 from .findings import Findings
-from .wording import counted, exact, listed, number, percent, word_range
 
 
 def verdict_on(plan: Findings) -> list[str]:
@@ -21,7 +22,7 @@ def verdict_on(plan: Findings) -> list[str]:
         _room,
         _comparison,
     )
-    return [text for topic in topics if (text := " ".join(topic(plan)))]
+    return [text for topic in topics if (text := joined(" ", topic(plan)))]
 
 
 def _balance(plan: Findings) -> Iterator[str]:
@@ -62,7 +63,7 @@ def _orthogonality(plan: Findings) -> Iterator[str]:
 
 
 def _estimability(plan: Findings) -> Iterator[str]:
-    needed, has_model = plan.effects.parameters, bool(plan.effects.interactions)
+    needed, has_model = plan.model.parameters, not plan.model.is_main_effects
     terms = "terms of the model" if has_model else "main effects"
     if plan.d_efficiency is None:
         return
@@ -78,7 +79,7 @@ def _estimability(plan: Findings) -> Iterator[str]:
     else:
         aside = ""
         if plan.d_efficiency_with_blocks is not None:
-            blocks = "whole plots" if plan.effects.hard_to_change else "blocks"
+            blocks = "whole plots" if plan.model.hard_to_change else "blocks"
             aside = f" (blocks aside), and {percent(plan.d_efficiency_with_blocks)} with the {blocks}"
         yield f"All {terms} are estimable, with a D-efficiency of {percent(plan.d_efficiency)}{aside}."
     if plan.inestimable and (plan.n >= needed or has_model):
@@ -87,7 +88,7 @@ def _estimability(plan: Findings) -> Iterator[str]:
 
 def _efficiency(plan: Findings) -> Iterator[str]:
     if plan.higher_d_efficiency is not None:
-        yield efficiency_note(plan.higher_d_efficiency / 100)
+        yield efficiency_note(plan.higher_d_efficiency)
 
 
 def _error(plan: Findings) -> Iterator[str]:
@@ -129,7 +130,7 @@ def _blocks(plan: Findings) -> Iterator[str]:
     if plan.blocks is None or plan.block_spread is None:
         return
     blocks = counted(int(plan.blocks.max()) + 1, "block")
-    hard = [plan.names[column] for column in plan.effects.hard_to_change]
+    hard = [plan.names[column] for column in plan.model.hard_to_change]
     spreads = {name: own for name, own in zip(plan.names, plan.block_spread, strict=True) if name not in hard}
     if hard:
         yield (
@@ -140,7 +141,7 @@ def _blocks(plan: Findings) -> Iterator[str]:
         yield f"Within the {blocks}, the level counts of {listed(uneven)} differ,"
         yield f"by {max(spreads.values())} at most."
     else:
-        yield f"Every {'other ' * bool(hard)}factor is balanced within each of the {blocks}."
+        yield f"Every {'other factor' if hard else 'factor'} is balanced within each of the {blocks}."
         length = next((j for j, count in enumerate(plan.block_words, 1) if count), None)
         if length and not hard:
             yield (
@@ -165,14 +166,15 @@ def _room(plan: Findings) -> Iterator[str]:
     j = plan.proven + 1
     yield f"A_{j} is {exact(plan.gwlp[j])}, where the lower bound allows {exact(plan.bounds[j])}."
     if plan.comparison is None:
-        yield "A bound does not show that such a plan exists; compare=True searches for one."
+        yield "A bound does not show that such a plan exists;"
+        yield Message(Argument("compare", True), " searches for one.")
 
 
 def _comparison(plan: Findings) -> Iterator[str]:
     if plan.comparison is None:
         return
     found = plan.comparison.gwlp
-    if plan.effects.interactions and plan.is_outdone:
+    if plan.model.interactions and plan.is_outdone:
         yield f"A better plan for this model was found: with the same {plan.n} runs, it has a D-efficiency of"
         yield f"{percent(plan.comparison.d_efficiency)}."
         return

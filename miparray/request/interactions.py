@@ -4,10 +4,13 @@ from collections.abc import Iterable, Mapping
 from itertools import combinations
 from typing import Any
 
+from ..errors import InputError
+from ..messages import Argument
 from .checks import shown
 from .factors import Factors
 
 Pairs = tuple[tuple[int, int], ...]
+_INTERACTIONS = Argument("interactions")
 _FORMS = 'pairs of names or positions, strings such as "A:B", or "all"'
 
 
@@ -19,7 +22,7 @@ def parse_interactions(interactions: Any, factors: Factors) -> Pairs:
         return tuple(combinations(range(len(factors.names)), 2))
     entries = [interactions] if isinstance(interactions, str) else interactions
     if not isinstance(entries, Iterable) or isinstance(entries, Mapping):
-        raise ValueError(f"interactions must be {_FORMS}, got {shown(interactions)}")
+        raise InputError(_INTERACTIONS, f" must be {_FORMS}, got {shown(interactions)}", value=interactions)
     return tuple(sorted({_pair(entry, factors) for entry in entries}))
 
 
@@ -30,9 +33,8 @@ def parse_hard_to_change(hard_to_change: Any, factors: Factors) -> tuple[int, ..
     listed = [hard_to_change] if is_one else hard_to_change
     columns = tuple(sorted({factors.position(each, "hard_to_change") for each in listed}))
     if len(columns) == len(factors.names):
-        raise ValueError(
-            "hard_to_change names every factor, so that none can vary within a plot; leave one out"
-        )
+        fault = " names every factor, so that none can vary within a plot; leave one out"
+        raise InputError(Argument("hard_to_change"), fault, value=hard_to_change)
     return columns
 
 
@@ -40,17 +42,17 @@ def _pair(entry: Any, factors: Factors) -> tuple[int, int]:
     sides = _split(entry, factors) if isinstance(entry, str) else entry
     sides = list(sides) if isinstance(sides, Iterable) else [sides]
     if len(sides) != 2:
-        raise ValueError(
-            f"interactions must be a list of {_FORMS}, each of exactly two factors, got {shown(entry)}"
-        )
+        rule = f" must be a list of {_FORMS}, each of exactly two factors, got {shown(entry)}"
+        raise InputError(_INTERACTIONS, rule, value=entry)
     first, second = sorted(factors.position(side, "interactions") for side in sides)
     if first == second:
-        raise ValueError(f"interactions has {shown(entry)}, which names one factor twice; name two")
+        fault = f" has {shown(entry)}, which names one factor twice; name two"
+        raise InputError(_INTERACTIONS, fault, value=entry)
     return first, second
 
 
 def _split(text: str, factors: Factors) -> list[str]:
-    """At the colon that leaves two names, as a name may hold a colon itself."""
+    """Split at the colon that leaves two names, as a name may hold a colon itself."""
     for place in (place for place, character in enumerate(text) if character == ":"):
         sides = [text[:place], text[place + 1 :]]
         sides = [side if side in factors.names else side.strip() for side in sides]

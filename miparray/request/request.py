@@ -8,13 +8,17 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
+from ..messages import Advice, Argument, Message
 from ..runtime.arrays import IntArray, read_only
 from .blocks import brought_blocks, parse_blocks
 from .checks import flag, one_of, positive_number, shown, whole_number
 from .factors import Factors, parse_factors
+from .features import Feature
 from .forbidden import Forbidden, parse_forbidden
 from .interactions import Pairs, parse_hard_to_change, parse_interactions
 from .limits import MAX_CANDIDATES, MAX_CELLS, MAX_RUNS, MAX_VARIANCE_RATIO
+from .model import Model
 from .types import (
     Blocks,
     Criterion,
@@ -38,11 +42,11 @@ class Request:
     `resolution` is 1 when none was asked for, and `prefer_estimable` is then set. `forced` holds
     runs that must occur (possibly no rows), and `forced_blocks` their blocks if they bring any. `fixed`
     holds the leading columns of an existing plan (possibly no columns), and `fixed_blocks` its blocks
-    if it has any. `block_sizes` is empty without blocking. Interactions and factors are columns here.
+    if it has any. `block_sizes` is empty without blocking. `criteria.criteria_of` gives the ranking.
     """
 
     n: int
-    factors: Factors
+    model: Model
     resolution: int
     prefer_estimable: bool
     kmax: int | None
@@ -55,15 +59,28 @@ class Request:
     ties: Ties
     fixed_blocks: IntArray | None = None
     forced_blocks: IntArray | None = None
-    interactions: Pairs = ()
     criterion: Criterion = "aberration"
     candidates: IntArray | None = None
-    hard_to_change: tuple[int, ...] = ()
-    variance_ratio: float = 1.0
 
-    @cached_property
+    @property
+    def factors(self) -> Factors:
+        return self.model.factors
+
+    @property
     def levels(self) -> tuple[int, ...]:
-        return self.factors.levels
+        return self.model.levels
+
+    @property
+    def interactions(self) -> Pairs:
+        return self.model.interactions
+
+    @property
+    def hard_to_change(self) -> tuple[int, ...]:
+        return self.model.hard_to_change
+
+    @property
+    def variance_ratio(self) -> float:
+        return self.model.variance_ratio
 
     @property
     def m(self) -> int:
@@ -102,7 +119,23 @@ class Request:
     @property
     def needs_estimable(self) -> bool:
         """Whether only arrays that estimate the model are admissible."""
-        return bool(self.interactions) or self.criterion == "d-efficiency"
+        return not self.model.is_main_effects or self.criterion != "aberration"
+
+    @cached_property
+    def features(self) -> Feature:
+        is_present = {
+            Feature.FORCED_RUNS: len(self.forced) > 0,
+            Feature.FORBIDDEN_RUNS: bool(self.forbidden),
+            Feature.EXISTING_COLUMNS: self.fixed.size > 0,
+            Feature.CANDIDATES: self.candidates is not None,
+            Feature.BLOCKS: self.blocks > 1,
+            Feature.UNEQUAL_BLOCKS: len(set(self.block_sizes)) > 1,
+            Feature.GIVEN_BLOCKS: self.forced_blocks is not None or self.fixed_blocks is not None,
+            Feature.WHOLE_PLOTS: bool(self.hard_to_change),
+            Feature.INTERACTIONS: bool(self.interactions),
+            Feature.OTHER_TERMS: not self.model.is_factorial,
+        }
+        return Feature(sum(feature.value for feature, holds in is_present.items() if holds))
 
     def bars(self, runs: IntArray) -> NDArray[np.bool_]:
         """For each run, whether it is forbidden or no candidate.
@@ -140,15 +173,22 @@ def make_request(
     factors = parse_factors(levels)
     m = len(factors.names)
     if n * m > MAX_CELLS:
-        raise ValueError(f"n and levels give {n * m:,} cells; the limit is {MAX_CELLS:,}")
+        limit = f" give {n * m:,} cells; the limit is {MAX_CELLS:,}"
+        raise InputError(Argument("n"), " and ", Argument("levels"), limit, value=n)
     min_gr = _least_generalized_resolution(min_gr, m)
     least_resolution = 1 if resolution is None else whole_number("resolution", resolution, 1, m + 1)
     if isinstance(min_gr, float):
         least_resolution = max(least_resolution, int(min_gr))
     block_sizes = parse_blocks(blocks, n)
+    model = Model.factorial(
+        factors,
+        parse_interactions(interactions, factors),
+        parse_hard_to_change(hard_to_change, factors),
+        checked_variance_ratio(variance_ratio),
+    )
     request = Request(
         n=n,
-        factors=factors,
+        model=model,
         resolution=least_resolution,
         prefer_estimable=resolution is None,
         kmax=None if kmax is None else whole_number("kmax", kmax, 1, m),
@@ -160,17 +200,13 @@ def make_request(
         forced_blocks=brought_blocks(forced, factors, block_sizes),
         min_gr=min_gr,
         ties=one_of("ties", ties, TIE_BREAKS),
-        interactions=parse_interactions(interactions, factors),
         criterion=one_of("criterion", criterion, get_args(Criterion)),
         candidates=None if candidates is None else _distinct_candidates(candidates, factors),
-        hard_to_change=parse_hard_to_change(hard_to_change, factors),
-        variance_ratio=checked_variance_ratio(variance_ratio),
     )
     _check_forced(request)
-    if request.criterion == "d-efficiency" and request.min_gr == "max":
-        raise ValueError(
-            'min_gr="max" and criterion="d-efficiency" both ask to come first; drop one of the two'
-        )
+    if criterion != "aberration" and min_gr == "max":
+        both = Message(Argument("min_gr", min_gr), " and ", Argument("criterion", criterion))
+        raise InputError(both, " both ask to come first; drop one of the two")
     return request
 
 
@@ -180,14 +216,15 @@ def model_options(request: Request) -> dict[str, Any]:
 
 def with_model(request: Request, **given: Any) -> Request:
     """The request with these `ModelOptions`, checked, in the place of its own."""
+    if not given:
+        return request
     stated = make_request(request.n, request.factors, min_gr=request.min_gr, **model_options(request) | given)
-    return replace(request, **model_options(stated))
+    return replace(request, model=stated.model, criterion=stated.criterion)
 
 
 def with_runs_done(request: Request, runs: IntArray, blocks: IntArray | None) -> Request:
     """Force runs that cannot be undone, so that they stay even if they are forbidden by now."""
-    if len(runs) > request.n:
-        raise ValueError(f"forced has {len(runs)} runs, more than n={request.n}")
+    _check_room_for(runs, request.n)
     return replace(
         request, forced=read_only(runs), forced_blocks=None if blocks is None else read_only(blocks)
     )
@@ -196,16 +233,16 @@ def with_runs_done(request: Request, runs: IntArray, blocks: IntArray | None) ->
 def checked_variance_ratio(ratio: Any) -> float:
     is_zero = not isinstance(ratio, bool) and isinstance(ratio, int | float) and ratio == 0
     if not is_zero and positive_number("variance_ratio", ratio) > MAX_VARIANCE_RATIO:
-        raise ValueError(f"variance_ratio must be at most {MAX_VARIANCE_RATIO:,}, got {shown(ratio)}")
+        limit = f" must be at most {MAX_VARIANCE_RATIO:,}, got {shown(ratio)}"
+        raise InputError(Argument("variance_ratio"), limit, value=ratio)
     return float(ratio)
 
 
 def _distinct_candidates(candidates: Runs, factors: Factors) -> IntArray:
     runs = np.unique(factors.encode(candidates, "candidates"), axis=0)
     if not 1 <= len(runs) <= MAX_CANDIDATES:
-        raise ValueError(
-            f"candidates must have from 1 to {MAX_CANDIDATES:,} different runs, got {len(runs):,}"
-        )
+        limit = f" must have from 1 to {MAX_CANDIDATES:,} different runs, got {len(runs):,}"
+        raise InputError(Argument("candidates"), limit)
     return read_only(runs)
 
 
@@ -214,22 +251,34 @@ def _least_generalized_resolution(min_gr: Any, m: int) -> MinGR | None:
         return None
     if isinstance(min_gr, str):
         if min_gr != "max":
-            raise ValueError(f'min_gr must be a number such as 3.5, or "max", got {shown(min_gr)}')
+            rule = f' must be a number such as 3.5, or "max", got {shown(min_gr)}'
+            raise InputError(Argument("min_gr"), rule, value=min_gr)
         return "max"
     value = positive_number("min_gr", min_gr)
     if not isfinite(value) or not 1 <= value <= m + 1:
-        raise ValueError(f"min_gr must lie between 1 and {m + 1} for {m} factors, got {shown(min_gr)}")
+        rule = f" must lie between 1 and {m + 1} for {m} factors, got {shown(min_gr)}"
+        raise InputError(Argument("min_gr"), rule, value=min_gr)
     return value
 
 
+def check_distinct(runs: IntArray, argument: Argument) -> None:
+    """Refuse given runs of which one is repeated, for a request that forbids repeats."""
+    if len(np.unique(runs, axis=0)) < len(runs):
+        fault = Message(argument, " repeats a run, which ", Argument("distinct", True), " forbids")
+        raise InputError(fault, Advice("; use ", Argument("distinct", False)))
+
+
 def _check_forced(request: Request) -> None:
-    forced = request.forced
-    if len(forced) > request.n:
-        raise ValueError(
-            f"forced has {len(forced)} runs, more than n={request.n}; use n={len(forced)} or more"
-        )
-    if request.distinct and len(np.unique(forced, axis=0)) < len(forced):
-        raise ValueError("forced repeats a run, which distinct=True forbids; use distinct=False")
-    clashes = np.flatnonzero(request.forbidden.matches(forced))
+    _check_room_for(request.forced, request.n)
+    if request.distinct:
+        check_distinct(request.forced, Argument("forced"))
+    clashes = np.flatnonzero(request.forbidden.matches(request.forced))
     if len(clashes):
-        raise ValueError(f"run {clashes[0] + 1} of forced is also forbidden; drop it from one of the two")
+        run = Message(f"run {clashes[0] + 1} of ", Argument("forced"))
+        raise InputError(run, " is also forbidden; drop it from one of the two")
+
+
+def _check_room_for(forced: IntArray, n: int) -> None:
+    if len(forced) > n:
+        fault = Message(Argument("forced"), f" has {len(forced)} runs, more than ", Argument("n", n))
+        raise InputError(fault, Advice("; use ", Argument("n", len(forced)), end=" or more"))

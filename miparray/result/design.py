@@ -1,27 +1,35 @@
 """The result: an array, with its figures, its views and its file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from functools import cached_property
 from keyword import iskeyword
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from ..bounds import KnownBounds
+from ..criteria import Standing, standing_of
+from ..messages import Wording
+from ..quality.regular import regular_structure
 from ..request.factors import format_levels
 from ..request.tables import BLOCKS_LEAD
 from ..request.types import Label
 from ..runtime.atomic import PathLike, write_atomically
-from .figures import Figures
+from .generators import defining_words, generators
 from .kept import ASIDE, block_labels
+from .record import Record
 from .saved import encode, read_record
-from .summary import summary_html, summary_text
+from .steps import Step, steps_of
+from .summary import summary, summary_html
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Design(Figures):
+class Design(Record):
     """An immutable plan. Every figure is computed from `array`.
 
     Attributes
@@ -48,6 +56,71 @@ class Design(Figures):
         What its file held beside the plan, or None.
     """
 
+    @cached_property
+    def bounds(self) -> tuple[Fraction, ...]:
+        """For j from 0 to m, a lower bound on A_j given this array's shorter word counts."""
+        counts = self.counts
+        known = [self._standing.bounds.on_words(counts[1:j]).value for j in range(1, len(counts))]
+        known += [0] * (self.request.m - len(known))
+        return Fraction(1), *(Fraction(value, self.n**2) for value in known)
+
+    @property
+    def proven(self) -> int:
+        """The largest j for which no admissible array has a lexicographically smaller (A_1, ..., A_j).
+
+        Under another order of criteria, it goes no further than those before A_j are proven.
+        """
+        return self._standing.proven
+
+    @property
+    def is_gma(self) -> bool:
+        """Whether the whole pattern is proven minimal."""
+        return self._standing.is_gma
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """One entry for each word length from 1 that was minimised or is proven."""
+        return steps_of(self._standing, self.history)
+
+    @property
+    def interactions(self) -> tuple[tuple[str, str], ...]:
+        """Those of the model, as pairs of names."""
+        return tuple((self.names[one], self.names[other]) for one, other in self.model.interactions)
+
+    @property
+    def model_bound(self) -> Fraction:
+        """No plan with this A_1 has less `model_confounding`."""
+        if not self.model.interactions:
+            return Fraction(0)
+        return Fraction(self._standing.bounds.on_confounding(self.counts[1]).value, 2 * self.n**2)
+
+    @cached_property
+    def generators(self) -> tuple[str, ...]:
+        """For a regular fraction, each added factor in terms of the basic ones; otherwise empty."""
+        regular = regular_structure(self.array, self.levels)
+        return generators(regular, self.names) if regular else ()
+
+    @cached_property
+    def defining_words(self) -> tuple[str, ...]:
+        """For a regular fraction, all its words if they are at most 40, or else one for each generator."""
+        regular = regular_structure(self.array, self.levels)
+        return defining_words(regular, self.names) if regular else ()
+
+    def premises(self, longest: int) -> str:
+        """The restrictions that the bounds up to this word length rest on, in words; empty if none."""
+        return self._standing.premises(longest)
+
+    def summary(self, wording: Wording | None = None) -> str:
+        """What `print` shows. A front end gives its own `wording` for the arguments that this mentions."""
+        return summary(self, self._standing).worded(wording or Wording())
+
+    @cached_property
+    def _standing(self) -> Standing:
+        bounds, counts = KnownBounds(self.request, self.proofs, self.model_proof), self.counts
+        is_sound = all(bounds.on_words(counts[1:j]).value <= counts[j] for j in range(1, len(counts)))
+        assert is_sound, "a bound contradicts its array"
+        return standing_of(self, bounds)
+
     def rows(self) -> list[tuple[Label, ...]]:
         """The runs as tuples of labels."""
         return self.factors.decode(self.array)
@@ -62,9 +135,10 @@ class Design(Figures):
         # A column named C hides the function of that name.
         marked = "{}" if "C" in (*self.names, response) else "C({})"
         factors = [marked.format(_quoted(name)) for name in self.names]
-        interactions = [f"{factors[one]}:{factors[other]}" for one, other in self.request.interactions]
-        blocks = [marked.format("Block")] * (self.blocks is not None and not self.request.hard_to_change)
-        return f"{_quoted(response)} ~ {' + '.join([*blocks, *factors, *interactions])}"
+        terms = [term.name(factors) for term in self.model.terms]
+        if self.blocks is not None and not self.model.hard_to_change:
+            terms.insert(0, marked.format("Block"))
+        return f"{_quoted(response)} ~ {' + '.join(terms)}"
 
     def to_frame(self, *, categorical: bool = False, responses: bool = False) -> "pd.DataFrame":
         """A pandas data frame of labels, with a leading Block column (from 1) if there are blocks.
@@ -110,14 +184,14 @@ class Design(Figures):
         return self.n
 
     def __str__(self) -> str:
-        return summary_text(self)
+        return self.summary()
 
     def __repr__(self) -> str:
         levels = format_levels(self.levels)
         return f"<Design: {self.n} runs of {levels}, resolution {self.resolution}, proven={self.proven}>"
 
     def _repr_html_(self) -> str:
-        return summary_html(self)
+        return summary_html(self, self.summary())
 
 
 def load(path: PathLike) -> Design:
@@ -126,7 +200,8 @@ def load(path: PathLike) -> Design:
     The pattern is recomputed and certificates are checked again. Proofs without a certificate are
     kept only if the file is as it was written.
     """
-    return Design(**vars(read_record(path)))
+    record = read_record(path)
+    return Design(**{field.name: getattr(record, field.name) for field in fields(record)})
 
 
 def _quoted(name: str) -> str:

@@ -18,14 +18,15 @@ def generators(regular: Regular, names: Sequence[str]) -> tuple[str, ...]:
         prime, constant = regular.digits[index].prime, int(regular.constants[index])
         terms = {each: int(word[each]) for each in regular.basic if word[each]}
         if prime == 2:
-            sign = "−" * ((constant + len(terms) + 1) % 2)
+            sign = "" if (constant + len(terms)) % 2 else "−"
             lines.append(f"{labels[index]} = {sign}{_product(terms, labels) or 'I'}")
         else:
             summands = [
-                f"{factor if factor > 1 else ''}{_glue(labels) * (factor > 1)}{labels[each]}"
+                f"{factor}{_glue(labels)}{labels[each]}" if factor > 1 else labels[each]
                 for each, factor in terms.items()
             ]
-            summands += [str(constant)] * bool(constant or not terms)
+            if constant or not terms:
+                summands.append(str(constant))
             lines.append(f"{labels[index]} = {' + '.join(summands)} (mod {prime})")
     return tuple(lines)
 
@@ -63,7 +64,9 @@ def _labels(regular: Regular, names: Sequence[str]) -> list[str]:
     """A factor's name, followed for a pseudo-factor by its number."""
     columns = [digit.column for digit in regular.digits]
     return [
-        names[column] + f"[{index - columns.index(column) + 1}]" * (columns.count(column) > 1)
+        f"{names[column]}[{index - columns.index(column) + 1}]"
+        if columns.count(column) > 1
+        else names[column]
         for index, column in enumerate(columns)
     ]
 
@@ -73,4 +76,5 @@ def _glue(labels: Sequence[str]) -> str:
 
 
 def _product(powers: dict[int, int], labels: Sequence[str]) -> str:
-    return _glue(labels).join(labels[each] + f"^{power}" * (power > 1) for each, power in powers.items())
+    letters = (f"{labels[each]}^{power}" if power > 1 else labels[each] for each, power in powers.items())
+    return _glue(labels).join(letters)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..bounds import Bound
-from ..request import Request
-from ..runtime.arrays import IntArray, read_only
+from ..plans import Plan
+from ..runtime.arrays import read_only
 from .kept import Kept
 
 Key = TypeVar("Key")
@@ -45,12 +45,9 @@ class Details(Mapping[Key, Any]):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Record:
-    """See `Design` for the meaning of the fields."""
+class Record(Plan):
+    """A plan with what a search found out on the way. `Design` explains the fields."""
 
-    array: IntArray
-    request: Request
-    blocks: IntArray | None = None
     proofs: tuple[Bound, ...] = ()
     history: tuple[Improvement, ...] = ()
     notes: tuple[str, ...] = ()

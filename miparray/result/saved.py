@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from ..bounds import BY_ENUMERATION, BY_SOLVER, Bound, verify
-from ..quality.admissible import blocking_violation, model_violation, violation
-from ..quality.pattern import resolution_of, word_counts
-from ..quality.worst_case import generalized_resolution
+from ..messages import Argument, Message
+from ..plans import Plan
+from ..plans.admissible import blocking_violation, min_gr_violation, model_violation, run_violation
 from ..request import Request, make_request
 from ..request.checks import flag, shown, whole_number
 from ..request.forbidden import ANY_LEVEL, Forbidden
@@ -70,6 +70,7 @@ def encode(record: Record) -> bytes:
         "kept": record.kept and vars(record.kept),
         "history": [vars(improvement) for improvement in record.history],
         "notes": record.notes,
+        "note_parts": [_encode_parts(note) for note in record.notes if isinstance(note, Message)],
         "details": dict(record.details),
         "seconds": record.seconds,
         "interrupted": record.interrupted,
@@ -99,7 +100,7 @@ def read_record(path: PathLike) -> Record:
         return _decode(document)
     except KeyError as error:
         raise ValueError(f"{path} is damaged: the entry {error} is missing") from None
-    except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
+    except (ValueError, TypeError, IndexError, ArithmeticError, RecursionError) as error:
         raise ValueError(f"{path} is damaged: {error}") from None
 
 
@@ -115,18 +116,20 @@ def _decode(document: dict[str, Any]) -> Record:
     blocks = None if document["blocks"] is None else _integers([document["blocks"]], len(array), "blocks")[0]
     if blocks is not None and not 0 <= blocks.min() <= blocks.max() < len(array):
         raise ValueError("blocks has a number out of range")
-    notes = [str(note) for note in document["notes"]]
+    messages = {str(each): each for each in map(_decode_parts, document.get("note_parts", []))}
+    notes = [messages.get(str(note), str(note)) for note in document["notes"]]
     if flag("blocks_are_fixed", document["request"]["blocks_are_fixed"]):
         request = replace(request, fixed_blocks=blocks)
-    counts = word_counts(array, request.levels, request.ranked_length)
+    plan = Plan(array, request, blocks)
     if not intact:
         notes = [_EDITED]
     if request.forbidden.is_lost and _PREDICATE_LOST not in notes:
         notes.append(_PREDICATE_LOST)
-    if reason := violation(request, array, counts) or (
-        not intact and _edit_breach(request, array, blocks, counts)
-    ):
-        notes.append(f"The array {reason}, so its restrictions were dropped.")
+    reason = run_violation(plan)
+    if not (reason or intact):
+        reason = blocking_violation(plan) or model_violation(plan) or min_gr_violation(plan)
+    if reason:
+        notes.append(Message("The array ", reason, ", so its restrictions were dropped."))
         request, intact = make_request(len(array), request.factors), False
     proofs = [_decode_bound(entry) for entry in document["proofs"]]
     history = [
@@ -142,7 +145,7 @@ def _decode(document: dict[str, Any]) -> Record:
         array=array,
         request=request,
         blocks=blocks,
-        proofs=tuple(bound for bound in proofs if _holds(bound, request, counts, intact)),
+        proofs=tuple(bound for bound in proofs if _holds(bound, request, plan.counts, intact)),
         history=tuple(history) if intact else (),
         notes=tuple(notes),
         details=dict(document["details"]) if intact else {},
@@ -154,7 +157,7 @@ def _decode(document: dict[str, Any]) -> Record:
 
 
 def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
-    """It knew only equal blocks and aberration, and kept the blocks whenever it kept columns."""
+    """Add what version 1 lacks. It had equal blocks and aberration alone, and kept blocks with columns."""
     request = document["request"]
     added = {
         "blocks_are_fixed": bool(request["fixed_columns"]) and request["blocks"] != 1,
@@ -170,6 +173,21 @@ def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
         "model_proof": None,
         "kept": None,
     }
+
+
+def _encode_parts(note: Message) -> list[Any]:
+    """Text as it is, and each argument as a list of its name and any value. Advice becomes text."""
+    parts: list[Any] = []
+    for part in note.parts:
+        if isinstance(part, Argument):
+            parts.append([part.name, part.value] if part.has_value else [part.name])
+        else:
+            parts.append(Message(part))
+    return parts
+
+
+def _decode_parts(parts: list[Any]) -> Message:
+    return Message(*(part if isinstance(part, str) else Argument(str(part[0]), *part[1:]) for part in parts))
 
 
 def _listed(array: IntArray | None) -> list[Any] | None:
@@ -196,18 +214,6 @@ def _decode_kept(entry: dict[str, Any], array: IntArray) -> Kept:
     return Kept(
         columns, lines, leading, marks, *(flag(name, entry[name]) for name in ("is_sheet", "is_written"))
     )
-
-
-def _edit_breach(
-    request: Request, array: IntArray, blocks: IntArray | None, counts: tuple[int, ...]
-) -> str | None:
-    """The restrictions that `violation` leaves to the search."""
-    if reason := blocking_violation(request, array, blocks) or model_violation(request, array, blocks):
-        return reason
-    least, resolution = request.min_gr, resolution_of(counts)
-    if isinstance(least, float) and generalized_resolution(array, request.levels, resolution) < least - 1e-9:
-        return f"misses min_gr={least}"
-    return None
 
 
 def _decode_request(entry: dict[str, Any], factors: dict[str, list[Any]], array: IntArray) -> Request:

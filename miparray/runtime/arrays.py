@@ -1,4 +1,4 @@
-"""The array type that all layers share, and two ways to make one."""
+"""The array types that all layers share, and two ways to make an array."""
 
 from collections.abc import Sequence
 from math import prod
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 IntArray = NDArray[np.int64]
+Matrix = NDArray[np.float64]
 
 
 def read_only(array: Any) -> IntArray:

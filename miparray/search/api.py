@@ -6,8 +6,10 @@ from typing import Unpack
 
 import numpy as np
 
-from ..quality.admissible import blocking_violation, model_violation, violation
-from ..quality.pattern import word_counts
+from ..errors import InputError
+from ..messages import Advice, Argument, Message
+from ..plans import Plan
+from ..plans.admissible import blocking_violation, model_violation, run_violation
 from ..request import Request, make_request
 from ..request.blocks import sizes_of
 from ..request.checks import flag, whole_number
@@ -19,7 +21,6 @@ from ..request.request import model_options, with_model
 from ..request.tables import as_table
 from ..request.types import ArrayOptions, ForbiddenRuns, ImprovementOptions, Levels, Runs
 from ..result.design import Design
-from ..runtime.arrays import IntArray
 from .fewest import fewest_runs
 from .solving import solve
 
@@ -111,12 +112,14 @@ def mip_array(
     def request_for(size: int) -> Request:
         request = make_request(size, levels, resolution, **for_request(options))
         if find_only and request.strength == 0:
-            raise ValueError("find_only needs a resolution of at least 2 to look for, such as resolution=3")
+            example = Advice(", such as ", Argument("resolution", 3))
+            raise InputError(Argument("find_only"), " needs a resolution of at least 2 to look for", example)
         return replace(request, kmax=request.strength) if find_only else request
 
     if n is None:
         if start is not None or isinstance(options.get("blocks"), Iterable):
-            raise ValueError("start and a list of block sizes both fix the number of runs; give it as n")
+            fault = Message(Argument("start"), " and a list of block sizes both fix the number of runs")
+            raise InputError(fault, Advice("; give it as ", Argument("n")))
         levels = parse_factors(levels)
         return fewest_runs(request_for, levels, make_options(**for_search(options)))
     request = request_for(n)
@@ -146,12 +149,12 @@ def improve(
     request = with_model(design.request, **for_request(options))
     if model_options(request) != model_options(design.request):
         design = Design(design.array, request, design.blocks, kept=design.kept)
-    if request.forbidden.is_lost != (forbidden is not None):
-        raise ValueError(
-            "forbidden was a function, which the saved file could not hold; pass it to improve again"
-            if forbidden is None
-            else "forbidden is taken from the design; to change it, call mip_array with start=design"
-        )
+    if request.forbidden.is_lost and forbidden is None:
+        fault = " was a function, which the saved file could not hold; pass it to improve again"
+        raise InputError(Argument("forbidden"), fault)
+    if forbidden is not None and not request.forbidden.is_lost:
+        fault = " is taken from the design; to change it, call mip_array with start=design"
+        raise InputError(Argument("forbidden"), fault)
     if forbidden is not None:
         request = replace(request, forbidden=parse_forbidden(forbidden, request.factors))
     if kmax is not None:
@@ -160,32 +163,26 @@ def improve(
         request = replace(request, kmax=None)
     if request.prefer_estimable and not design.d_efficiency:
         request = replace(request, prefer_estimable=False)  # Gaining that could cost word counts.
-    start = _with_blocks(design)
-    better = solve(request, make_options(**for_search(options)), [start], design.proofs, design.model_proof)
+    better = solve(request, make_options(**for_search(options)), [design], design.proofs, design.model_proof)
     kept = design.kept
-    if kept and kept.is_written and sorted(_with_blocks(better).tolist()) == sorted(start.tolist()):
+    if kept and kept.is_written and _runs_in_blocks(better) == _runs_in_blocks(design):
         return replace(better, array=design.array, blocks=design.blocks, kept=kept)
     return replace(better, kept=kept and kept.for_other_runs())
 
 
-def _with_blocks(design: Design) -> IntArray:
-    return (
-        design.array
-        if design.request.blocks == 1 or design.blocks is None
-        else np.column_stack([design.array, design.blocks])
-    )
+def _runs_in_blocks(plan: Plan) -> list[list[int]]:
+    """Its runs with their blocks, in an order that does not depend on its own."""
+    if plan.request.blocks == 1 or plan.blocks is None:
+        return sorted(plan.array.tolist())
+    return sorted(np.column_stack([plan.array, plan.blocks]).tolist())
 
 
-def _checked_start(request: Request, start: Runs) -> IntArray:
-    array = request.factors.encode(start, "start")
-    counts = word_counts(array, request.levels, request.strength) if len(array) else ()
-    if reason := violation(request, array, counts) or model_violation(request, array):
-        raise ValueError(f"start {reason}")
+def _checked_start(request: Request, start: Runs) -> Plan:
+    """The start as a plan. It keeps its own blocks only if they suit the request."""
+    plan = Plan(request.factors.encode(start, "start"), request)
+    if reason := run_violation(plan) or model_violation(plan):
+        raise InputError(Argument("start"), " ", reason)
     blocks = getattr(start, "blocks", None)
-    if (
-        request.blocks == 1
-        or not isinstance(blocks, np.ndarray)
-        or blocking_violation(request, array, blocks)
-    ):
-        return array
-    return np.column_stack([array, blocks])
+    if isinstance(blocks, np.ndarray) and not blocking_violation(replace(plan, blocks=blocks)):
+        return replace(plan, blocks=blocks)
+    return plan

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from math import ceil
 
 from ..bounds import BY_SOLVER, Bound, premises, refuse_if_impossible
 from ..errors import NotFoundError
+from ..messages import Advice, Argument, Message, Part
+from ..plans import Plan
 from ..request import Request
 from ..request.factors import format_levels
 from ..request.options import Options
@@ -20,7 +23,7 @@ from .portfolio.arms import needs_exchange
 from .state import START, Search
 
 DEFAULT_EFFORT = 10.0
-_SEARCH_LONGER = "This was the default effort; time_limit=60 (--time-limit 60) searches longer."
+_SEARCH_LONGER = Message("This was the default effort; ", Argument("time_limit", 60), " searches longer.")
 
 
 def run_search(
@@ -29,7 +32,7 @@ def run_search(
     method: Callable[[Search], None],
     *,
     effort: float = DEFAULT_EFFORT,
-    starts: Iterable[IntArray] = (),
+    starts: Iterable[IntArray | Plan] = (),
     proofs: Iterable[Bound] = (),
     model_proof: Bound | None = None,
 ) -> Design:
@@ -69,7 +72,7 @@ def run_search(
 
 
 def _run_with_last_resort(search: Search, method: Callable[[Search], None]) -> None:
-    """A method that ends with nothing still returns an array, where one can simply be written down."""
+    """Run the method and, if it ends with nothing, offer an array that can simply be written down."""
     name, failure = search.options.method, None
     try:
         method(search)
@@ -82,25 +85,32 @@ def _run_with_last_resort(search: Search, method: Callable[[Search], None]) -> N
         if search.best is None and needs_exchange(search.request):
             offer_by_exchange(search)
         if name != "auto" and search.best is not None:
-            search.remarks.append(f'method="{name}" found no array, so this one was written down directly.')
+            outcome = " found no array, so this one was written down directly."
+            search.remarks.append(Message(Argument("method", name), outcome))
     if failure is not None and search.best is None:
         raise failure
 
 
 def _not_found(search: Search) -> NotFoundError:
     request, limit = search.request, search.options.time_limit
-    asked = [f"resolution {request.resolution}" * bool(request.strength), premises(request, [BY_SOLVER])]
-    asked += [
-        "an estimable model" * request.needs_estimable,
-        "these whole plots" * bool(request.hard_to_change),
-    ]
-    wanted = " and ".join(filter(None, asked)) or "the given restrictions"
-    easier = "a lower resolution" if request.strength else "fewer restrictions"
+    asked = []
+    if request.strength:
+        asked.append(f"resolution {request.resolution}")
+    if assumed := premises(request, [BY_SOLVER]):
+        asked.append(assumed)
+    if request.needs_estimable:
+        asked.append("an estimable model")
+    if request.hard_to_change:
+        asked.append("these whole plots")
+    wanted: Part = " and ".join(asked) or "the given restrictions"
+    easier: Part = "a lower resolution" if request.strength else "fewer restrictions"
     if search.least is not None:
-        wanted, easier = f"min_gr={request.min_gr}", 'min_gr="max"'
+        wanted, easier = Argument("min_gr", request.min_gr), Argument("min_gr", "max")
+    longer = Argument("time_limit", 60 if limit is None else ceil(max(10, 5 * limit)))
     return NotFoundError(
-        f"No array with {request.n} runs of {format_levels(request.levels)} and {wanted} was found "
-        f"within the budget; one may still exist. "
-        f"Try time_limit={60 if limit is None else max(10, 5 * limit):g}, "
-        f"another rng, or {easier}." + "".join(f" {remark}" for remark in search.remarks)
+        f"No array with {request.n} runs of {format_levels(request.levels)} and ",
+        wanted,
+        " was found within the budget; one may still exist.",
+        Advice(" Try ", Message(longer, ", another ", Argument("rng")), easier, end="."),
+        *(Message(" ", remark) for remark in search.remarks),
     )

@@ -12,10 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..bounds import refuse_if_impossible
+from ..errors import InputError
+from ..messages import Advice, Argument, Message, Part
 from ..model import FORMULATIONS, Formulation, Problem, Step, formulate
 from ..model.formats import lp_lines, mps_lines, solution_values
-from ..quality.admissible import model_violation, violation
-from ..quality.effects import Effects
+from ..phrases import joined
+from ..plans import Plan
+from ..plans.admissible import model_violation, run_violation
+from ..quality.confounding import confounding
 from ..quality.pattern import word_counts
 from ..request import Request, make_request
 from ..request.checks import flag, one_of, shown, whole_number
@@ -66,7 +70,8 @@ class ArrayModel:
         """Write an .mps or .lp file. The variable r_0_2_1 counts the run with the codes 0, 2, 1."""
         suffix = Path(path).suffix.lower().lstrip(".")
         if suffix not in _WRITERS:
-            raise ValueError(f'path must end in .mps or .lp, such as "model.mps", got {shown(str(path))}')
+            rule = f' must end in .mps or .lp, such as "model.mps", got {shown(str(path))}'
+            raise InputError(Argument("path"), rule, value=path)
         check_writable(path, overwrite=overwrite)
         factors = self._request.factors
         # ascii() escapes line breaks, so that no name can leave its comment.
@@ -100,7 +105,7 @@ class ArrayModel:
                     raise ValueError(f"it has the unknown run {shown(name)}")
             return self.decode(counts)
         except ValueError as error:
-            raise ValueError(f"{path} is no solution of this model: {error}") from None
+            raise InputError(f"{path} is no solution of this model: ", error.args[0]) from None
 
     def to_cvxpy(self) -> CvxpyModel:
         """The model as `(problem, counts, runs)`. Add constraints on `counts`, solve, then `decode` it."""
@@ -120,9 +125,13 @@ class ArrayModel:
             )
         whole = np.rint(values)
         if not ((whole >= 0) & (whole <= request.n)).all() or abs(values - whole).max() > _INTEGER_TOLERANCE:
-            raise ValueError(f"counts must be whole numbers from 0 to n={request.n}")
+            raise InputError(
+                Argument("counts"), " must be whole numbers from 0 to ", Argument("n", request.n)
+            )
         if (total := int(whole @ space.orbit_sizes)) != request.n:
-            raise ValueError(f"counts add up to {total} runs, but n is {request.n}")
+            raise InputError(
+                Argument("counts"), f" add up to {total} runs, but ", Argument("n"), f" is {request.n}"
+            )
         array = space.decode(whole)
         _admissible_counts(request, array, "the array of counts")
         search = Search(request, make_options(workers=1), Budget(_EFFORT_FOR_BOUNDS, timed=False), print)
@@ -133,9 +142,9 @@ class ArrayModel:
     def __repr__(self) -> str:
         request, model = self._request, self._problem.model
         objective = "the confounding within the model" if self.length is None else f"n^2 A_{self.length}"
-        aim = f"minimise {objective} ({self.formulation})" if self.formulation else "find any array"
+        task = f"minimise {objective} ({self.formulation})" if self.formulation else "find any array"
         return (
-            f"<ArrayModel: {request.n} runs, resolution {request.resolution}, {aim}; "
+            f"<ArrayModel: {request.n} runs, resolution {request.resolution}, {task}; "
             f"{model.size:,} variables, {model.matrix.shape[0]:,} rows>"
         )
 
@@ -223,7 +232,8 @@ def build_model(
     one_of("formulation", formulation, FORMULATIONS)
     columns = column_order(request.levels, order)
     if flag("find_only", find_only) and length is not None:
-        raise ValueError("length asks for a minimum, which find_only=True skips; drop one of the two")
+        clash = Message(Argument("length"), " asks for a minimum, which ", Argument("find_only", True))
+        raise InputError(clash, " skips; drop one of the two")
     for_model = bool(request.interactions) and length is None and not find_only
     if length is not None:
         length = whole_number("length", length, request.resolution, request.m)
@@ -232,22 +242,28 @@ def build_model(
     array, given = None, (0,) * request.strength
     if start is not None:
         array = request.factors.encode(start, "start")
-        given = _admissible_counts(request, array, "start")[1 : length or request.resolution]
+        given = _admissible_counts(request, array, Argument("start"))[1 : length or request.resolution]
     elif length is not None and length > request.resolution:
-        raise ValueError(
-            f"length={length} holds the shorter word counts at those of an array; pass one as start, "
-            f"or use resolution={length} to make them zero"
+        ways = (
+            Message("pass one as ", Argument("start")),
+            Message("use ", Argument("resolution", length), " to make them zero"),
+        )
+        raise InputError(
+            Argument("length", length),
+            " holds the shorter word counts at those of an array",
+            Advice("; ", *ways),
         )
     request = replace(request, kmax=length)
     refuse_if_impossible(request)
     held = None
     if request.interactions and not for_model:
-        held = 0 if array is None else Effects.of(request).confounding(array)
+        held = 0 if array is None else confounding(request.model, array)
     step = Step(given, formulation if length or for_model else None, confounding=held, for_model=for_model)
     problem = formulate(request, step, order=columns, orbit_of=orbit_of, start=array)
     if not problem.space.size:
-        causes = ["forbidden"] * bool(request.forbidden) + ["orbit_of"] * (orbit_of is not None)
-        raise ValueError(f"no run is left by {' and '.join(causes)}; exclude fewer")
+        is_given = {"forbidden": bool(request.forbidden), "orbit_of": orbit_of is not None}
+        causes = joined(" and ", (Message(Argument(name)) for name in is_given if is_given[name]))
+        raise InputError("no run is left by ", causes, "; exclude fewer")
     return ArrayModel(problem, length, step.formulation, tuple(request.levels[column] for column in columns))
 
 
@@ -271,7 +287,8 @@ def export_models(
     request = make_request(n, levels, resolution)
     chosen, count = chosen_orders(request.levels, orders)
     if count > _MOST_FILES:
-        raise ValueError(f"levels have more than {_MOST_FILES:,} orders; choose some with orders=[...]")
+        advice = Advice("; choose some with ", Argument("orders"))
+        raise InputError(Argument("levels"), f" have more than {_MOST_FILES:,} orders", advice)
     stems = [f"{prefix}_{number:0{len(str(count))}}" for number in range(1, count + 1)]
     contents = Path(f"{prefix}_toc.csv")
     endings = [f".{format}", *(["_start.sol"] if model_arguments.get("start") is not None else [])]
@@ -296,12 +313,12 @@ def export_models(
     return written
 
 
-def _admissible_counts(request: Request, array: IntArray, argument: str) -> tuple[int, ...]:
+def _admissible_counts(request: Request, array: IntArray, subject: Part) -> tuple[int, ...]:
     """n² (A_0, ..., A_m) of an array that must meet the request."""
-    counts = word_counts(array, request.levels) if len(array) == request.n else ()
-    if reason := violation(request, array, counts) or model_violation(request, array):
-        raise ValueError(f"{argument} {reason}")
-    return counts
+    plan = Plan(array, request)
+    if reason := run_violation(plan) or model_violation(plan):
+        raise InputError(subject, " ", reason)
+    return word_counts(array, request.levels)
 
 
 def _write_lines(path: PathLike, lines: Iterable[str], overwrite: bool) -> None:

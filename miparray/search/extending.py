@@ -1,6 +1,5 @@
 """The public functions that add factors, runs or blocks to a plan, and leave the rest of it as it is."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,10 +7,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ..errors import InfeasibleError
-from ..quality.effects import Effects, term_name
-from ..quality.terms import inestimable_terms
-from ..request import Request, make_request
+from ..errors import ExplainedError, InputError
+from ..messages import Argument, Message, Part
+from ..phrases import first_few
+from ..plans import Plan
+from ..quality.terms import TermFit
+from ..request import make_request
 from ..request.blocks import parse_blocks, sizes_of
 from ..request.checks import flag, whole_number
 from ..request.factors import Factors, default_names, parse_factors
@@ -19,12 +20,11 @@ from ..request.forbidden import Forbidden
 from ..request.forwarding import for_request, for_search, forwards_options
 from ..request.limits import MAX_RUNS
 from ..request.options import make_options
-from ..request.request import model_options, with_runs_done
+from ..request.request import check_distinct, model_options, with_runs_done
 from ..request.tables import Table, as_table
 from ..request.types import Blocks, ExtensionOptions, Levels, Runs
 from ..result.design import Design
 from ..result.kept import ASIDE, Kept, Line
-from ..runtime.arrays import read_only
 from .solving import solve
 
 _MOST_TERMS_NAMED = 10
@@ -32,16 +32,19 @@ _MOST_TERMS_NAMED = 10
 
 @contextmanager
 def _sizes_beside(old: int | None) -> Iterator[None]:
-    """Errors give n for the whole plan. Here it counts the runs beside the `old` ones, or is no argument."""
+    """Restate n in errors: here it counts the runs beside the `old` ones or, for None, is no argument."""
 
-    def restated(size: re.Match[str]) -> str:
-        total = int(size[1])
-        return f"{total} runs" if old is None else f"n={total - old} ({total} runs in all)"
+    def restated(argument: Argument) -> Part:
+        if argument.name != "n" or not isinstance(total := argument.value, int):
+            return argument
+        if old is None:
+            return f"{total} runs"
+        return Message(Argument("n", total - old), f" ({total} runs in all)")
 
     try:
         yield
-    except (ValueError, InfeasibleError) as error:
-        error.args = (re.sub(r"\bn=([0-9]+)", restated, str(error)),)
+    except ExplainedError as error:
+        error.args = (error.message.restated(restated),)
         raise
 
 
@@ -104,15 +107,14 @@ def add_runs(
             blocks = n // sizes[-1]
         sizes += (blocks is not None and parse_blocks(blocks, n)) or [n]
     elif blocks is not None:
-        raise ValueError(
-            "blocks splits the new runs into new blocks, which new_block=False forbids; drop one"
-        )
+        clash = Message(Argument("blocks"), " splits the new runs into new blocks, which ")
+        raise InputError(clash, Argument("new_block", False), " forbids; drop one")
     else:
         sizes[-1] += n
     with _sizes_beside(old):
         request = make_request(old + n, table.factors, resolution, blocks=sizes, **goals)
-        if request.distinct and len(np.unique(table.array, axis=0)) < old:
-            raise ValueError("design repeats a run, which distinct=True forbids; use distinct=False")
+        if request.distinct:
+            check_distinct(table.array, Argument("design"))
         done = np.zeros(old, np.int64) if table.blocks is None else table.blocks
         request = with_runs_done(request, table.array, done if request.blocks > 1 else None)
         longer = solve(request, make_options(**for_search(options)))
@@ -135,12 +137,13 @@ def add_blocks(design: Runs, blocks: Blocks, **options: Unpack[ExtensionOptions]
     goals = _model_of(design) | for_request(options)
     request = make_request(len(table.array), table.factors, fixed=table.array, blocks=blocks, **goals)
     if request.blocks == 1:
-        raise ValueError("blocks must be 2 or more")
+        raise InputError(Argument("blocks"), " must be 2 or more", value=blocks)
     if request.bars(table.array).any() or (
         request.distinct and len(np.unique(table.array, axis=0)) < request.n
     ):
-        raise ValueError(
-            "design has a run that forbidden, candidates or distinct rules out, and its runs stay as they are"
+        rules = Message(Argument("forbidden"), ", ", Argument("candidates"), " or ", Argument("distinct"))
+        raise InputError(
+            Argument("design"), " has a run that ", rules, " rules out, and its runs stay as they are"
         )
     kept = _kept_of(design)
     if kept and kept.is_sheet and not kept.has_responses:  # Its order of work has yet to follow the blocks.
@@ -156,7 +159,8 @@ def joint_factors(old: Factors, levels: Levels) -> Factors:
         spare = default_names(len(old.names) + len(names)) + default_names(2 * len(names) + 1_000)
         names = tuple(name for name in dict.fromkeys(spare) if name not in old.names)[: len(names)]
     if clash := set(names) & set(old.names):
-        raise ValueError(f"levels names the factor {min(clash)!r}, which the design has already; rename it")
+        fault = f" names the factor {min(clash)!r}, which the design has already; rename it"
+        raise InputError(Argument("levels"), fault)
     return parse_factors(dict(zip(old.names + names, old.labels + new.labels, strict=True)))
 
 
@@ -169,7 +173,8 @@ def _restrictions_of(design: Runs, options: Mapping[str, object]) -> dict[str, A
         return {}
     forbidden: Forbidden = design.request.forbidden
     if forbidden.is_lost and "forbidden" not in options:
-        raise ValueError("forbidden was a function, which the saved file could not hold; pass it again")
+        fault = " was a function, which the saved file could not hold; pass it again"
+        raise InputError(Argument("forbidden"), fault)
     return {"forbidden": forbidden, "candidates": design.request.candidates}
 
 
@@ -182,13 +187,10 @@ def _kept_of(design: Runs) -> Kept | None:
 
 
 def _gains(table: Table, longer: Design) -> str:
-    request: Request = longer.request
-    old, effects = len(table.array), Effects.of(request)
-    shorter = replace(
-        request, n=old, block_sizes=tuple(sizes_of(table.blocks) or ()), forced=read_only(table.array[:0])
-    )
-    before, gains = Design(table.array, shorter, table.blocks), []
-    length, cost = min(before.resolution, longer.resolution), ""
+    """A sentence on what the new runs gain, and on what they cost in word counts."""
+    old, request = len(table.array), longer.request
+    before = Plan(table.array, replace(request, n=old), table.blocks)
+    length, gains, cost = min(before.resolution, longer.resolution), [], ""
     if length <= request.m and before.gwlp[length] != longer.gwlp[length]:
         change = f"A_{length} goes from {float(before.gwlp[length]):.4g} to {float(longer.gwlp[length]):.4g}"
         if before.resolution != longer.resolution:
@@ -197,10 +199,13 @@ def _gains(table: Table, longer: Design) -> str:
             gains.append(change)
         else:
             cost = f" In exchange, {change}."
-    lost = [set(inestimable_terms(effects, each.array, each.blocks)) for each in (before, longer)]
-    if won := [term_name(term, longer.names) for term in effects.terms if term in lost[0] - lost[1]]:
-        more = f" and {len(won) - _MOST_TERMS_NAMED} more" * (len(won) > _MOST_TERMS_NAMED)
-        gains.append(f"{', '.join(won[:_MOST_TERMS_NAMED])}{more} can now be estimated")
+    was_lost, is_lost = (
+        TermFit(request.model, each.array, each.blocks).dependencies for each in (before, longer)
+    )
+    if won := [
+        name for term, name in request.model.names.items() if term in was_lost and term not in is_lost
+    ]:
+        gains.append(f"{first_few(won, _MOST_TERMS_NAMED)} can now be estimated")
     if before.d_efficiency and longer.d_efficiency:
         ratio = before.d_efficiency * old / (longer.d_efficiency * longer.n)
         gains.append(f"standard errors fall to about {ratio**0.5:.0%} of what they were")

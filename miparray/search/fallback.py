@@ -5,6 +5,7 @@ from math import gcd, lcm, prod
 
 import numpy as np
 
+from ..plans import Plan
 from ..request import Request
 from ..runtime.arrays import IntArray
 from .repair import Repair
@@ -22,8 +23,8 @@ def offer_plain_array(search: Search) -> None:
         search.offer(array, PLAIN)
 
 
-def _plain_arrays(request: Request, rng: np.random.Generator) -> Iterator[IntArray]:
-    """The likelier to be good comes first. Blocks, if any, are the last column."""
+def _plain_arrays(request: Request, rng: np.random.Generator) -> Iterator[Plan]:
+    """Yield such plans, the one that is likelier to be good first."""
     n, new_size = request.n, prod(request.levels[request.fixed.shape[1] :])
     if request.candidates is not None or request.hard_to_change or request.fixed.shape[1] == request.m:
         return
@@ -41,7 +42,7 @@ def _plain_arrays(request: Request, rng: np.random.Generator) -> Iterator[IntArr
         yield _cycled(request)
 
 
-def _cycled(request: Request) -> IntArray:
+def _cycled(request: Request) -> Plan:
     """The full factorial of the new factors, over and over, in an order that is balanced at every length.
 
     Each column counts through its levels, and skips one whenever it would repeat itself together with
@@ -75,11 +76,11 @@ def _shuffled(request: Request, blocks: IntArray, rng: np.random.Generator) -> I
 
 
 def _plain_blocks(request: Request) -> IntArray:
-    """One after another, behind those that the forced runs bring."""
+    """The block of each run: those that the forced runs bring, and then one block after another."""
     given = np.zeros(0, np.int64) if request.forced_blocks is None else request.forced_blocks
     room = (request.block_sizes or (request.n,)) - np.bincount(given, minlength=request.blocks)
     return np.concatenate([given, np.arange(request.blocks).repeat(room)])
 
 
-def _with_blocks(request: Request, array: IntArray, blocks: IntArray) -> IntArray:
-    return np.column_stack([array, blocks]) if request.blocks > 1 else array
+def _with_blocks(request: Request, array: IntArray, blocks: IntArray) -> Plan:
+    return Plan(array, request, blocks if request.blocks > 1 else None)

@@ -12,7 +12,8 @@ from ..bounds.model_size import least_runs
 from ..constructions import recipes
 from ..constructions.fields import factorisation
 from ..errors import InfeasibleError, NotFoundError
-from ..quality.effects import Effects
+from ..messages import Advice, Argument, Message
+from ..phrases import first_few
 from ..request import Request
 from ..request.factors import Factors
 from ..request.limits import MAX_CELLS, MAX_RUNS
@@ -39,7 +40,7 @@ def fewest_runs(request_for: Callable[[int], Request], factors: Factors, options
     # Without a resolution, the goal is to estimate the model.
     least = least_runs(largest)
     if largest.prefer_estimable:
-        least = max(least, Effects.of(largest).runs_needed(largest.blocks))
+        least = max(least, largest.model.runs_needed(largest.blocks))
     sizes = takewhile(lambda n: n <= most, passing_sizes(factors.levels, largest.strength, least))
     trials = _Trials(lambda n: replace(request_for(n), forbidden=largest.forbidden), options, budget)
     found = trials.first_pass(sizes)
@@ -51,8 +52,7 @@ def fewest_runs(request_for: Callable[[int], Request], factors: Factors, options
             break
     if options.time_limit is not None:
         options = replace(options, time_limit=max(budget.left, _MOMENT))
-    start = found.array if found.blocks is None else np.column_stack([found.array, found.blocks])
-    design = solve(request_for(found.n), options, [start])
+    design = solve(request_for(found.n), options, [found])
     return replace(design, notes=(*design.notes, _note([n for n in trials.open if n < found.n])))
 
 
@@ -77,9 +77,13 @@ class _Trials:
         if self._refusals and not self.open:
             raise self._refusals[-1]
         raise NotFoundError(
-            "No plan was found at any size tried, within the "
-            f"limit of {MAX_RUNS:,} runs; one may still exist. Try a lower "
-            "resolution, or give n and a time_limit."
+            f"No plan was found at any size tried, within the limit of {MAX_RUNS:,} runs; one may still exist.",
+            Advice(
+                " Try ",
+                "a lower resolution",
+                Message("give ", Argument("n"), " and a ", Argument("time_limit")),
+                end=".",
+            ),
         )
 
     def attempt(self, n: int, effort: float) -> Design | None:
@@ -116,8 +120,7 @@ def _is_likely(request: Request) -> bool:
 def _note(open_sizes: list[int]) -> str:
     if not open_sizes:
         return "These are the fewest runs possible: every smaller number is ruled out."
-    listed = ", ".join(map(str, open_sizes[:_MOST_SIZES_NAMED]))
-    listed += f" and {len(open_sizes) - _MOST_SIZES_NAMED} more" * (len(open_sizes) > _MOST_SIZES_NAMED)
+    listed = first_few(list(map(str, open_sizes)), _MOST_SIZES_NAMED)
     return (
         "These are the fewest runs for which a plan was found. Smaller "
         f"sizes that are not ruled out: {listed}."

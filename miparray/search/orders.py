@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from math import factorial, prod
 
+from ..errors import InputError
+from ..messages import Argument, Message
 from ..request.checks import shown
 from ..request.factors import parse_factors
 from ..request.types import Levels
@@ -31,9 +33,9 @@ def column_order(levels: Sequence[int], order: Levels | None, argument: str = "o
     """The columns in the sequence of a level order; like factors keep theirs. None changes nothing."""
     wanted = levels if order is None else parse_factors(order, argument).levels
     if sorted(wanted) != sorted(levels):
-        raise ValueError(
-            f"{argument} must rearrange the level counts, as {shown(list(levels)[::-1])} does, "
-            f"got {shown(order)}"
+        raise InputError(
+            argument if isinstance(argument, Message) else Argument(argument),
+            f" must rearrange the level counts, as {shown(list(levels)[::-1])} does, got {shown(order)}",
         )
     columns = {s: iter([column for column, own in enumerate(levels) if own == s]) for s in set(levels)}
     return tuple(next(columns[s]) for s in wanted)
@@ -47,5 +49,7 @@ def chosen_orders(
         return level_orders(levels), order_count(levels)
     listed = list(orders) if isinstance(orders, Iterable) and not isinstance(orders, str) else []
     if not listed:
-        raise ValueError(f"orders must be a list of level orders, such as [{shown(list(levels))}]")
+        raise InputError(
+            Argument("orders"), f" must be a list of level orders, such as [{shown(list(levels))}]"
+        )
     return [tuple(levels[c] for c in column_order(levels, order, "orders")) for order in listed], len(listed)

@@ -9,15 +9,19 @@ from random import Random
 import numpy as np
 
 from ..constructions import Parent
+from ..errors import InputError
 from ..heuristics.columns.selection import choose_columns, steep_weights
+from ..messages import Argument
 from ..request import make_request
 from ..request.factors import Factors, format_levels, parse_factors
+from ..request.model import Model
 from ..request.options import make_options
 from ..request.tables import as_table
 from ..request.types import Levels, Progress, Runs, Seed, Ties
 from ..result.design import Design
 from .driver import run_search
-from .portfolio.translation import Translation
+from .portfolio.encoding import Encoding
+from .portfolio.tasks import current_task
 from .state import Search
 
 _EFFORT = 2.0
@@ -55,9 +59,9 @@ def select_columns(
     table, factors = as_table(array), parse_factors(levels)
     have, need = Counter(table.factors.levels), Counter(factors.levels)
     if need - have:
-        raise ValueError(
-            f"levels asks for {format_levels(factors.levels)}, "
-            f"but array has only {format_levels(have.elements())}"
+        raise InputError(
+            Argument("levels"),
+            f" asks for {format_levels(factors.levels)}, but array has only {format_levels(have.elements())}",
         )
     last = len(factors.names) if kmax is None else kmax
     request = make_request(len(table.array), factors, 1, kmax=last, ties=ties)
@@ -65,16 +69,16 @@ def select_columns(
     choices = prod(comb(have[s], count) for s, count in need.items())
 
     def backward_search(search: Search) -> None:
-        translation, random = Translation.of(request, whole=True), Random(search.options.seed)
+        encoding, random = Encoding.of(request, whole=True), Random(search.options.seed)
         for attempt in range(_LEAST_ATTEMPTS + choices):
-            aim = translation.aim(search, ())
-            weights = steep_weights(translation.problem, aim, random)
-            chosen, trial = choose_columns(translation.problem, parent, weights, aim, random, 1 + attempt % 4)
-            columns = chosen[translation.order.argsort()]
+            task = current_task(search, encoding.problem)
+            weights = steep_weights(encoding.problem, task, random)
+            chosen, trial = choose_columns(encoding.problem, parent, weights, task, random, 1 + attempt % 4)
+            columns = chosen[encoding.order.argsort()]
             for s in need:
                 alike = np.equal(factors.levels, s)
                 columns[alike] = np.sort(columns[alike])
-            search.budget.spend(trial.effort + translation.problem.key_seconds + 3e-4)
+            search.budget.spend(trial.effort + encoding.problem.key_seconds + 3e-4)
             search.offer(table.array[:, columns], "column selection", details={"columns": columns.tolist()})
             if attempt >= _LEAST_ATTEMPTS:
                 search.tighten()
@@ -88,5 +92,8 @@ def select_columns(
         own = table.factors
         factors = Factors(tuple(own.names[c] for c in columns), tuple(own.labels[c] for c in columns))
     return replace(
-        design, array=table.array[:, columns], blocks=table.blocks, request=replace(request, factors=factors)
+        design,
+        array=table.array[:, columns],
+        blocks=table.blocks,
+        request=replace(request, model=Model.factorial(factors)),
     )

@@ -8,9 +8,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..bounds import BY_SOLVER, Bound, best_bound, counting_bound, infeasible_error, plain_model_bound
+from ..bounds import BY_SOLVER, Bound, KnownBounds, best_bound, infeasible_error
+from ..criteria import Ranking
 from ..heuristics.swaps.blocking import assign_blocks
-from ..quality.admissible import blocking_violation, violation
+from ..plans import Plan
+from ..plans.admissible import blocking_violation, min_gr_violation, model_violation, run_violation
+from ..plans.run_order import rows_of, standard_order
 from ..request import Request
 from ..request.options import Options
 from ..result.design import Design
@@ -18,8 +21,7 @@ from ..result.record import Improvement
 from ..runtime import clock, ctrl_c
 from ..runtime.arrays import IntArray
 from ..runtime.budget import Budget
-from .notes import notes_for
-from .ranking import Candidate, rows_of
+from .offer import Offer, notes_on
 
 START = "start"
 _SECONDS_BETWEEN_CHECKPOINTS = 2.0
@@ -29,8 +31,8 @@ _log = logging.getLogger("miparray")
 class Search:
     """The state of one call. Use it from one thread only.
 
-    `best` is the array that would be returned. `least` has the least aberration, regardless of the
-    blocks' words, D-efficiency and `min_gr`; proofs are about it. Usually the two are the same.
+    `best` is the array that would be returned. `least` is the best by the criteria that proofs are
+    about, whatever the others say. Usually the two are the same.
     """
 
     def __init__(
@@ -40,13 +42,13 @@ class Search:
         self.options = options
         self.budget = budget
         self.rng = np.random.default_rng(options.seed)
-        self.best: Candidate | None = None
-        self.least: Candidate | None = None
+        self.ranking = Ranking(request)
+        self.bounds = KnownBounds(request)
+        self.best: Offer | None = None
+        self.least: Offer | None = None
         self.remarks: list[str] = []
-        self._start: Candidate | None = None
+        self._start: Offer | None = None
         self._show = show
-        self._bounds: dict[tuple[int, ...], Bound] = {}
-        self._model_bounds: dict[int, Bound] = {}
         self._tightened: dict[tuple[int, ...], float] = {}
         self._history: list[Improvement] = []
         self._started = clock.now()
@@ -55,70 +57,48 @@ class Search:
 
     def offer(
         self,
-        array: IntArray,
+        runs: IntArray | Plan,
         source: str,
         *,
         score: tuple[Any, ...] = (),
         details: Mapping[str, Any] | None = None,
     ) -> bool:
-        """Check an array in exact integers and keep it if it is admissible and the best so far.
+        """Check an array or a plan in exact integers, and keep it if it is admissible and the best so far.
 
-        With blocks, the array may bring them as one more column; otherwise they are chosen here.
+        If the request has blocks and the runs bring none, they are chosen here.
         """
-        request = self.request
-        array = np.ascontiguousarray(array, dtype=np.int64)
-        blocks = None
-        if request.blocks > 1 and array.shape[1] > request.m:
-            array, blocks = np.ascontiguousarray(array[:, :-1]), array[:, -1]
-        if request.fixed_blocks is not None:
-            blocks = request.fixed_blocks
-        candidate = Candidate(request, array, source, blocks, score, details or {})
-        assert array.min() >= 0 and (array < request.levels).all(), f"{source} gave invalid codes"
-        if violation(request, array, candidate.counts):
+        offer = self._admissible(runs, source, score, details or {})
+        if offer is None:
             return False
-        if request.blocks > 1 and blocks is None:
-            candidate = replace(candidate, blocks=self._blocks_for(array))
-        if blocking_violation(request, array, candidate.blocks):
-            return False
-        if request.needs_estimable and candidate.efficiency == 0:
-            return False
-        if self.least is None or candidate.aberration < self.least.aberration:
-            self.least = candidate
-            self._drop_contradicted_bounds(candidate)
-        if not (self.best is None or candidate.beats(self.best)) or not candidate.meets_min_gr:
+        if self.least is None or self.ranking.aberration(offer) < self.ranking.aberration(self.least):
+            self.least = offer
+            self.bounds.drop_contradicted(offer.counts[1:], offer.confounding_count)
+        if not self._beats_best(offer) or min_gr_violation(offer):
             return False
         if source == START:
-            self._start = candidate
-        elif self._start and candidate.rank == self._start.rank and candidate.counts > self._start.counts:
-            return False  # A better tie must not cost the caller any of the longer word counts.
-        self.best, efficiency = candidate, candidate.efficiency if request.needs_estimable else None
-        self._history.append(Improvement(self.seconds, source, candidate.counts, efficiency))
-        self._unsaved = True
+            self._start = offer
+        self.best, self._unsaved = offer, True
+        efficiency = round(offer.d_efficiency / 100, 10) if self.request.needs_estimable else None
+        self._history.append(Improvement(self.seconds, source, offer.counts, efficiency))
         self.report()
         return True
 
     def bound(self, given: Sequence[int]) -> Bound:
         """The best known bound on the word count that follows these n² (A_1, ..., A_(j−1))."""
-        key = tuple(given)
-        if key not in self._bounds:
-            self._bounds[key] = counting_bound(self.request, key)
-        return self._bounds[key]
+        return self.bounds.on_words(given)
 
     def add_bound(self, bound: Bound) -> None:
         """Record a bound that is valid for the full problem. Raises if it refutes the request."""
         if bound.length <= self.request.strength and not any(bound.given) and bound.value > 0:
             self.refute(f"no array of strength {bound.length} exists (proof: {bound.kind})", bound.kind)
-        if bound.value > self.bound(bound.given).value:
-            self._bounds[bound.given] = bound
-            self._unsaved = True
+        self._unsaved |= self.bounds.add_on_words(bound)
 
     def model_bound(self, imbalance: int) -> Bound:
         """The best known bound on the confounding within the model, given n² A_1."""
-        return self._model_bounds.get(imbalance) or plain_model_bound(imbalance)
+        return self.bounds.on_confounding(imbalance)
 
     def add_model_bound(self, bound: Bound) -> None:
-        if bound.value > self.model_bound(*bound.given).value:
-            self._model_bounds[bound.given[0]], self._unsaved = bound, True
+        self._unsaved |= self.bounds.add_on_confounding(bound)
 
     def refute(self, reason: str, kind: str = BY_SOLVER) -> NoReturn:
         """End the search with a proof that no array is admissible. Its kind says what it rests on."""
@@ -152,30 +132,18 @@ class Search:
     @property
     def finished(self) -> bool:
         """Whether nothing that was asked for can be improved, ties apart."""
-        best, least, request = self.best, self.least, self.request
-        if best is None or least is None:
-            return False
-        if request.criterion == "d-efficiency" and not (best.efficiency_proof and best.efficiency == 1):
-            return bool(best.efficiency_proof) or request.find_only
-        if best.is_blocking_open:
-            return False
-        if request.find_only:
-            return not best.lacks_estimability
-        if request.min_gr == "max" and best.gr_is_below_its_bound:
-            return False
-        is_proven = self.open_length is None and not self.is_model_open
-        return is_proven and best.aberration == least.aberration and not best.lacks_estimability
+        return self.best is not None and self.ranking.is_settled(self.best, self.bounds)
 
     @property
     def is_model_open(self) -> bool:
         """Whether the confounding within the model of `least` is above its bound."""
         least = self.least
-        return least is not None and least.confounding > self.model_bound(least.counts[1]).value
+        return least is not None and least.confounding_count > self.model_bound(least.counts[1]).value
 
     @property
     def seeks_proofs(self) -> bool:
-        """Word counts cannot be proven behind a D-efficiency that is not."""
-        return self.request.criterion == "aberration" or (self.best is not None and self.best.efficiency == 1)
+        """Whether bounds on the word counts can say anything of the best plan."""
+        return self.ranking.is_led_by_words(self.best)
 
     @property
     def running(self) -> bool:
@@ -207,32 +175,51 @@ class Search:
     def design(self, *, interrupted: bool = False) -> Design:
         best = self.best
         assert best is not None and self.least is not None
-        order = best.presentation_order
-        prefixes = [best.counts[1:length] for length in range(1, len(best.counts))]
-        proofs = [self._bounds[given] for given in prefixes if given in self._bounds]
-        if best.confounding > self.least.confounding:  # A solver holds that at the least so far.
+        order, proofs = standard_order(best), self.bounds.proofs(best.counts[1:])
+        if best.confounding_count > self.least.confounding_count:  # A solver holds that at the least so far.
             proofs = [bound for bound in proofs if bound.kind != BY_SOLVER]
         return Design(
             array=best.array[order],
             request=self.request,
             blocks=None if best.blocks is None else best.blocks[order],
             proofs=tuple(proofs),
-            model_proof=self._model_bounds.get(best.counts[1]),
+            model_proof=self.bounds.model_proof(best.counts[1]),
             history=tuple(self._history),
-            notes=(*notes_for(best, self.least), *self.remarks),
+            notes=(*notes_on(best, self.least, self.ranking), *self.remarks),
             details=best.details,
             seconds=self.seconds,
             interrupted=interrupted,
         )
 
-    def _drop_contradicted_bounds(self, candidate: Candidate) -> None:
-        """A solver's bound rests on its tolerances, and an exactly counted array outranks it."""
-        for given, bound in list(self._bounds.items()):
-            applies = bound.kind == BY_SOLVER and candidate.counts[1 : bound.length] == given
-            if applies and candidate.counts[bound.length] < bound.value:
-                del self._bounds[given]
-        if candidate.confounding < self.model_bound(candidate.counts[1]).value:
-            self._model_bounds.pop(candidate.counts[1], None)
+    def _admissible(
+        self, runs: IntArray | Plan, source: str, score: tuple[Any, ...], details: Mapping[str, Any]
+    ) -> Offer | None:
+        """The runs as a plan for this request, with blocks if it has any; None if they break a restriction."""
+        request = self.request
+        array = np.ascontiguousarray(runs.array if isinstance(runs, Plan) else runs, dtype=np.int64)
+        assert array.shape[1] == request.m, f"{source} gave {array.shape[1]} columns for {request.m} factors"
+        assert array.min() >= 0 and (array < request.levels).all(), f"{source} gave invalid codes"
+        blocks = request.fixed_blocks
+        if blocks is None and request.blocks > 1 and isinstance(runs, Plan):
+            blocks = runs.blocks
+        offer = Offer(array, request, blocks, source, score, details)
+        if run_violation(offer):
+            return None
+        if blocks is None and request.blocks > 1:
+            offer = replace(offer, blocks=self._blocks_for(array))
+        return None if blocking_violation(offer) or model_violation(offer) else offer
+
+    def _beats_best(self, offer: Offer) -> bool:
+        best, start, rank = self.best, self._start, self.ranking.rank
+        if best is None:
+            return True
+        if offer.score != best.score:
+            return offer.score < best.score
+        if not self.ranking.won_by(offer, best):
+            return False
+        # A better tie must not cost the caller any of the longer word counts.
+        is_tied_with_start = start and (offer.score, rank(offer)) == (start.score, rank(start))
+        return offer.source == START or not (start and is_tied_with_start and offer.counts > start.counts)
 
     def _blocks_for(self, array: IntArray) -> IntArray:
         request, given = self.request, np.full(len(array), -1)
@@ -248,23 +235,13 @@ class Search:
     def _open_prefix(self, past_kmax: bool = False) -> tuple[int, ...] | None:
         if self.least is None:
             return (0,) * max(0, self.request.strength - 1)
-        words = self.least.counts[1:] if past_kmax else self.least.words
-        for index, count in enumerate(words):
-            if count and count > self.bound(words[:index]).value:
-                return words[:index]
-        return None
+        counts = self.least.counts[1:] if past_kmax else self.least.minimised_counts
+        met = self.bounds.met_length(counts)
+        return counts[:met] if met < len(counts) else None
 
     def _status(self) -> str:
-        if self.best is None:
-            return "looking for an array" + f" of resolution {self.request.resolution}" * bool(
-                self.request.strength
-            )
-        if self.request.criterion == "d-efficiency":
-            return f"D-efficiency {self.best.efficiency:.2%}"
-        words, scale = self.best.words, self.request.n**2
-        parts = [
-            f"A_{index + 1} = {count / scale:.4g} (bound {self.bound(words[:index]).value / scale:.4g})"
-            for index, count in enumerate(words)
-            if count
-        ]
-        return ", ".join(parts[:3]) or f"strength {len(words)}"
+        if self.best is not None:
+            return self.ranking.status(self.best, self.bounds)
+        if self.request.strength:
+            return f"looking for an array of resolution {self.request.resolution}"
+        return "looking for an array"

@@ -13,10 +13,10 @@ from miparray.heuristics.codes.groups import regular_groups
 from miparray.heuristics.codes.quasi_cyclic import longest_union
 from miparray.heuristics.codes.search import CodeSearch
 from miparray.heuristics.codes.unions import UnionSearch
-from miparray.heuristics.trials import Aim
+from miparray.heuristics.trials import Task
 from miparray.quality.regular import regular_structure
 from miparray.request import make_request
-from miparray.search.portfolio.translation import Translation
+from miparray.search.portfolio.encoding import Encoding
 
 SHAPES = [
     (64, "2^20", 1),
@@ -33,29 +33,29 @@ SHAPES = [
 
 @pytest.mark.parametrize(("n", "levels", "blocks"), SHAPES)
 def test_the_key_from_one_run_is_that_of_all_pairs(n, levels, blocks):
-    problem = Translation.of(make_request(n, levels, kmax=5, blocks=blocks)).problem
+    problem = Encoding.of(make_request(n, levels, kmax=5, blocks=blocks)).problem
     groups = regular_groups(n, problem.levels)
     assert groups
-    rng, aim = Random(0), Aim(resolution=4, focus=4, last=5, goal=(), most_seconds=0.002)
+    rng, task = Random(0), Task(resolution=4, open_length=4, last_length=5, goal=(), most_seconds=0.002)
     for group in groups + [None] * (levels[:2] == "2^" and " " not in levels and n != 96):
         search = CodeSearch(problem, group)
         for _ in range(12):
-            trial = search.attempt(search.plan(aim, rng, None), aim, rng, 1)
+            trial = search.attempt(search.draw_settings(task, rng, None), task, rng, 1)
             assert trial.key == problem.key(trial.array)
 
 
 def union_trials(n, m, resolution, count):
-    problem = Translation.of(make_request(n, f"2^{m}", kmax=resolution + 1)).problem
+    problem = Encoding.of(make_request(n, f"2^{m}", kmax=resolution + 1)).problem
     search = UnionSearch(CodeSearch(problem, regular_groups(n, problem.levels)[0]))
-    rng, aim = Random(0), Aim(resolution, resolution, resolution + 1, goal=(), most_seconds=0.01)
-    return problem, [search.attempt(search.plan(aim, rng, None), aim, rng, 1) for _ in range(count)]
+    rng, task = Random(0), Task(resolution, resolution, resolution + 1, goal=(), most_seconds=0.01)
+    return problem, [search.attempt(search.draw_settings(task, rng, None), task, rng, 1) for _ in range(count)]
 
 
 @pytest.mark.parametrize(("n", "m", "resolution"), [(256, 24, 4), (256, 250, 3), (512, 25, 6)])
 def test_a_union_of_orbits_gives_the_array_of_its_key(n, m, resolution):
     problem, trials = union_trials(n, m, resolution, 6)
     assert all(trial.array.shape == (n, m) and trial.key == problem.key(trial.array) for trial in trials)
-    assert any(trial.plan.is_folded for trial in trials) == (resolution == 6)
+    assert any(trial.settings.is_folded for trial in trials) == (resolution == 6)
 
 
 @pytest.mark.parametrize(("n", "m", "resolution", "catalogue"), [(256, 58, 4, 2534), (1024, 32, 5, 231)])

@@ -13,7 +13,7 @@ from miparray.heuristics.columns.hadamard_walk import HadamardWalk
 from miparray.heuristics.columns.overshoot import OvershootSearch
 from miparray.heuristics.columns.selection import ProjectionSearch
 from miparray.heuristics.columns.stacking import StackSearch
-from miparray.heuristics.criteria import REPEATS, Criterion
+from miparray.criteria.pair_sums import REPEATS, PairSum
 from miparray.heuristics.problem import Problem
 from miparray.heuristics.swaps.entries import SwapSearch
 from miparray.heuristics.swaps.margins import MarginSearch
@@ -21,9 +21,9 @@ from miparray.heuristics.symmetry.drawing import draw_symmetry
 from miparray.heuristics.symmetry.orbits import OrbitSearch
 from miparray.heuristics.symmetry.representatives import RepresentativeSearch
 from miparray.heuristics.symmetry.small_groups import group_of, shapes_of_order
-from miparray.heuristics.trials import Aim
+from miparray.heuristics.trials import Task
 
-CRITERIA = (Criterion(1), Criterion(2), Criterion(3), Criterion(4), REPEATS)
+CRITERIA = (PairSum(1), PairSum(2), PairSum(3), PairSum(4), REPEATS)
 HEURISTICS = {
     "orbits": lambda problem: OrbitSearch(problem, range(1, 25)),
     "representatives": lambda problem: RepresentativeSearch(problem, range(2, 25)),
@@ -34,8 +34,8 @@ HEURISTICS = {
 }
 
 
-def plain_problem(n, levels, criteria):
-    return Problem(n, levels, False, criteria, np.full((n, len(levels)), -1), np.empty((0, len(levels)), int))
+def plain_problem(n, levels, pair_sums):
+    return Problem(n, levels, False, pair_sums, np.full((n, len(levels)), -1), np.empty((0, len(levels)), int))
 
 
 @pytest.mark.parametrize("name", HEURISTICS)
@@ -44,9 +44,9 @@ def plain_problem(n, levels, criteria):
 )
 def test_reported_key_is_that_of_the_array(name, n, levels):
     heuristic, rng = HEURISTICS[name](plain_problem(n, levels, CRITERIA)), Random(0)
-    aim = Aim(resolution=3, focus=3, last=4, goal=(), most_seconds=0.003)
-    plans = filter(None, (heuristic.plan(aim, rng, None) for _ in range(15)))
-    trials = [trial for plan in plans if (trial := heuristic.attempt(plan, aim, rng, 1)).array is not None]
+    task = Task(resolution=3, open_length=3, last_length=4, goal=(), most_seconds=0.003)
+    plans = filter(None, (heuristic.draw_settings(task, rng, None) for _ in range(15)))
+    trials = [trial for settings in plans if (trial := heuristic.attempt(settings, task, rng, 1)).array is not None]
     assert len(trials) >= 5
     for trial in trials:
         copies = np.unique(trial.array, axis=0, return_counts=True)[1]
@@ -92,9 +92,9 @@ def test_moments_rank_balanced_arrays_by_a2_when_profiles_are_too_many():
 
 def test_columns_of_a_wider_symmetric_array_are_orthogonal():
     heuristic, rng = OvershootSearch(plain_problem(20, (2,) * 8, CRITERIA), 3), Random(0)
-    aim = Aim(resolution=3, focus=3, last=4, goal=(), most_seconds=0.003)
+    task = Task(resolution=3, open_length=3, last_length=4, goal=(), most_seconds=0.003)
     trials = [
-        heuristic.attempt(plan, aim, rng, 1) for _ in range(150) if (plan := heuristic.plan(aim, rng, None))
+        heuristic.attempt(settings, task, rng, 1) for _ in range(150) if (settings := heuristic.draw_settings(task, rng, None))
     ]
     arrays = [(trial.array, trial.key) for trial in trials if trial.array is not None]
     assert arrays
@@ -104,10 +104,10 @@ def test_columns_of_a_wider_symmetric_array_are_orthogonal():
 
 def test_a_stack_of_orthogonal_parts_is_orthogonal():
     heuristic, rng = StackSearch(plain_problem(117, (3,) * 12, CRITERIA)), Random(0)
-    aim = Aim(resolution=3, focus=3, last=4, goal=(), most_seconds=0.003)
-    plan = next(filter(None, (heuristic.plan(aim, rng, None) for _ in range(20))))
-    trial = heuristic.attempt(plan, aim, rng, 1)
-    assert sum(plan) == 117
+    task = Task(resolution=3, open_length=3, last_length=4, goal=(), most_seconds=0.003)
+    settings = next(filter(None, (heuristic.draw_settings(task, rng, None) for _ in range(20))))
+    trial = heuristic.attempt(settings, task, rng, 1)
+    assert sum(settings) == 117
     assert trial.key[:4] == plain_counts(trial.array, [3] * 12)[1:5]
     assert trial.key[:2] == (0, 0)
 
@@ -115,6 +115,6 @@ def test_a_stack_of_orthogonal_parts_is_orthogonal():
 def test_a_walk_among_hadamard_matrices_comes_near_the_published_columns():
     """Bulutoglu & Ryan's Table 7 has A_3 = 23.18 for 28 runs of 2^17; the usual matrices give 24.16."""
     problem = Problem(28, (2,) * 17, False, CRITERIA[:3], np.empty((0, 17), int), np.empty((0, 17), int))
-    walk, rng, aim = HadamardWalk(problem), Random(0), Aim(3, 3, 3, (), (), most_seconds=10)
-    trial = walk.attempt(walk.plan(aim, rng, None), aim, rng, 50)
+    walk, rng, task = HadamardWalk(problem), Random(0), Task(3, 3, 3, (), (), most_seconds=10)
+    trial = walk.attempt(walk.draw_settings(task, rng, None), task, rng, 50)
     assert gwlp(trial.array)[1:4] < (0, 0, 24)

@@ -10,7 +10,7 @@ from math import ceil, gcd, lcm, log, prod
 import numpy as np
 
 from ...constructions.fields import galois_field, is_prime_power, multiplicity
-from ...quality.efficiency import parameter_count
+from ...quality.pattern import interaction_degrees
 from ...quality.regular import digits_of
 from ...runtime.arrays import IntArray, all_runs
 from .code_kernel import Characters
@@ -105,7 +105,7 @@ def regular_groups(n: int, levels: tuple[int, ...]) -> list[RunGroup]:
     if len(primes) > 1 and any(_is_overfull(p ** multiplicity(n, p), levels) for p in primes):
         return []
     if (cosets := n // prod(radices)) > 1:
-        if primes not in ([2], [3]) or cosets > _MOST_COSETS or prod(radices) < parameter_count(levels):
+        if primes not in ([2], [3]) or cosets > _MOST_COSETS or prod(radices) < sum(interaction_degrees(levels, 1)):
             return []
         return [RunGroup.of(radices + (primes[0],) * ceil(log(cosets, primes[0])))]
     is_linear = set(levels) == {q} and is_prime_power(q) and q not in primes and q ** multiplicity(n, q) == n
@@ -114,7 +114,7 @@ def regular_groups(n: int, levels: tuple[int, ...]) -> list[RunGroup]:
 
 def _is_overfull(order: int, levels: tuple[int, ...]) -> bool:
     """Whether one prime's part of the group has too few characters, so that columns would be aliased."""
-    return parameter_count([gcd(s, order) for s in levels]) > order
+    return sum(interaction_degrees([gcd(s, order) for s in levels], 1)) > order
 
 
 def quaternary_groups(size: int) -> list[RunGroup]:

@@ -61,11 +61,11 @@ class Layout:
     @cached_property
     def _products(self) -> range:
         """What two runs' rows in the model's matrix can multiply to, if the tables leave the model out."""
-        effects = self.problem.effects
-        if effects is None or self.problem.is_tabled:
+        model = self.problem.model
+        if self.problem.is_tabled:
             return range(1)
-        lowest = 1 - sum(max(effects.levels[column] for column in term) - 1 for term in effects.terms)
-        return range(lowest, effects.parameters + 1)
+        lowest = 1 - sum(max(model.levels[each] for each in term.factors) - 1 for term in model.terms)
+        return range(lowest, model.parameters + 1)
 
     @cached_property
     def _with_model(self) -> IntArray:
@@ -73,25 +73,23 @@ class Layout:
         if problem.is_tabled:
             return problem.tables
         tables = np.tile(problem.tables, len(self._products))
-        for row, criterion in zip(tables, problem.criteria, strict=True):
-            if criterion.kind == "model":
+        for row, pair_sum in zip(tables, problem.pair_sums, strict=True):
+            if pair_sum.kind == "model":
                 sides = (
                     np.repeat([-1, problem.levels[-1] - 1], width // 2)
-                    if criterion.with_blocks
+                    if pair_sum.with_blocks
                     else np.ones(width, int)
                 )
-                row[:] = np.outer(problem.model_row(criterion, np.array(self._products)), sides).ravel()
+                row[:] = np.outer(problem.model_row(pair_sum, np.array(self._products)), sides).ravel()
         return tables
 
     def _model(self, columns: int) -> tuple[Model, int]:
         """And the profile of two runs that agree nowhere."""
         problem, width = self.problem, self.problem.tables.shape[1]
         strides, pairs, product = np.zeros(columns, np.int64), np.zeros((0, 2), np.int64), 0
-        if problem.effects is not None and not problem.is_tabled:
+        if not problem.is_tabled:
             strides[: len(problem.factor_levels)] = width * np.array(problem.factor_levels)
-            pairs = np.array(
-                sorted(pair[::turn] for pair in problem.effects.interactions for turn in (1, -1))
-            )
+            pairs = np.array(sorted(pair[::turn] for pair in problem.model.interactions for turn in (1, -1)))
             product = 1 - len(problem.factor_levels) + len(pairs) // 2
         first, steps = (
             np.searchsorted(pairs[:, 0], np.arange(columns + 1)),

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...constructions.codes import kerdock_generator
 from ...constructions.fields import multiplicity
+from ...criteria.pair_sums import PairSum
 from ...quality.pattern import interaction_degrees
 from ...quality.regular import regular_structure
 from ...runtime.arrays import IntArray
-from ..criteria import Criterion
 from ..kernel_parts import Objective
 from ..problem import WORST, Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform, stream_from
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform, stream_from
 from .code_kernel import Characters, Tabu, exchange_characters
 from .groups import RunGroup, quaternary_groups
 from .layouts import FirstColumn, Layout
@@ -38,7 +38,7 @@ _LEAST_RUNS_FOR_LONG_CODES = 243
 
 
 @dataclass(frozen=True, eq=False)
-class CodePlan:
+class CodeSettings:
     """A search goes on from `characters`, if there are any, after drawing `shaken` of them again.
 
     Otherwise its `start` is random; a good code of half the runs, doubled; a quasi-cyclic code of this
@@ -66,13 +66,13 @@ class CodeSearch:
 
     problem: Problem
     group: RunGroup | None
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
     @property
     def name(self) -> str:
         return "regular code search" if self.group else "quaternary code search"
 
-    def plan(self, aim: Aim, rng: Random, parent: CodePlan | None) -> CodePlan:
+    def draw_settings(self, task: Task, rng: Random, parent: CodeSettings | None) -> CodeSettings:
         problem, m = self.problem, len(self.problem.levels)
         tenure = round(log_uniform(rng, 2, 4 + m / 3))
         breadth = round(log_uniform(rng, 2, m) if self.group else log_uniform(rng, 4, 4 + m / 3))
@@ -80,75 +80,79 @@ class CodeSearch:
         if parent is not None and (self.group or rng.random() < _ODDS_OF_THE_SAME_LAYOUT):
             return replace(
                 parent,
-                weights=replace(parent.weights.varied(aim, rng), depth=aim.last),
+                weights=replace(parent.weights.varied(task, rng), depth=task.last_length),
                 tenure=rng.choice((tenure, parent.tenure)),
                 breadth=rng.choice((breadth, parent.breadth)),
                 characters=parent.characters if rng.random() < 0.6 else None,
                 shaken=int(log_uniform(rng, 1, m / 2 + 1)),
             )
         # A short word can buy off about as many longer ones as there are factors.
-        firmness = log_uniform(rng, 1 + m / 4, 4 * m if self.group or rng.random() < 0.25 else 1 + m / 2)
-        steepness = log_uniform(rng, m / 2, 20 * m)
+        held_ratio = log_uniform(rng, 1 + m / 4, 4 * m if self.group or rng.random() < 0.25 else 1 + m / 2)
+        open_ratio = log_uniform(rng, m / 2, 20 * m)
         layout = self._regular_layout(self.group, rng) if self.group else self._quaternary_layout(rng)
-        plan = CodePlan(layout, Weights(aim.focus, aim.last, firmness, steepness), tenure, breadth)
-        if rng.random() < 0.3 and (leading := self._leading_characters(aim)) is not None:
-            return replace(plan, characters=leading)
-        strength = aim.resolution - (not aim.leaders or rng.random() < 0.5)
-        if self._has_long_codes(strength) and rng.random() < (0.25 if aim.leaders else 0.5):
-            return replace(plan, start="cyclic", strength=strength)
+        settings = CodeSettings(
+            layout, Weights(task.open_length, task.last_length, held_ratio, open_ratio), tenure, breadth
+        )
+        if rng.random() < 0.3 and (leading := self._leading_characters(task)) is not None:
+            return replace(settings, characters=leading)
+        strength = task.resolution - (not task.leaders or rng.random() < 0.5)
+        if self._has_long_codes(strength) and rng.random() < (0.25 if task.leaders else 0.5):
+            return replace(settings, start="cyclic", strength=strength)
         if (
             layout.group.radices == _KERDOCK_GROUP
             and len(layout.orders) <= _KERDOCK_LENGTH
             and rng.random() < 0.5
         ):
-            return replace(plan, start="Kerdock")
+            return replace(settings, start="Kerdock")
         if (
             set(problem.levels) != {2}
             or problem.has_blocks
-            or problem.effects
+            or problem.singles_out_factors
             or len(layout.group.digits) > problem.n
         ):
-            return plan
+            return settings
         # Doubling makes words of length 4, so it pays only up to resolution IV, and for many factors.
-        can_double = self.group is not None and aim.resolution <= 4 and problem.n >= _LEAST_RUNS_HALVED
+        can_double = self.group is not None and task.resolution <= 4 and problem.n >= _LEAST_RUNS_HALVED
         if can_double and m * m > 2 * problem.n and rng.random() < 0.4:
-            return replace(plan, start="doubled")
-        return replace(plan, is_folded=2 * m <= problem.n and rng.random() < 0.25)
+            return replace(settings, start="doubled")
+        return replace(settings, is_folded=2 * m <= problem.n and rng.random() < 0.25)
 
-    def attempt(self, plan: CodePlan, aim: Aim, rng: Random, persistence: float) -> Trial:
-        trial = self._searched(plan, aim, rng, persistence)
-        array = plan.layout.array(trial.plan.characters)
+    def attempt(self, settings: CodeSettings, task: Task, rng: Random, persistence: float) -> Trial:
+        trial = self._searched(settings, task, rng, persistence)
+        array = settings.layout.array(trial.settings.characters)
         return replace(trial, array=array, effort=trial.effort + array.size * _SECONDS_PER_CELL)
 
-    def _searched(self, plan: CodePlan, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def _searched(self, settings: CodeSettings, task: Task, rng: Random, persistence: float) -> Trial:
         """A trial without its array. Its plan holds the best characters."""
-        layout = plan.layout
+        layout = settings.layout
         group, slots, tables = layout.group, len(layout.orders), layout.tables
         allowed = (
             group.folding
-            if plan.is_folded and set(layout.orders) <= set(group.folding.orders)
+            if settings.is_folded and set(layout.orders) <= set(group.folding.orders)
             else group.characters
         )
-        start, effort = self._start(plan, allowed, aim, rng, persistence)
-        size, energy = len(group.digits), plan.weights.real_by_criterion(self.problem) @ tables
+        start, effort = self._start(settings, allowed, task, rng, persistence)
+        size, energy = len(group.digits), settings.weights.real_by_pair_sum(self.problem) @ tables
         per_digit = _SECONDS_PER_DIGIT.get(group.exponent, _SECONDS_PER_FOURIER_DIGIT)
         per_slot = _SECONDS_PER_RUN_PRICED + sum(group.radices) * per_digit
-        if not self.problem.is_tabled and self.problem.effects:
-            per_slot += _SECONDS_PER_RUN_PRICED * len(self.problem.effects.interactions) / slots / 2
-        step_seconds = (size + 40) * (plan.breadth * per_slot + _SECONDS_PER_RUN_PRICED)
+        if not self.problem.is_tabled:
+            per_slot += _SECONDS_PER_RUN_PRICED * len(self.problem.model.interactions) / slots / 2
+        step_seconds = (size + 40) * (settings.breadth * per_slot + _SECONDS_PER_RUN_PRICED)
         # However large the group, an attempt has the time to change each slot.
-        breadth = max(1, min(plan.breadth, int(plan.breadth * aim.most_seconds / (2 * slots * step_seconds))))
-        step_seconds *= (breadth + 1) / (plan.breadth + 1)
+        breadth = max(
+            1, min(settings.breadth, int(settings.breadth * task.most_seconds / (2 * slots * step_seconds)))
+        )
+        step_seconds *= (breadth + 1) / (settings.breadth + 1)
         steps = min(
             persistence * _STEPS_PER_SLOT[self.group is None] * slots,
-            max(2 * slots, aim.most_seconds / step_seconds),
+            max(2 * slots, task.most_seconds / step_seconds),
         )
-        objective = Objective(tables[0], tables, np.array(aim.goal, np.int64), np.full(len(tables), WORST))
+        objective = Objective(tables[0], tables, np.array(task.goal, np.int64), np.full(len(tables), WORST))
         tolerance, best = _ROUNDING * abs(energy).max(), start.copy()
         steps = exchange_characters(
             allowed,
             layout.code(start),
-            Tabu(np.zeros(slots, np.int64), np.zeros(size, np.int64), plan.tenure, breadth, tolerance),
+            Tabu(np.zeros(slots, np.int64), np.zeros(size, np.int64), settings.tenure, breadth, tolerance),
             Signal(*np.zeros((4, size))),
             energy,
             objective,
@@ -156,27 +160,27 @@ class CodeSearch:
             int(steps),
             stream_from(rng),
         )
-        found = replace(plan, characters=best, shaken=0)
+        found = replace(settings, characters=best, shaken=0)
         return Trial(
             _SECONDS_TO_SET_UP + effort + steps * step_seconds, found, None, tuple(objective.key.tolist())
         )
 
     def _start(
-        self, plan: CodePlan, allowed: Characters, aim: Aim, rng: Random, persistence: float
+        self, settings: CodeSettings, allowed: Characters, task: Task, rng: Random, persistence: float
     ) -> tuple[IntArray, float]:
         """Characters, and the effort. Slots for which a known code has none stay random."""
-        layout, characters = plan.layout, _shaken(plan, allowed, rng)
+        layout, characters = settings.layout, _shaken(settings, allowed, rng)
         group, m, q = layout.group, len(self.problem.factor_levels), self.problem.levels[0]
-        if plan.characters is not None or plan.start == "random":
+        if settings.characters is not None or settings.start == "random":
             return characters, 0.0
-        if plan.start == "doubled":
-            return self._doubled(aim, rng, persistence)
-        if plan.start == "Kerdock":
+        if settings.start == "doubled":
+            return self._doubled(task, rng, persistence)
+        if settings.start == "Kerdock":
             points, effort = group.number(kerdock_generator(len(group.radices) - 1).T).tolist(), 0.0
             slots = range(layout.pairs)
         else:
             dimension, digits = multiplicity(self.problem.n, q), multiplicity(q, group.exponent)
-            points, effort = longest_union(q, dimension, plan.strength, m, aim.most_seconds, rng)
+            points, effort = longest_union(q, dimension, settings.strength, m, task.most_seconds, rng)
             slots = range(0, min(m, len(points)) * digits, digits)
         characters[slots] = group.characters.least[rng.sample(points, len(slots))]
         return characters, effort
@@ -208,15 +212,20 @@ class CodeSearch:
         )
         return Layout(problem, group, max(1, (two_level + is_cut) // 2 - singles), first_column)
 
-    def _doubled(self, aim: Aim, rng: Random, persistence: float) -> tuple[IntArray, float]:
+    def _doubled(self, task: Task, rng: Random, persistence: float) -> tuple[IntArray, float]:
         """Some characters of a smaller code, each with and without a new digit, and the effort."""
         m = len(self.problem.levels)
         half = _binary_search(self.problem.n // 2, -(-m // 2) + int(rng.random() ** 2 * (1 + m / 7)))
-        own_aim = replace(
-            aim, goal=(), leaders=(), focus=aim.resolution, last=5, most_seconds=aim.most_seconds / 3
+        own_task = replace(
+            task,
+            goal=(),
+            leaders=(),
+            open_length=task.resolution,
+            last_length=5,
+            most_seconds=task.most_seconds / 3,
         )
-        trial = half._searched(half.plan(own_aim, rng, None), own_aim, rng, persistence)
-        pool = [2 * character + digit for character in trial.plan.characters.tolist() for digit in (0, 1)]
+        trial = half._searched(half.draw_settings(own_task, rng, None), own_task, rng, persistence)
+        pool = [2 * character + digit for character in trial.settings.characters.tolist() for digit in (0, 1)]
         return np.array(rng.sample(pool, m)), trial.effort
 
     def _has_long_codes(self, strength: int) -> bool:
@@ -227,7 +236,7 @@ class CodeSearch:
         q = group.field or group.exponent
         if (
             set(levels) != {q}
-            or self.problem.effects
+            or self.problem.singles_out_factors
             or strength < 3 + (q == 2)
             or self.problem.n < _LEAST_RUNS_FOR_LONG_CODES
         ):
@@ -236,12 +245,12 @@ class CodeSearch:
         is_crowded = sum(interaction_degrees(levels, strength - 1)) > self.problem.n
         return is_crowded and sum(interaction_degrees(levels, strength // 2)) <= self.problem.n
 
-    def _leading_characters(self, aim: Aim) -> IntArray | None:
+    def _leading_characters(self, task: Task) -> IntArray | None:
         """Those of the best array, if it is a regular fraction on this group."""
         group = self.group
-        if not aim.leaders or group is None or group.field or len(group.digits) > self.problem.n:
+        if not task.leaders or group is None or group.field or len(group.digits) > self.problem.n:
             return None
-        regular = regular_structure(aim.leaders[0], self.problem.levels)
+        regular = regular_structure(task.leaders[0], self.problem.levels)
         primes = [regular.digits[each].prime for each in regular.basic] if regular else []
         if regular is None or prod(primes) < self.problem.n or not regular.coefficients.any(axis=1).all():
             return None
@@ -249,18 +258,19 @@ class CodeSearch:
         return group.characters.least[group.number(digits)]
 
 
-def _shaken(plan: CodePlan, allowed: Characters, rng: Random) -> IntArray:
-    orders = plan.layout.orders.tolist()
+def _shaken(settings: CodeSettings, allowed: Characters, rng: Random) -> IntArray:
+    orders = settings.layout.orders.tolist()
     choices = {order: np.flatnonzero(allowed.orders == order) for order in set(orders)}
-    characters = np.zeros(len(orders), np.int64) if plan.characters is None else plan.characters.copy()
+    characters = (
+        np.zeros(len(orders), np.int64) if settings.characters is None else settings.characters.copy()
+    )
     slots = range(len(orders))
-    for slot in slots if plan.characters is None else rng.choices(slots, k=plan.shaken):
+    for slot in slots if settings.characters is None else rng.choices(slots, k=settings.shaken):
         characters[slot] = choices[orders[slot]][rng.randrange(len(choices[orders[slot]]))]
     return characters
 
 
 @lru_cache(maxsize=256)
 def _binary_search(n: int, m: int) -> CodeSearch:
-    criteria = tuple(map(Criterion, range(1, 6)))
-    problem = Problem(n, (2,) * m, False, criteria, np.empty((0, m), int), np.empty((0, m), int))
+    problem = Problem.plain(n, (2,) * m, tuple(map(PairSum, range(1, 6))))
     return CodeSearch(problem, RunGroup.of((2,) * (n.bit_length() - 1)))

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from ...constructions.fields import divisors
 from ...runtime.arrays import IntArray
-from ..trials import Aim, Trial, Weights, log_uniform, stream_from
+from ..trials import Task, Trial, Weights, log_uniform, stream_from
 from .layouts import Layout
 from .quasi_cyclic import rotation
-from .search import CodePlan, CodeSearch
+from .search import CodeSearch, CodeSettings
 from .union_kernel import Orbits, Union, exchange_unions
 
 _SECONDS_PER_RUN = 1.3e-8
@@ -30,7 +30,7 @@ _PERSISTENCE_TO_POLISH = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class UnionPlan:
+class UnionSettings:
     """If `is_folded`, every character ends in the digit 1. The orbits are then those of its other digits."""
 
     orbits: Orbits
@@ -44,36 +44,38 @@ class UnionSearch:
 
     regular: CodeSearch
     name = "symmetric code search"
-    plan_seconds = 2e-4
+    draw_seconds = 2e-4
 
-    def plan(self, aim: Aim, rng: Random, parent: UnionPlan | None) -> UnionPlan:
+    def draw_settings(self, task: Task, rng: Random, parent: UnionSettings | None) -> UnionSettings:
         n, m = self.regular.problem.n, len(self.regular.problem.levels)
-        weights = Weights(aim.focus, aim.last, log_uniform(rng, m / 2, 3 * m), 4 * m)
+        weights = Weights(task.open_length, task.last_length, log_uniform(rng, m / 2, 3 * m), 4 * m)
         if parent is not None and rng.random() > _ODDS_OF_A_NEW_MATRIX:
             return replace(parent, weights=weights)
-        is_folded = aim.resolution >= 5 and rng.random() < (0.2 if aim.resolution % 2 else 0.6)
-        return UnionPlan(_random_orbits(n, m, is_folded, rng), is_folded, weights)
+        is_folded = task.resolution >= 5 and rng.random() < (0.2 if task.resolution % 2 else 0.6)
+        return UnionSettings(_random_orbits(n, m, is_folded, rng), is_folded, weights)
 
-    def attempt(self, plan: UnionPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: UnionSettings, task: Task, rng: Random, persistence: float) -> Trial:
         problem, group = self.regular.problem, self.regular.group
         assert group is not None
-        n, m, orbits = problem.n // (1 + plan.is_folded), len(problem.levels), plan.orbits
-        energy, best, lowest, effort = _energy(m, plan.weights), np.zeros(0, np.int64), inf, 0.0
-        if plan.is_folded:  # Each run stands for its mirror image too.
+        n, m, orbits = problem.n // (1 + settings.is_folded), len(problem.levels), settings.orbits
+        energy, best, lowest, effort = _energy(m, settings.weights), np.zeros(0, np.int64), inf, 0.0
+        if settings.is_folded:  # Each run stands for its mirror image too.
             energy = energy + energy[::-1]
         for _ in range(round(_STARTS * persistence)):
             chosen = _random_union(orbits, m + rng.randint(0, _MOST_SURPLUS), rng)
             union = Union(energy, _signs(n), np.full(n, len(energy) // 2, np.uint32), *np.zeros((2, n)))
             points, step_seconds = np.zeros(m + _MOST_SURPLUS, np.int64), n * _SECONDS_PER_RUN
-            steps = max(1, min(_SWEEPS * len(chosen), int(aim.most_seconds / step_seconds)))
+            steps = max(1, min(_SWEEPS * len(chosen), int(task.most_seconds / step_seconds)))
             value = exchange_unions(orbits, union, chosen, chosen.copy(), points, m, steps, stream_from(rng))
             if value < lowest:
-                best, lowest = 2 * points[:m] + 1 if plan.is_folded else points[:m], value
-            if (effort := effort + steps * step_seconds) > aim.most_seconds:
+                best, lowest = 2 * points[:m] + 1 if settings.is_folded else points[:m], value
+            if (effort := effort + steps * step_seconds) > task.most_seconds:
                 break
-        polishing = CodePlan(Layout(problem, group), plan.weights, tenure=3, breadth=3, characters=best)
-        trial = self.regular.attempt(polishing, aim, rng, _PERSISTENCE_TO_POLISH)
-        return replace(trial, plan=plan, effort=effort + trial.effort)
+        polishing = CodeSettings(
+            Layout(problem, group), settings.weights, tenure=3, breadth=3, characters=best
+        )
+        trial = self.regular.attempt(polishing, task, rng, _PERSISTENCE_TO_POLISH)
+        return replace(trial, settings=settings, effort=effort + trial.effort)
 
 
 @cache

@@ -11,7 +11,7 @@ from ...quality.pattern import word_counts
 from ...runtime.arrays import IntArray
 from ..problem import Problem
 from ..swaps.entries import complete_by_swaps
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform
 from .selection import choose_columns, steep_weights
 
 MOST_RUNS = 200
@@ -22,7 +22,7 @@ _SECONDS_PER_COLUMN = 2e-3
 
 
 @dataclass(frozen=True)
-class ExtensionPlan:
+class ExtensionSettings:
     """Keep this share of a leading array's columns; add each new one as the best of `choices`."""
 
     directed: bool
@@ -39,25 +39,25 @@ class ExtensionSearch:
     strength: int
     directed: bool | None = None
     name = "extension"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: ExtensionPlan | None) -> ExtensionPlan:
+    def draw_settings(self, task: Task, rng: Random, parent: ExtensionSettings | None) -> ExtensionSettings:
         directed = rng.random() < 0.5 if parent is None else parent.directed
         kept_share = rng.choice((0.0, rng.random(), rng.random()))
         choices = round(log_uniform(rng, 1, min(300, 2 + _MOST_PRICED_PAIRS / self.problem.n**2)))
-        return ExtensionPlan(
+        return ExtensionSettings(
             directed if self.directed is None else self.directed,
             kept_share,
             choices,
-            steep_weights(self.problem, aim, rng),
+            steep_weights(self.problem, task, rng),
         )
 
-    def attempt(self, plan: ExtensionPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: ExtensionSettings, task: Task, rng: Random, persistence: float) -> Trial:
         problem = self.problem
-        strength = max(self.strength, aim.resolution - 1 if aim.leaders else 0)
-        partial = self._kept(plan, aim, strength, rng)
-        energy = plan.weights.energy(problem)
-        nodes = int(min(aim.most_seconds / 2, persistence * _SECONDS_PER_COLUMN) / SECONDS_PER_STEP)
+        strength = max(self.strength, task.resolution - 1 if task.leaders else 0)
+        partial = self._kept(settings, task, strength, rng)
+        energy = settings.weights.energy(problem)
+        nodes = int(min(task.most_seconds / 2, persistence * _SECONDS_PER_COLUMN) / SECONDS_PER_STEP)
         effort = 0.0
 
         def candidates(array: IntArray, levels: list[int], s: int, limit: int) -> IntArray:
@@ -67,7 +67,7 @@ class ExtensionSearch:
                 levels,
                 s,
                 strength,
-                directed=plan.directed,
+                directed=settings.directed,
                 limit=limit,
                 nodes=nodes,
                 seed=rng.getrandbits(32),
@@ -78,35 +78,37 @@ class ExtensionSearch:
         sizes = np.array(problem.levels)
         for column in np.flatnonzero(partial[0] < 0)[::-1]:
             present = partial[0] >= 0
-            found = candidates(partial[:, present], sizes[present].tolist(), int(sizes[column]), plan.choices)
-            if not len(found) or effort > aim.most_seconds:
-                completed = complete_by_swaps(problem, partial, plan.weights, aim, rng)
-                return Trial(effort + completed.effort, plan, completed.array, completed.key)
+            found = candidates(
+                partial[:, present], sizes[present].tolist(), int(sizes[column]), settings.choices
+            )
+            if not len(found) or effort > task.most_seconds:
+                completed = complete_by_swaps(problem, partial, settings.weights, task, rng)
+                return Trial(effort + completed.effort, settings, completed.array, completed.key)
             partial[:, column] = found[np.argmin(self._added_energy(partial, column, found, energy))]
         levels = list(problem.levels)
         while (
             problem.is_symmetric
             and len(levels) < len(sizes) + _MOST_EXTRA_COLUMNS
-            and effort < aim.most_seconds
+            and effort < task.most_seconds
         ):
             s = rng.choice(problem.levels)
             if not len(found := candidates(partial, levels, s, 1)):
                 break
             partial, levels = np.column_stack([partial, found[0]]), [*levels, s]
         if len(levels) == len(sizes):
-            return Trial(effort, plan, partial, problem.key(partial))
+            return Trial(effort, settings, partial, problem.key(partial))
         grown = Parent(self.name, partial, tuple(levels), strength, is_linear=False)
-        selected = choose_columns(problem, grown, plan.weights, aim, rng, 1)[1]
-        return Trial(effort + selected.effort, plan, selected.array, selected.key)
+        selected = choose_columns(problem, grown, settings.weights, task, rng, 1)[1]
+        return Trial(effort + selected.effort, settings, selected.array, selected.key)
 
-    def _kept(self, plan: ExtensionPlan, aim: Aim, strength: int, rng: Random) -> IntArray:
+    def _kept(self, settings: ExtensionSettings, task: Task, strength: int, rng: Random) -> IntArray:
         """The columns to grow from, with −1 in the others."""
         problem = self.problem
-        if aim.leaders and plan.kept_share:
-            leader = rng.choice(aim.leaders)
+        if task.leaders and settings.kept_share:
+            leader = rng.choice(task.leaders)
             kept = (
                 np.array(rng.sample(range(leader.shape[1]), leader.shape[1]))
-                < plan.kept_share * leader.shape[1]
+                < settings.kept_share * leader.shape[1]
             )
             kept[rng.randrange(len(kept))] = False
             kept |= problem.preset[0] >= 0

@@ -12,7 +12,7 @@ from ...constructions.hadamard import hadamard
 from ...constructions.switching import switch
 from ...runtime.arrays import IntArray
 from ..problem import Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial
 
 # These orders have no doubled matrices. Smaller ones are soon enumerated, and a step takes n⁴ numbers.
 _ORDERS = 28, 36, 44
@@ -22,7 +22,7 @@ _SECONDS_PER_QUADRUPLE = 4e-9
 
 def suits(problem: Problem) -> bool:
     """Two-level factors, too many for resolution IV, with some columns to leave out."""
-    is_plain = set(problem.levels) == {2} and not problem.has_blocks and not problem.effects
+    is_plain = set(problem.levels) == {2} and not problem.has_blocks and not problem.singles_out_factors
     return is_plain and problem.n in _ORDERS and problem.n // 2 <= len(problem.levels) <= problem.n - 4
 
 
@@ -37,18 +37,18 @@ class HadamardWalk:
 
     problem: Problem
     name = "switched Hadamard matrices"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: Matrix | None) -> Matrix:
+    def draw_settings(self, task: Task, rng: Random, parent: Matrix | None) -> Matrix:
         n = self.problem.n
         return parent or Matrix(
             1 - 2 * hadamard(n, n, "switched", np.random.default_rng(rng.getrandbits(62)))
         )
 
-    def attempt(self, plan: Matrix, aim: Aim, rng: Random, persistence: float) -> Trial:
-        problem, generator, signs = self.problem, np.random.default_rng(rng.getrandbits(62)), plan.signs
+    def attempt(self, settings: Matrix, task: Task, rng: Random, persistence: float) -> Trial:
+        problem, generator, signs = self.problem, np.random.default_rng(rng.getrandbits(62)), settings.signs
         step_seconds = problem.n**4 * _SECONDS_PER_QUADRUPLE + problem.key_seconds
-        steps, met = max(1, int(min(_STEPS * persistence, aim.most_seconds / step_seconds))), []
+        steps, met = max(1, int(min(_STEPS * persistence, task.most_seconds / step_seconds))), []
         for _ in range(steps):
             signs = switch(signs.T if generator.integers(2) else signs, generator)
             array = _lightest_columns(signs, len(problem.levels), generator)

@@ -8,14 +8,12 @@ from functools import cached_property
 from math import inf
 from random import Random
 
-import numpy as np
-
 from ...constructions import Parent
 from ..problem import Problem
-from ..symmetry.plans import SymmetricPlan
 from ..symmetry.representatives import RepresentativeSearch
+from ..symmetry.settings import SymmetricSettings
 from ..symmetry.small_groups import LARGEST_ORDER, shapes_of_order
-from ..trials import Aim, Trial
+from ..trials import Task, Trial
 from .selection import choose_columns, steep_weights
 
 _MOST_COLUMN_ORBITS = 3
@@ -23,9 +21,9 @@ _DRAWS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class OvershootPlan:
+class OvershootSettings:
     search: RepresentativeSearch
-    wider: SymmetricPlan
+    wider: SymmetricSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,26 +36,28 @@ class OvershootSearch:
     problem: Problem
     most_extra: int
     name = "columns of a wider symmetric array"
-    plan_seconds = 2e-4
+    draw_seconds = 2e-4
 
-    def plan(self, aim: Aim, rng: Random, parent: OvershootPlan | None) -> OvershootPlan | None:
+    def draw_settings(
+        self, task: Task, rng: Random, parent: OvershootSettings | None
+    ) -> OvershootSettings | None:
         """Other draws of the same order are a better bet than small changes to so tight a symmetry."""
         search = parent.search if parent and rng.random() < 0.2 else rng.choices(*self._searches)[0]
         for _ in range(_DRAWS):
-            wider = search.plan(_without_goal(aim), rng, None)
+            wider = search.draw_settings(_without_goal(task), rng, None)
             if wider and len(wider.symmetry.columns[0]) <= _MOST_COLUMN_ORBITS:
-                return OvershootPlan(search, wider)
+                return OvershootSettings(search, wider)
         return None
 
-    def attempt(self, plan: OvershootPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
-        problem, search = self.problem, plan.search
-        wider = search.attempt(plan.wider, _without_goal(aim), rng, persistence**0.3)
+    def attempt(self, settings: OvershootSettings, task: Task, rng: Random, persistence: float) -> Trial:
+        problem, search = self.problem, settings.search
+        wider = search.attempt(settings.wider, _without_goal(task), rng, persistence**0.3)
         assert wider.array is not None
-        if any(wider.key[problem.place_of(j)] for j in range(1, aim.resolution)):
+        if any(wider.key[problem.place_of(j)] for j in range(1, task.resolution)):
             return Trial(wider.effort)
         parent = Parent(self.name, wider.array, search.problem.levels, 0, is_linear=False)
-        chosen = choose_columns(problem, parent, steep_weights(problem, aim, rng), aim, rng, 0.3)[1]
-        return Trial(wider.effort + chosen.effort, plan, chosen.array, chosen.key)
+        chosen = choose_columns(problem, parent, steep_weights(problem, task, rng), task, rng, 0.3)[1]
+        return Trial(wider.effort + chosen.effort, settings, chosen.array, chosen.key)
 
     @cached_property
     def _searches(self) -> tuple[list[RepresentativeSearch], list[float]]:
@@ -65,8 +65,7 @@ class OvershootSearch:
         problem, searches, odds = self.problem, [], []
         for extra in range(self.most_extra + 1):
             levels, alike = problem.levels[:1] * extra + problem.levels, problem.classes[0][1] + extra
-            free = np.full((problem.n, len(levels)), -1)
-            wider = replace(problem, levels=levels, preset=free, patterns=free[:0], roles=())
+            wider = Problem.plain(problem.n, levels, problem.pair_sums)
             for order in (alike // orbits for orbits in (1, 2) if alike % orbits == 0):
                 if order <= min(problem.n, LARGEST_ORDER):
                     searches.append(RepresentativeSearch(wider, range(order, order + 1)))
@@ -74,5 +73,5 @@ class OvershootSearch:
         return searches, odds
 
 
-def _without_goal(aim: Aim) -> Aim:
-    return replace(aim, goal=(), leaders=(), slack=inf)
+def _without_goal(task: Task) -> Task:
+    return replace(task, goal=(), leaders=(), slack=inf)

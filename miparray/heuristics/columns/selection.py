@@ -13,7 +13,7 @@ from ...runtime.arrays import IntArray
 from ..kernel_parts import Objective
 from ..problem import Problem
 from ..swaps.entries import complete_by_swaps
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, Wrapper, objective_for, stream_from
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, Wrapper, objective_for, stream_from
 from .selection_kernel import Choice, Pool, exchange_columns
 
 _MOST_AGREEMENT_CELLS = 20_000_000
@@ -25,7 +25,7 @@ Exchange = Callable[[Pool, Choice, Objective, int, IntArray], int]
 
 
 @dataclass(frozen=True)
-class ParentPlan:
+class ParentSettings:
     recipe: int
     seed: int
     weights: Weights
@@ -38,51 +38,59 @@ class ProjectionSearch:
     problem: Problem
     recipes: Sequence[Recipe]
     name = "construction"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: ParentPlan | None) -> ParentPlan:
+    def draw_settings(self, task: Task, rng: Random, parent: ParentSettings | None) -> ParentSettings:
         if parent is None:
             recipe = int(len(self.recipes) * rng.random() ** 2)
-            return ParentPlan(recipe, rng.getrandbits(32), steep_weights(self.problem, aim, rng))
-        return ParentPlan(parent.recipe, rng.getrandbits(32), parent.weights.varied(aim, rng))
+            return ParentSettings(recipe, rng.getrandbits(32), steep_weights(self.problem, task, rng))
+        return ParentSettings(parent.recipe, rng.getrandbits(32), parent.weights.varied(task, rng))
 
-    def attempt(self, plan: ParentPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
-        recipe = self.recipes[plan.recipe]
-        parent = recipe.build(plan.seed)
-        trial = _projected(self.problem, parent, plan.weights, aim, rng, persistence)
-        return replace(trial, effort=build_seconds(parent) + trial.effort, plan=plan, source=recipe.source)
+    def attempt(self, settings: ParentSettings, task: Task, rng: Random, persistence: float) -> Trial:
+        recipe = self.recipes[settings.recipe]
+        parent = recipe.build(settings.seed)
+        trial = _projected(self.problem, parent, settings.weights, task, rng, persistence)
+        return replace(
+            trial, effort=build_seconds(parent) + trial.effort, settings=settings, source=recipe.source
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Rearranged(Wrapper):
     """Gives roles and blocks to the columns of arrays from a heuristic that knows of neither."""
 
-    def plan(self, aim: Aim, rng: Random, parent: Any) -> Any:
-        return self.inner.plan(self._plain(aim), rng, parent)
+    def draw_settings(self, task: Task, rng: Random, parent: Any) -> Any:
+        return self.inner.draw_settings(self._plain(task), rng, parent)
 
-    def attempt(self, plan: Any, aim: Aim, rng: Random, persistence: float) -> Trial:
-        plain = self.inner.attempt(plan, self._plain(aim), rng, persistence)
+    def attempt(self, settings: Any, task: Task, rng: Random, persistence: float) -> Trial:
+        plain = self.inner.attempt(settings, self._plain(task), rng, persistence)
         if plain.array is None:
             return plain
         parent = Parent(self.name, plain.array, self.problem.factor_levels, 0, is_linear=False)
-        trial = _projected(self.problem, parent, steep_weights(self.problem, aim, rng), aim, rng, 1)
+        trial = _projected(self.problem, parent, steep_weights(self.problem, task, rng), task, rng, 1)
         return replace(plain, effort=plain.effort + trial.effort, array=trial.array, key=trial.key)
 
-    def _plain(self, aim: Aim) -> Aim:
-        criteria = self.problem.criteria
-        goal = tuple(value for value, each in zip(aim.goal, criteria, strict=False) if each.is_word_count)
-        longest = max(each.length for each in criteria if each.is_word_count)
-        return replace(aim, focus=min(aim.focus, longest), last=min(aim.last, longest), goal=goal, leaders=())
+    def _plain(self, task: Task) -> Task:
+        pair_sums = self.problem.pair_sums
+        goal = tuple(value for value, each in zip(task.goal, pair_sums, strict=False) if each.is_word_count)
+        longest = self.problem.longest_words
+        return replace(
+            task,
+            open_length=min(task.open_length, longest),
+            last_length=min(task.last_length, longest),
+            goal=goal,
+            leaders=(),
+        )
 
 
 def _projected(
-    problem: Problem, parent: Parent, weights: Weights, aim: Aim, rng: Random, persistence: float
+    problem: Problem, parent: Parent, weights: Weights, task: Task, rng: Random, persistence: float
 ) -> Trial:
-    selected = choose_columns(problem, parent, weights, aim, rng, persistence)[1]
+    selected = choose_columns(problem, parent, weights, task, rng, persistence)[1]
     assert selected.array is not None
     if selected.array.min() >= 0:
         return selected
-    completed = complete_by_swaps(problem, selected.array, weights, aim, rng)
+    completed = complete_by_swaps(problem, selected.array, weights, task, rng)
     return replace(completed, effort=selected.effort + completed.effort)
 
 
@@ -90,17 +98,19 @@ def build_seconds(parent: Parent) -> float:
     return _SECONDS_TO_BUILD + parent.array.size * 3e-8
 
 
-def steep_weights(problem: Problem, aim: Aim, rng: Random) -> Weights:
+def steep_weights(problem: Problem, task: Task, rng: Random) -> Weights:
     """Columns of a parent are orthogonal already, so nothing is gained by a gentle landscape."""
-    drawn = Weights.drawn(problem, aim, rng)
-    return Weights(drawn.pivot, min(aim.last, drawn.depth + 1), 4 * drawn.firmness, 3 * drawn.steepness)
+    drawn = Weights.drawn(problem, task, rng)
+    return Weights(
+        drawn.pivot, min(task.last_length, drawn.depth + 1), 4 * drawn.held_ratio, 3 * drawn.open_ratio
+    )
 
 
 def choose_columns(
     problem: Problem,
     parent: Parent,
     weights: Weights,
-    aim: Aim,
+    task: Task,
     rng: Random,
     persistence: float,
     exchange: Exchange = exchange_columns,
@@ -115,7 +125,7 @@ def choose_columns(
     open_places = [own[array[0, own] < 0] for own in np.split(np.arange(array.shape[1]), class_firsts[1:])]
     room = _MOST_AGREEMENT_CELLS // pairs if persistence else 0
     sizes = list(map(len, open_places))
-    if problem.block_sizes:  # A parent's columns are balanced, and these blocks are not.
+    if problem.unequal_sizes:  # A parent's columns are balanced, and these blocks are not.
         sizes[-1] = 0
     pools = _pools(problem, parent, sizes, room, rng)
     wanted = [min(len(own), len(pool)) for own, pool in zip(open_places, pools, strict=True)]
@@ -133,7 +143,7 @@ def choose_columns(
     choices = prod(comb(len(own), k) for own, k in zip(pools, wanted, strict=True))
     steps = min(persistence * (40 + 10 * min(len(places), len(pool) - len(places))), 3 * min(choices, 10**9))
     best, chosen, locked_until = np.zeros((3, len(pool)), dtype=np.int64)
-    objective = objective_for(problem, weights.energy(problem), aim.goal if is_complete else ())
+    objective = objective_for(problem, weights.energy(problem), task.goal if is_complete else ())
     work = exchange(
         Pool(
             agreement=agreement,
@@ -146,7 +156,7 @@ def choose_columns(
         ),
         Choice(chosen, best, locked_until, np.zeros((1, pairs), dtype=np.uint32), np.zeros(pairs, np.int64)),
         objective,
-        int(min(steps * (len(pool) + 16) * (pairs + 40), aim.most_seconds / _SECONDS_PER_UNIT)),
+        int(min(steps * (len(pool) + 16) * (pairs + 40), task.most_seconds / _SECONDS_PER_UNIT)),
         stream_from(rng),
     )
     columns[places] = pool[best > 0]

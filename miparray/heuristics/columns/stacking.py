@@ -11,8 +11,8 @@ from ...constructions.fields import factorisation
 from ...runtime.arrays import IntArray
 from ..problem import Problem
 from ..swaps.relabelling import shuffled
-from ..trials import Aim, Trial
-from .selection import ParentPlan, ProjectionSearch
+from ..trials import Task, Trial
+from .selection import ParentSettings, ProjectionSearch
 
 _SIZES_TRIED = 4
 _SHUFFLES = 3
@@ -24,9 +24,11 @@ class StackSearch:
 
     problem: Problem
     name = "stacked constructions"
-    plan_seconds = 5e-3
+    draw_seconds = 5e-3
 
-    def plan(self, aim: Aim, rng: Random, parent: tuple[int, ...] | None) -> tuple[int, ...] | None:
+    def draw_settings(
+        self, task: Task, rng: Random, parent: tuple[int, ...] | None
+    ) -> tuple[int, ...] | None:
         sizes = list(parent[: rng.randint(1, len(parent))]) if parent else []
         while (left := self.problem.n - sum(sizes)) and len(sizes) < 3:
             choices = [left] * bool(sizes and (len(sizes) == 2 or rng.random() < 0.5))
@@ -36,22 +38,22 @@ class StackSearch:
             sizes.append(size)
         return tuple(sizes)
 
-    def attempt(self, plan: tuple[int, ...], aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: tuple[int, ...], task: Task, rng: Random, persistence: float) -> Trial:
         problem = self.problem
-        own_aim = replace(aim, goal=(), leaders=(), most_seconds=aim.most_seconds / len(plan))
+        own_task = replace(task, goal=(), leaders=(), most_seconds=task.most_seconds / len(settings))
         parts: list[IntArray] = []
         effort, is_stored = _SHUFFLES * problem.key_seconds, False
-        for size in plan:
+        for size in settings:
             smaller = replace(problem, n=size, preset=problem.preset[:size])
             search = ProjectionSearch(smaller, self._parents(size))
-            parent: ParentPlan = search.plan(own_aim, rng, None)
-            trial = search.attempt(parent, own_aim, rng, persistence)
+            parent: ParentSettings = search.draw_settings(own_task, rng, None)
+            trial = search.attempt(parent, own_task, rng, persistence)
             assert trial.array is not None
             parts.append(trial.array)
             effort, is_stored = effort + trial.effort, is_stored or search.recipes[parent.recipe].is_stored
         stacks = [np.vstack([shuffled(part, problem, rng) for part in parts]) for _ in range(_SHUFFLES)]
         key, index = min((problem.key(stack), index) for index, stack in enumerate(stacks))
-        return Trial(effort, plan, stacks[index], key, self.name + FROM_STORED * is_stored)
+        return Trial(effort, settings, stacks[index], key, self.name + FROM_STORED * is_stored)
 
     def _likely_sizes(self, most: int, rng: Random) -> list[int]:
         """Large parts, mostly of sizes that have no primes but those of the level counts."""

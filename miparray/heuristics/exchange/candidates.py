@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 
 from ..problem import Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights
 from .starts import random_start
 
 _MOST_PAIRS = 60_000
@@ -21,28 +21,26 @@ class CandidateSearch:
 
     problem: Problem
     name = "candidate exchange"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: Weights | None) -> Weights:
-        return Weights.drawn(self.problem, aim, rng) if parent is None else parent.varied(aim, rng)
+    def draw_settings(self, task: Task, rng: Random, parent: Weights | None) -> Weights:
+        return Weights.drawn(self.problem, task, rng) if parent is None else parent.varied(task, rng)
 
-    def attempt(self, plan: Weights, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: Weights, task: Task, rng: Random, persistence: float) -> Trial:
         problem, n, m = self.problem, self.problem.n, len(self.problem.factor_levels)
         assert problem.candidates is not None
-        leader = rng.choice(aim.leaders) if aim.leaders and rng.random() < 0.5 else None
-        array = random_start(
-            problem, problem.effects.hard_to_change if problem.effects else (), leader, 0.1, rng
-        )
+        leader = rng.choice(task.leaders) if task.leaders and rng.random() < 0.5 else None
+        array = random_start(problem, leader, 0.1, rng)
         generator = np.random.default_rng(rng.getrandbits(62))
         listed = generator.permutation(problem.candidates)[: max(20, _MOST_PAIRS // n)]
-        energy, strides = plan.real_by_criterion(problem) @ problem.tables, problem.strides
+        energy, strides = settings.real_by_pair_sum(problem) @ problem.tables, problem.strides
         blocks, shift = (array[:, -1], strides[-1]) if problem.has_blocks else (np.zeros(n, np.int64), 0)
         given = problem.preset[:, None, :m]
         barred = np.where(((given >= 0) & (given != listed)).any(axis=2), np.inf, 0)
         with_listed = (array[:, None, :m] == listed) @ strides[:m]
         within, free_at = problem.profiles(array).astype(np.int64), np.zeros((2, max(n, len(listed))))
         step_seconds = _SECONDS_PER_STEP + n * (len(listed) + n) * _SECONDS_PER_PAIR
-        steps = int(max(2, min(persistence * _STEPS_PER_RUN * n, aim.most_seconds / step_seconds)))
+        steps = int(max(2, min(persistence * _STEPS_PER_RUN * n, task.most_seconds / step_seconds)))
         best, in_block = (problem.key(array), array.copy()), np.eye(blocks.max() + 1)[blocks]
         for step in range(steps):
             apart, together = energy[with_listed], energy[with_listed + shift]
@@ -59,4 +57,4 @@ class CandidateSearch:
                 within[run] = within[:, run] = (array == array[run]) @ strides
                 if (key := tuple(problem.tables[:, within].sum(axis=(1, 2)).tolist())) < best[0]:
                     best = key, array.copy()
-        return Trial(steps * step_seconds, plan, best[1], best[0])
+        return Trial(steps * step_seconds, settings, best[1], best[0])

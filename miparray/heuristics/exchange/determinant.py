@@ -6,12 +6,12 @@ from random import Random
 
 import numpy as np
 
-from ...quality.effects import Effects
+from ...criteria.pair_sums import REPEATS
+from ...quality.efficiency import d_efficiency
 from ...runtime.arrays import IntArray
-from ..criteria import REPEATS
 from ..kernel_parts import FAR
 from ..problem import Key, Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, log_uniform, stream_from
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, log_uniform, stream_from
 from .determinant_kernel import Draft, Plan, Rules, Terms, exchange_for_determinant
 from .starts import random_start
 
@@ -34,18 +34,17 @@ class DeterminantSearch:
     """
 
     problem: Problem
-    effects: Effects
     keeps_balance: bool
     name = "coordinate exchange"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: int | None) -> int:
+    def draw_settings(self, task: Task, rng: Random, parent: int | None) -> int:
         """The tabu tenure."""
         return round(log_uniform(rng, 2, 4 + self.problem.n / 2))
 
-    def attempt(self, plan: int, aim: Aim, rng: Random, persistence: float) -> Trial:
-        problem, n, levels = self.problem, self.problem.n, np.array(self.effects.levels)
-        array, terms, rules = self._start(aim, rng), self._terms, self._rules(plan, rng)
+    def attempt(self, settings: int, task: Task, rng: Random, persistence: float) -> Trial:
+        problem, n, levels = self.problem, self.problem.n, np.array(self.problem.factor_levels)
+        array, terms, rules = self._start(task, rng), self._terms, self._rules(settings, rng)
         locked = np.zeros_like(array)
         locked[:, : len(levels)] = FAR * (problem.preset[:, : len(levels)] >= 0)
         size, count, best = len(terms.prior), len(terms.firsts), array.copy()
@@ -53,7 +52,8 @@ class DeterminantSearch:
         round_work = n * (20 + count * size // 4 + 2 * moves + 12 * levels.sum())
         # However large the plan, an attempt has the time for a few rounds.
         work = min(
-            persistence * _ROUNDS_PER_RUN * n * round_work, max(aim.most_seconds / _SECONDS_PER_UNIT, size**3)
+            persistence * _ROUNDS_PER_RUN * n * round_work,
+            max(task.most_seconds / _SECONDS_PER_UNIT, size**3),
         )
         counts = np.zeros((len(levels), levels.max()), np.int64)
         work = exchange_for_determinant(
@@ -74,37 +74,37 @@ class DeterminantSearch:
         )
         found = best[:, : len(problem.levels)]
         effort = _SECONDS_TO_SET_UP + work * _SECONDS_PER_UNIT + (n + 4 * size) * size**2 * 1e-10
-        return Trial(effort, plan, found, problem.breach_key(found) or self._key(found))
+        return Trial(effort, settings, found, problem.breach_key(found) or self._key(found))
 
     def _key(self, array: IntArray) -> Key:
-        efficiency = self.effects.efficiency(array, array[:, -1] if self.problem.has_blocks else None)
+        efficiency = d_efficiency(self.problem.model, array, self.problem.blocks_of(array))
         squares = (
             s * (np.bincount(column) ** 2).sum()
-            for s, column in zip(self.effects.levels, array.T, strict=False)
+            for s, column in zip(self.problem.factor_levels, array.T, strict=False)
         )
         return int(efficiency == 0), int(sum(squares)) * self.keeps_balance, -round(efficiency * _KEY_SCALE)
 
-    def _start(self, aim: Aim, rng: Random) -> IntArray:
+    def _start(self, task: Task, rng: Random) -> IntArray:
         """With a last column for the blocks, also if there are none."""
         problem = self.problem
-        is_large = problem.n * self.effects.parameters**2 * _SECONDS_PER_UNIT * 100 > aim.most_seconds
+        is_large = problem.n * problem.model.parameters**2 * _SECONDS_PER_UNIT * 100 > task.most_seconds
         leader = None
-        if aim.leaders and (rng.random() < _ODDS_OF_A_LEADER or (is_large and rng.random() < 0.9)):
-            leader = aim.leaders[0] if is_large else rng.choice((aim.leaders[0], *aim.leaders))
+        if task.leaders and (rng.random() < _ODDS_OF_A_LEADER or (is_large and rng.random() < 0.9)):
+            leader = task.leaders[0] if is_large else rng.choice((task.leaders[0], *task.leaders))
         share = 0.0 if is_large else rng.choice((0.0, 0.1, 0.25))
-        array = random_start(problem, self.effects.hard_to_change, leader, share, rng)
+        array = random_start(problem, leader, share, rng)
         return np.pad(array, ((0, 0), (0, 1 - problem.has_blocks)))
 
     def _rules(self, tenure: int, rng: Random) -> Rules:
-        problem, levels = self.problem, np.array(self.effects.levels)
-        is_hard = np.isin(np.arange(len(levels)), self.effects.hard_to_change)
+        problem, levels = self.problem, np.array(self.problem.factor_levels)
+        is_hard = np.isin(np.arange(len(levels)), problem.model.hard_to_change)
         generator = np.random.default_rng(rng.getrandbits(62))
         listed = np.empty((0, len(levels)), np.int64) if problem.candidates is None else problem.candidates
         return Rules(
             levels=levels * ~is_hard,
             plot_levels=levels * is_hard if is_hard.any() else levels[:0],
             patterns=np.array(problem.patterns),
-            hash_weights=generator.integers(2**62, size=len(levels) * (problem.criteria[0] == REPEATS)),
+            hash_weights=generator.integers(2**62, size=len(levels) * (problem.pair_sums[0] == REPEATS)),
             candidates=generator.permutation(listed)[:_MOST_CANDIDATES_AT_ONCE],
             evenness=log_uniform(rng, 0.1, 3) * self.keeps_balance,
             tenure=tenure,
@@ -113,22 +113,20 @@ class DeterminantSearch:
     @cached_property
     def _terms(self) -> Terms:
         """After the model's own come the mean and the blocks, both read from the last column."""
-        effects, m = self.effects, len(self.effects.levels)
-        blocks = self.problem.levels[-1] if self.problem.has_blocks else 1
-        has_entry = [
-            np.indices([effects.levels[c] for c in term]).all(axis=0).ravel() for term in effects.terms
-        ]
-        has_entry.append(np.arange(blocks) >= (not effects.hard_to_change))
+        model, m = self.problem.model, len(self.problem.factor_levels)
+        blocks, sets = self.problem.blocks, [term.factors for term in model.terms]
+        has_entry = [np.indices([model.levels[c] for c in term]).all(axis=0).ravel() for term in sets]
+        has_entry.append(np.arange(blocks) >= (not model.hard_to_change))
         entries = np.concatenate(has_entry).cumsum() * np.concatenate(has_entry)
         prior = np.full(entries.max() + 2, _RIDGE)
-        if effects.hard_to_change:  # Random plot effects are parameters with this much prior information.
-            prior[-1 - blocks : -1] = 1 / max(effects.variance_ratio, _RIDGE)
-        terms = [*effects.terms, (m,), (m,)]
+        if model.hard_to_change:  # Random plot effects are parameters with this much prior information.
+            prior[-1 - blocks : -1] = 1 / max(model.variance_ratio, _RIDGE)
+        terms = [*sets, (m,), (m,)]
         touched = [range(len(terms)), *([t for t, term in enumerate(terms) if c in term] for c in range(m))]
         return Terms(
             firsts=np.array([term[0] for term in terms]),
             seconds=np.array([term[-1] for term in terms]),
-            widths=np.array([effects.levels[term[1]] if len(term) > 1 else 0 for term in terms]),
+            widths=np.array([model.levels[term[1]] if len(term) > 1 else 0 for term in terms]),
             starts=np.cumsum([0, *map(len, has_entry)]),
             entry_of=np.append(entries, [len(prior) - 1] * blocks).astype(np.uint32),
             first_touched=np.cumsum([0, *map(len, touched)]),

@@ -9,25 +9,23 @@ from ..problem import Problem
 from ..swaps.entries import balanced_array
 
 
-def random_start(
-    problem: Problem, hard: tuple[int, ...], leader: IntArray | None, share: float, rng: Random
-) -> IntArray:
+def random_start(problem: Problem, leader: IntArray | None, share: float, rng: Random) -> IntArray:
     """A fresh plan, or the leader with about this share of its runs and plots drawn again."""
     generator, m = np.random.default_rng(rng.getrandbits(62)), len(problem.factor_levels)
     fresh, is_given = balanced_array(problem, rng), problem.preset[:, :m] >= 0
     array = fresh if leader is None else leader.copy()
     is_drawn = generator.random(problem.n) < (1 if leader is None else share)
     array[is_drawn, :m] = fresh[is_drawn, :m]
-    kept = list(hard)
+    hard = list(problem.model.hard_to_change)
     if hard:
-        _seat_given_runs(problem, array, kept, generator)
-        _level_plots(problem, array, kept, leader, share, generator)
+        _seat_given_runs(problem, array, hard, generator)
+        _level_plots(problem, array, hard, leader, share, generator)
     if problem.candidates is not None:
         listed = {run.tobytes() for run in problem.candidates}
         choices = generator.permutation(problem.candidates)
         for row in np.flatnonzero(~is_given.all(axis=1)):
             if (leader is None and not hard) or array[row, :m].tobytes() not in listed:
-                fixed = is_given[row] | np.isin(np.arange(m), kept)
+                fixed = is_given[row] | np.isin(np.arange(m), hard)
                 place = int((choices[:, fixed] == array[row, :m][fixed]).all(axis=1).argmax())
                 array[row, :m] = np.where(fixed, array[row, :m], choices[place])
                 choices = np.roll(choices, -1 - place, axis=0)

@@ -6,12 +6,12 @@ from random import Random
 
 import numpy as np
 
+from ...criteria.pair_sums import CHANGES_WITHIN_PLOTS, PairSum
 from ...quality.blocking import constant_within_blocks
 from ...runtime.arrays import IntArray
-from ..criteria import CHANGES_WITHIN_PLOTS, Criterion
 from ..problem import Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform
-from .entries import MOST_RUNS, SwapPlan, SwapSearch, balanced_array, improve_by_swaps
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform
+from .entries import MOST_RUNS, SwapSearch, SwapSettings, balanced_array, improve_by_swaps
 
 _TENURE = 5
 
@@ -25,16 +25,17 @@ def assign_blocks(
     """
     n, order = len(array), np.argsort(levels, kind="stable")
     preset = np.column_stack([array[:, order], given])
-    criteria = (Criterion(1, with_blocks=True), Criterion(2, with_blocks=True))
-    problem = Problem(n, (*sorted(levels), len(sizes)), True, criteria, preset, preset[:0], block_sizes=sizes)
-    rng, plan, aim = Random(0), SwapPlan(Weights(1, 1, 2, 2), _TENURE), Aim(1, 1, 1, (0,))
+    pair_sums = (PairSum(1, with_blocks=True), PairSum(2, with_blocks=True))
+    plain = Problem.plain(n, sorted(levels), pair_sums)
+    problem = replace(plain, preset=preset, patterns=preset[:0], blocks=len(sizes), unequal_sizes=sizes)
+    rng, settings, task = Random(0), SwapSettings(Weights(1, 1, 2, 2), _TENURE), Task(1, 1, 1, (0,))
     start = balanced_array(problem, rng)
     if n > MOST_RUNS:  # Sorted runs are dealt out in turn.
         rows, blocks = np.flatnonzero(given < 0), np.sort(start[given < 0, -1])
         turns = (np.arange(len(rows)) - np.searchsorted(blocks, blocks) + 0.5) / np.bincount(blocks)[blocks]
         start[rows[np.lexsort(array[rows].T)], -1] = blocks[turns.argsort(kind="stable")]
         return start[:, -1]
-    trial = improve_by_swaps(problem, start, plan, aim, rng, 4)
+    trial = improve_by_swaps(problem, start, settings, task, rng, 4)
     assert trial.array is not None
     return trial.array[:, -1]
 
@@ -45,34 +46,36 @@ class Reblocking:
 
     problem: Problem
     name = "block swaps"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: SwapPlan | None) -> SwapPlan:
+    def draw_settings(self, task: Task, rng: Random, parent: SwapSettings | None) -> SwapSettings:
         ratio = log_uniform(rng, 2, 4 * len(self.problem.levels))
-        return SwapPlan(Weights(1, rng.choice((2, 3, 3)), ratio, ratio), round(log_uniform(rng, 2, 12)))
+        return SwapSettings(Weights(1, rng.choice((2, 3, 3)), ratio, ratio), round(log_uniform(rng, 2, 12)))
 
-    def attempt(self, plan: SwapPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
-        if not aim.leaders:
-            return Trial(PLAIN_PLAN_SECONDS)
-        start = rng.choice((aim.leaders[0], *aim.leaders))
+    def attempt(self, settings: SwapSettings, task: Task, rng: Random, persistence: float) -> Trial:
+        if not task.leaders:
+            return Trial(PLAIN_DRAW_SECONDS)
+        start = rng.choice((task.leaders[0], *task.leaders))
         if rng.random() < 0.5:
             start = balanced_array(self.problem.with_preset(self._held(start)), rng)
-        return reblocked(self.problem, start, plan, aim, rng, persistence)
+        return reblocked(self.problem, start, settings, task, rng, persistence)
 
     def _held(self, array: IntArray) -> IntArray:
         return np.column_stack([array[:, :-1], self.problem.preset[:, -1]])
 
 
 def reblocked(
-    problem: Problem, start: IntArray, plan: SwapPlan, aim: Aim, rng: Random, persistence: float
+    problem: Problem, start: IntArray, settings: SwapSettings, task: Task, rng: Random, persistence: float
 ) -> Trial:
-    own = [replace(each, delay=0) for each in problem.criteria if each.with_blocks and each.length]
-    criteria = (*[CHANGES_WITHIN_PLOTS] * (CHANGES_WITHIN_PLOTS in problem.criteria), *own)
+    own = [replace(each, extra_length=0) for each in problem.pair_sums if each.with_blocks and each.length]
+    pair_sums = (CHANGES_WITHIN_PLOTS, *own) if problem.model.hard_to_change else tuple(own)
     preset = np.column_stack([start[:, :-1], problem.preset[:, -1]])
-    held = replace(problem, criteria=criteria, preset=preset, patterns=preset[:0])
-    trial = improve_by_swaps(held, start, plan, replace(aim, goal=(0,) * len(criteria)), rng, persistence)
+    held = replace(problem, pair_sums=pair_sums, preset=preset, patterns=preset[:0])
+    trial = improve_by_swaps(
+        held, start, settings, replace(task, goal=(0,) * len(pair_sums)), rng, persistence
+    )
     assert trial.array is not None
-    return Trial(trial.effort + problem.key_seconds, plan, trial.array, problem.key(trial.array))
+    return Trial(trial.effort + problem.key_seconds, settings, trial.array, problem.key(trial.array))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,18 +84,17 @@ class SubplotSearch:
 
     problem: Problem
     name = "column swaps within plots"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: SwapPlan | None) -> SwapPlan:
-        return SwapSearch(self.problem).plan(aim, rng, parent)
+    def draw_settings(self, task: Task, rng: Random, parent: SwapSettings | None) -> SwapSettings:
+        return SwapSearch(self.problem).draw_settings(task, rng, parent)
 
-    def attempt(self, plan: SwapPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
-        assert self.problem.effects is not None
-        held = [*self.problem.effects.hard_to_change, len(self.problem.levels) - 1]
-        sound = [each for each in aim.leaders if set(held) <= set(constant_within_blocks(each, each[:, -1]))]
+    def attempt(self, settings: SwapSettings, task: Task, rng: Random, persistence: float) -> Trial:
+        held = [*self.problem.model.hard_to_change, len(self.problem.levels) - 1]
+        sound = [each for each in task.leaders if set(held) <= set(constant_within_blocks(each, each[:, -1]))]
         if not sound:
-            return Trial(PLAIN_PLAN_SECONDS)
+            return Trial(PLAIN_DRAW_SECONDS)
         leader, preset = rng.choice((sound[0], *sound)), self.problem.preset.copy()
         preset[:, held] = leader[:, held]
         search = SwapSearch(self.problem.with_preset(preset), polishes=rng.random() < 0.5)
-        return search.attempt(plan, replace(aim, leaders=(leader,)), rng, persistence)
+        return search.attempt(settings, replace(task, leaders=(leader,)), rng, persistence)

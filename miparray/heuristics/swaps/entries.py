@@ -8,7 +8,7 @@ import numpy as np
 from ...runtime.arrays import IntArray
 from ..kernel_parts import FAR
 from ..problem import Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform, objective_for, stream_from
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform, objective_for, stream_from
 from .entry_kernel import Entries, Rules, Scratch, anneal_columns, search_all_swaps
 
 MOST_RUNS = 2_000
@@ -19,7 +19,7 @@ _SECONDS_TO_SET_UP = 1.2e-4
 
 
 @dataclass(frozen=True)
-class SwapPlan:
+class SwapSettings:
     """With `heat` the search anneals one column at a time; without, it is a tabu search over all swaps."""
 
     weights: Weights
@@ -38,37 +38,39 @@ class SwapSearch:
     problem: Problem
     polishes: bool = False
     name = "column swaps"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: SwapPlan | None) -> SwapPlan:
+    def draw_settings(self, task: Task, rng: Random, parent: SwapSettings | None) -> SwapSettings:
         tenure, heat = round(log_uniform(rng, 2, 4 + min(40, self.problem.n))), log_uniform(rng, 0.2, 0.8)
         if parent is not None:
-            return SwapPlan(parent.weights.varied(aim, rng), rng.choice((tenure, parent.tenure)), heat)
-        weights = Weights.drawn(self.problem, aim, rng)
-        return SwapPlan(replace(weights, firmness=2 * weights.firmness), tenure, heat)
+            return SwapSettings(parent.weights.varied(task, rng), rng.choice((tenure, parent.tenure)), heat)
+        weights = Weights.drawn(self.problem, task, rng)
+        return SwapSettings(replace(weights, held_ratio=2 * weights.held_ratio), tenure, heat)
 
-    def attempt(self, plan: SwapPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
-        problem, weights = self.problem, plan.weights
-        is_polish = self.polishes and bool(aim.leaders)
-        array = self._shaken_leader(aim, rng) if is_polish else balanced_array(problem, rng)
-        stages = [(1, plan.heat if is_large(problem) or rng.random() < 0.3 else 0.0)]
-        if weights.pivot > 2 or len(problem.patterns) or problem.effects:
+    def attempt(self, settings: SwapSettings, task: Task, rng: Random, persistence: float) -> Trial:
+        problem, weights = self.problem, settings.weights
+        is_polish = self.polishes and bool(task.leaders)
+        array = self._shaken_leader(task, rng) if is_polish else balanced_array(problem, rng)
+        stages = [(1, settings.heat if is_large(problem) or rng.random() < 0.3 else 0.0)]
+        if weights.pivot > 2 or len(problem.patterns) or problem.singles_out_factors:
             stages = [*stages[is_polish and rng.random() < 0.7 :], (3, 0.0), (10, 0.0), (40, 0.0)]
-        aim = replace(aim, most_seconds=aim.most_seconds / len(stages) ** 0.5)
+        task = replace(task, most_seconds=task.most_seconds / len(stages) ** 0.5)
         best, effort = Trial(0.0), 0.0
         for factor, heat in stages:
-            stage = SwapPlan(replace(weights, firmness=factor * weights.firmness), plan.tenure, heat)
-            trial = improve_by_swaps(problem, array, stage, aim, rng, persistence / len(stages))
+            stage = SwapSettings(
+                replace(weights, held_ratio=factor * weights.held_ratio), settings.tenure, heat
+            )
+            trial = improve_by_swaps(problem, array, stage, task, rng, persistence / len(stages))
             assert trial.array is not None
             array, effort = trial.array, effort + trial.effort
             best = min(best, trial, key=lambda each: each.key)
-            if aim.is_met(best.key):
+            if task.is_met(best.key):
                 break
-        return Trial(effort, plan, best.array, best.key)
+        return Trial(effort, settings, best.array, best.key)
 
-    def _shaken_leader(self, aim: Aim, rng: Random) -> IntArray:
+    def _shaken_leader(self, task: Task, rng: Random) -> IntArray:
         problem = self.problem
-        start = rng.choice((aim.leaders[0], *aim.leaders)).copy()
+        start = rng.choice((task.leaders[0], *task.leaders)).copy()
         if not is_large(problem) and rng.random() < 0.4:
             column = rng.randrange(len(problem.levels))
             free = np.flatnonzero(problem.preset[:, column] < 0)
@@ -84,7 +86,7 @@ def is_large(problem: Problem) -> bool:
 def balanced_array(problem: Problem, rng: Random) -> IntArray:
     """A random array with the preset cells, and level counts as even as those allow."""
     generator = np.random.default_rng(rng.getrandbits(62))
-    if (problem.preset < 0).all() and not problem.block_sizes:
+    if (problem.preset < 0).all() and not problem.unequal_sizes:
         return generator.permuted(np.arange(problem.n)[:, None] % problem.levels, axis=0)
     array = problem.preset.copy()
     for column, s in zip(array.T, problem.levels, strict=True):
@@ -92,18 +94,18 @@ def balanced_array(problem: Problem, rng: Random) -> IntArray:
         # The k-th further use of a level comes at its count plus k; the earliest uses are taken.
         turns = np.bincount(column[~free], minlength=s) + np.arange(free.sum())[:, None] + generator.random(s)
         column[free] = generator.permutation(np.argsort(turns, axis=None)[: free.sum()] % s)
-    if problem.block_sizes:
+    if problem.unequal_sizes:
         free = problem.preset[:, -1] < 0
-        room = problem.block_sizes - np.bincount(array[~free, -1], minlength=len(problem.block_sizes))
+        room = problem.unequal_sizes - np.bincount(array[~free, -1], minlength=len(problem.unequal_sizes))
         array[free, -1] = generator.permutation(np.arange(len(room)).repeat(room))
     return array
 
 
 def improve_by_swaps(
-    problem: Problem, start: IntArray, plan: SwapPlan, aim: Aim, rng: Random, persistence: float
+    problem: Problem, start: IntArray, settings: SwapSettings, task: Task, rng: Random, persistence: float
 ) -> Trial:
     n, columns = start.shape
-    objective = objective_for(problem, plan.weights.energy(problem), aim.goal)
+    objective = objective_for(problem, settings.weights.energy(problem), task.goal)
     may_recount = (n % np.array(problem.levels) > 0) | (len(problem.patterns) > 0)
     may_recount[len(problem.factor_levels) :] = False
     best, array = np.array([start.T, start.T], dtype=np.uint32)
@@ -123,23 +125,27 @@ def improve_by_swaps(
     free_cells, swaps = np.count_nonzero(problem.preset < 0), n * n * columns
     scratch = Scratch(np.zeros(max(problem.levels), np.int64), np.zeros(n, np.int64), np.ones(n, np.int64))
     work = (
-        int(min(persistence * (20 + free_cells) * swaps, aim.most_seconds / _SECONDS_PER_UNIT)) + swaps // 6
+        int(min(persistence * (20 + free_cells) * swaps, task.most_seconds / _SECONDS_PER_UNIT)) + swaps // 6
     )
-    if plan.heat or swaps > _MOST_SWAPS_PER_STEP:
-        work = anneal_columns(entries, rules, scratch, best, objective, plan.heat, work, stream_from(rng))
+    if settings.heat or swaps > _MOST_SWAPS_PER_STEP:
+        work = anneal_columns(entries, rules, scratch, best, objective, settings.heat, work, stream_from(rng))
     else:
-        work = search_all_swaps(entries, rules, scratch, best, objective, plan.tenure, work, stream_from(rng))
+        work = search_all_swaps(
+            entries, rules, scratch, best, objective, settings.tenure, work, stream_from(rng)
+        )
     effort = _SECONDS_TO_SET_UP + work * _SECONDS_PER_UNIT
     found = best.T.astype(np.int64)
-    return Trial(effort, plan, found, problem.breach_key(found) or tuple(objective.key.tolist()))
+    return Trial(effort, settings, found, problem.breach_key(found) or tuple(objective.key.tolist()))
 
 
-def complete_by_swaps(problem: Problem, partial: IntArray, weights: Weights, aim: Aim, rng: Random) -> Trial:
+def complete_by_swaps(
+    problem: Problem, partial: IntArray, weights: Weights, task: Task, rng: Random
+) -> Trial:
     """Fill in the columns that hold −1, leaving the others as they are."""
     held = problem.with_preset(partial)
     start = balanced_array(held, rng)
     if problem.n > MOST_RUNS:
         return Trial(problem.key_seconds, None, start, problem.key(start))
     return improve_by_swaps(
-        held, start, SwapPlan(weights, 2 + problem.n // 4, 0.3 * is_large(problem)), aim, rng, 1
+        held, start, SwapSettings(weights, 2 + problem.n // 4, 0.3 * is_large(problem)), task, rng, 1
     )

@@ -7,11 +7,13 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from ...quality.effects import Effects
+from ...quality.efficiency import d_efficiency
+from ...request.factors import Factors, default_names
 from ...request.forbidden import Forbidden
+from ...request.model import Model
 from ...runtime.arrays import IntArray
 from ..problem import Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights
 
 _ZERO = 1e-7
 _MOST_SWAPS_CHECKED = 20
@@ -24,21 +26,21 @@ class EstimabilityRepair:
 
     problem: Problem
     name = "swaps for estimability"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: Weights | None) -> Weights:
-        return Weights(1, min(2, aim.last), 100, 100)
+    def draw_settings(self, task: Task, rng: Random, parent: Weights | None) -> Weights:
+        return Weights(1, min(2, task.last_length), 100, 100)
 
-    def attempt(self, plan: Weights, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: Weights, task: Task, rng: Random, persistence: float) -> Trial:
         problem = self.problem
         step_seconds = (
             2e-4
-            + len(problem.levels) * (4e-5 + len(self._effects.terms) * 1e-5 + problem.n**2 * 2e-8)
+            + len(problem.levels) * (4e-5 + len(self._model.terms) * 1e-5 + problem.n**2 * 2e-8)
             + problem.n**3 * 1e-9
         )
-        if not aim.leaders:
+        if not task.leaders:
             return Trial(step_seconds)
-        array, energy = rng.choice(aim.leaders).copy(), plan.energy(problem).astype(float)
+        array, energy = rng.choice(task.leaders).copy(), settings.energy(problem).astype(float)
         generator = np.random.default_rng(rng.getrandbits(62))
         noise = rng.choice((0.01, 0.3, 1.0))
         steps = 1
@@ -51,7 +53,7 @@ class EstimabilityRepair:
                 costs = np.where(raises_rank, costs * np.exp(generator.normal(0, noise, costs.shape)), np.inf)
             if not self._swap_cheapest(array, costs, must_stay_estimable=raises_rank is None):
                 break
-        return Trial(steps * step_seconds, plan, array, problem.key(array))
+        return Trial(steps * step_seconds, settings, array, problem.key(array))
 
     def _swap_costs(self, array: IntArray, energy: NDArray[np.float64]) -> NDArray[np.float64]:
         """The change in energy for each column and pair of runs; infinite where no swap is allowed."""
@@ -91,12 +93,14 @@ class EstimabilityRepair:
         return np.array(raising)
 
     def _matrix(self, array: IntArray) -> NDArray[np.float64]:
-        return np.hstack([np.ones((len(array), 1)), self._effects.matrix(array)])
+        return np.hstack([np.ones((len(array), 1)), self._model.matrix(array)])
 
     @cached_property
-    def _effects(self) -> Effects:
-        """With the blocks as one more factor."""
-        return Effects(self.problem.levels, self.problem.effects.interactions if self.problem.effects else ())
+    def _model(self) -> Model:
+        """The model with the blocks as one more factor."""
+        levels = self.problem.levels
+        factors = Factors(default_names(len(levels)), tuple(tuple(range(s)) for s in levels))
+        return Model.factorial(factors, self.problem.model.interactions)
 
     def _swap_cheapest(
         self, array: IntArray, costs: NDArray[np.float64], *, must_stay_estimable: bool
@@ -107,7 +111,7 @@ class EstimabilityRepair:
             column, *pair = np.unravel_index(place, costs.shape)
             array[pair, column] = array[pair[::-1], column]
             allowed = not forbidden.matches(array[pair]).any()
-            if allowed and not (must_stay_estimable and self._effects.efficiency(array) == 0):
+            if allowed and not (must_stay_estimable and d_efficiency(self._model, array) == 0):
                 return True
             array[pair, column] = array[pair[::-1], column]
         return False

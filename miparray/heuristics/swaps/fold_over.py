@@ -7,7 +7,7 @@ import numpy as np
 
 from ...runtime.arrays import IntArray
 from ..problem import Key, Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial
 from .entries import balanced_array
 
 _STEPS_PER_COLUMN = 6
@@ -22,12 +22,12 @@ class FoldOverSearch:
 
     problem: Problem
     name = "fold-over"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: bool | None) -> bool:
+    def draw_settings(self, task: Task, rng: Random, parent: bool | None) -> bool:
         return rng.random() < 0.5
 
-    def attempt(self, plan: bool, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: bool, task: Task, rng: Random, persistence: float) -> Trial:
         problem, levels = self.problem, self.problem.factor_levels
         array = balanced_array(problem, rng)
         old = int((problem.preset[:, 0] >= 0).sum())
@@ -40,13 +40,13 @@ class FoldOverSearch:
         rounds, places = np.divmod(np.arange(problem.n - old), old)
         source = array[rows[places], : len(levels)]
         for column, s in enumerate(levels):
-            array[old:, column] = (source[:, column] + (1 + rounds if plan else rng.randrange(s))) % s
+            array[old:, column] = (source[:, column] + (1 + rounds if settings else rng.randrange(s))) % s
         array[old:, len(levels) :].sort(axis=0)
         step_seconds = 2 * problem.key_seconds
         key, steps = self._key(array), 1
         while steps < min(
-            _STEPS_PER_COLUMN * len(levels), aim.most_seconds / step_seconds
-        ) and not aim.is_met(key):
+            _STEPS_PER_COLUMN * len(levels), task.most_seconds / step_seconds
+        ) and not task.is_met(key):
             other, steps = array.copy(), steps + 1
             own = old + np.flatnonzero(rounds == rng.randint(0, rounds[-1]))
             for column in rng.sample(range(len(levels)), min(len(levels), rng.choice((1, 1, 2)))):
@@ -55,7 +55,7 @@ class FoldOverSearch:
                 ]
             if (other_key := self._key(other)) <= key:
                 array, key = other, other_key
-        return Trial(steps * step_seconds, plan, array, key)
+        return Trial(steps * step_seconds, settings, array, key)
 
     def _key(self, array: IntArray) -> Key:
         return self.problem.breach_key(array) or self.problem.key(array)

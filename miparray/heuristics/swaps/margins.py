@@ -8,10 +8,10 @@ from random import Random
 
 import numpy as np
 
+from ...criteria.pair_sums import REPEATS
 from ...runtime.arrays import IntArray
-from ..criteria import REPEATS
 from ..problem import Problem
-from ..trials import PLAIN_PLAN_SECONDS, Aim, Trial, Weights, log_uniform, stream_from
+from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform, stream_from
 from .entries import MOST_RUNS, balanced_array
 from .margin_kernel import Runs, SetIndex, Tables, even_out_margins
 
@@ -22,7 +22,7 @@ _SECONDS_PER_UNIT = 1.5e-8
 
 
 @dataclass(frozen=True)
-class MarginPlan:
+class MarginSettings:
     """`strictness` weighs a set's excess over its cap against its plain word count."""
 
     weights: Weights
@@ -44,34 +44,36 @@ class MarginSearch:
 
     problem: Problem
     name = "margin swaps"
-    plan_seconds = PLAIN_PLAN_SECONDS
+    draw_seconds = PLAIN_DRAW_SECONDS
 
-    def plan(self, aim: Aim, rng: Random, parent: MarginPlan | None) -> MarginPlan:
-        return MarginPlan(
-            Weights.drawn(self.problem, aim, rng), log_uniform(rng, 1, 30), log_uniform(rng, 0.1, 2)
+    def draw_settings(self, task: Task, rng: Random, parent: MarginSettings | None) -> MarginSettings:
+        return MarginSettings(
+            Weights.drawn(self.problem, task, rng), log_uniform(rng, 1, 30), log_uniform(rng, 0.1, 2)
         )
 
-    def attempt(self, plan: MarginPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: MarginSettings, task: Task, rng: Random, persistence: float) -> Trial:
         problem, n = self.problem, self.problem.n
-        depth = self._affordable_depth(min(max(plan.weights.depth, aim.resolution, 2), aim.resolution + 1))
+        depth = self._affordable_depth(
+            min(max(settings.weights.depth, task.resolution, 2), task.resolution + 1)
+        )
         sets = _sets(problem.levels, problem.has_blocks, depth)
-        continues = aim.leaders and (n > MOST_RUNS or rng.random() < 0.5)
-        start = (aim.leaders[0] if n > MOST_RUNS else rng.choice(aim.leaders)) if continues else None
+        continues = task.leaders and (n > MOST_RUNS or rng.random() < 0.5)
+        start = (task.leaders[0] if n > MOST_RUNS else rng.choice(task.leaders)) if continues else None
         best, array = np.array([balanced_array(problem, rng) if start is None else start] * 2, dtype=np.int64)
         swaps = n * n * len(problem.levels) / 2
         price = 4 + len(sets.index.member_of) / len(problem.levels)
         work = even_out_margins(
             Runs(array, np.array(problem.preset, order="C"), np.array(problem.patterns)),
             sets.index,
-            self._blank_tables(plan, aim, sets, depth),
+            self._blank_tables(settings, task, sets, depth),
             best,
-            int(plan.tries * swaps / 4) + 1,
-            int(min(persistence * 5 * n * swaps * price, aim.most_seconds / _SECONDS_PER_UNIT)),
+            int(settings.tries * swaps / 4) + 1,
+            int(min(persistence * 5 * n * swaps * price, task.most_seconds / _SECONDS_PER_UNIT)),
             stream_from(rng),
         )
-        array = self._without_repeats(best, rng) if problem.criteria[0] == REPEATS else best
+        array = self._without_repeats(best, rng) if problem.pair_sums[0] == REPEATS else best
         effort = (work + n * len(sets.cells) / 2) * _SECONDS_PER_UNIT + problem.key_seconds
-        return Trial(effort, plan, array, problem.key(array))
+        return Trial(effort, settings, array, problem.key(array))
 
     def _affordable_depth(self, wanted: int) -> int:
         levels = self.problem.factor_levels
@@ -83,21 +85,21 @@ class MarginSearch:
                 return depth
         return 1
 
-    def _blank_tables(self, plan: MarginPlan, aim: Aim, sets: _Sets, depth: int) -> Tables:
+    def _blank_tables(self, settings: MarginSettings, task: Task, sets: _Sets, depth: int) -> Tables:
         m, n = len(self.problem.factor_levels), self.problem.n
-        wanted = plan.weights.by_length(depth)
-        if aim.worst_case is not None:
-            wanted = [w * (1 + plan.strictness * (j < aim.resolution)) for j, w in enumerate(wanted)]
+        wanted = settings.weights.by_length(depth)
+        if task.worst_case is not None:
+            wanted = [w * (1 + settings.strictness * (j < task.resolution)) for j, w in enumerate(wanted)]
         # The table of a set also counts the words of its subsets, which smaller sets must make up for.
         by_size = [0.0] * (depth + 1)
         for j in range(depth, 0, -1):
             by_size[j] = wanted[j] - sum(comb(m - j, k - j) * by_size[k] for k in range(j + 1, depth + 1))
         by_size[0] = wanted[1]
         squares, cap, excess_weight = np.zeros((3, len(sets.cells)))
-        if aim.worst_case is not None and aim.resolution <= depth:
-            cap[:] = np.floor((aim.worst_case * sets.least_degrees + 1) * n * n / sets.cells + 1e-9)
-            is_watched = sets.sizes == aim.resolution
-            excess_weight[:] = is_watched * plan.strictness * wanted[aim.resolution] * sets.cells
+        if task.worst_case is not None and task.resolution <= depth:
+            cap[:] = np.floor((task.worst_case * sets.least_degrees + 1) * n * n / sets.cells + 1e-9)
+            is_watched = sets.sizes == task.resolution
+            excess_weight[:] = is_watched * settings.strictness * wanted[task.resolution] * sets.cells
         weight = np.array(by_size)[sets.sizes] * sets.cells
         return Tables(np.zeros(sets.cells.sum(), dtype=np.int64), squares, weight, cap, excess_weight)
 

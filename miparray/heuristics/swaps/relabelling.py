@@ -8,8 +8,8 @@ import numpy as np
 
 from ...runtime.arrays import IntArray
 from ..problem import Problem
-from ..trials import Aim, Trial, Weights, Wrapper
-from .entries import MOST_RUNS, SwapPlan, improve_by_swaps
+from ..trials import Task, Trial, Weights, Wrapper
+from .entries import MOST_RUNS, SwapSettings, improve_by_swaps
 
 _STEPS_PER_COLUMN = 25
 _REPAIR_TENURE = 8
@@ -19,17 +19,17 @@ _REPAIR_TENURE = 8
 class Relabelled(Wrapper):
     """`inner` works on the problem without its restrictions. What relabelling leaves unmet, swaps repair."""
 
-    def attempt(self, plan: Any, aim: Aim, rng: Random, persistence: float) -> Trial:
-        problem, trial = self.problem, self.inner.attempt(plan, aim, rng, persistence)
+    def attempt(self, settings: Any, task: Task, rng: Random, persistence: float) -> Trial:
+        problem, trial = self.problem, self.inner.attempt(settings, task, rng, persistence)
         if trial.array is None:
             return trial
         m = len(problem.factor_levels)
         forced = problem.preset[problem.preset[:, 0] >= 0, :m]
         step_seconds = 4e-5 + problem.n * m * (len(forced) + len(problem.patterns)) * 2e-9
-        most_steps = min(_STEPS_PER_COLUMN * m, aim.most_seconds / step_seconds)
+        most_steps = min(_STEPS_PER_COLUMN * m, task.most_seconds / step_seconds)
         array, fitting_seconds = shuffled(trial.array, problem, rng), 0.0
         if len(forced):
-            array, fitting_seconds = _fitted(array, forced, problem, rng, aim.most_seconds / 2)
+            array, fitting_seconds = _fitted(array, forced, problem, rng, task.most_seconds / 2)
         misfit, steps = self._misfit(array, forced), 0
         while misfit and steps < most_steps:
             other, steps = _neighbour(array, problem, rng), steps + 1
@@ -42,13 +42,13 @@ class Relabelled(Wrapper):
             misfit += int((array[place, :m] != run).sum())
             array[place, :m] = run
         if not misfit:
-            return Trial(effort, plan, array, trial.key, trial.source)
+            return Trial(effort, settings, array, trial.key, trial.source)
         if problem.n > MOST_RUNS:
             return Trial(effort)
-        weights = Weights.drawn(problem, aim, rng)
-        repair = SwapPlan(replace(weights, firmness=10 * weights.firmness), _REPAIR_TENURE)
-        repaired = improve_by_swaps(problem, array, repair, aim, rng, 0.3)
-        return Trial(effort + repaired.effort, plan, repaired.array, repaired.key, trial.source)
+        weights = Weights.drawn(problem, task, rng)
+        repair = SwapSettings(replace(weights, held_ratio=10 * weights.held_ratio), _REPAIR_TENURE)
+        repaired = improve_by_swaps(problem, array, repair, task, rng, 0.3)
+        return Trial(effort + repaired.effort, settings, repaired.array, repaired.key, trial.source)
 
     def _misfit(self, array: IntArray, forced: IntArray) -> int:
         """The forbidden runs, and the cells by which the nearest runs miss the forced ones."""

@@ -13,9 +13,9 @@ from ...request.forbidden import Forbidden
 from ...runtime.arrays import IntArray, all_runs
 from ..kernel_parts import FAR
 from ..problem import WORST
-from ..trials import Aim, Trial, objective_for, stream_from
+from ..trials import Task, Trial, objective_for, stream_from
 from .orbit_kernel import MOST_SLOTS_PER_STEP, Listing, Prices, Slots, exchange_orbits, label_orbits
-from .plans import SymmetricPlan, SymmetricSearch
+from .settings import SymmetricSearch, SymmetricSettings
 
 MOST_LISTED_RUNS = 70_000
 _MOST_CACHED_ORBITS = 700
@@ -29,17 +29,17 @@ class OrbitSearch(SymmetricSearch):
 
     name = "orbit search"
 
-    def attempt(self, plan: SymmetricPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
+    def attempt(self, settings: SymmetricSettings, task: Task, rng: Random, persistence: float) -> Trial:
         problem = self.problem
-        leader, size = self._orbits(plan)
+        leader, size = self._orbits(settings)
         setup = _SECONDS_TO_SET_UP + len(leader) * 6e-8
         size[size > problem.n] = 0
         # Short orbits slow the search down, but some of the best arrays need them.
-        if plan.symmetry.is_free and problem.is_symmetric and plan.placement % 3 == 0:
-            size[size < plan.symmetry.shape.order] = 0
+        if settings.symmetry.is_free and problem.is_symmetric and settings.placement % 3 == 0:
+            size[size < settings.symmetry.shape.order] = 0
         leaders = np.flatnonzero(size)
         sizes = size[leaders]
-        pinned = self._pinned_orbits(plan, leader, leaders)
+        pinned = self._pinned_orbits(settings, leader, leaders)
         if pinned is None or not len(leaders) or sizes[pinned].sum() > problem.n:
             return Trial(setup)
         free_runs = problem.n - int(sizes[pinned].sum())
@@ -51,17 +51,17 @@ class OrbitSearch(SymmetricSearch):
         listed = listed[np.argsort(leader[listed], kind="stable")]
         halves, halves_of_run = self._halves
         listing = Listing(np.concatenate(([0], sizes.cumsum())), halves, *halves_of_run.take(listed, axis=1))
-        energy, size_weight = plan.weights.energy_with_mean(problem)
-        objective, held = objective_for(problem, energy, aim.goal), _slots(slots, pinned, problem.n)
+        energy, size_weight = settings.weights.energy_with_mean(problem)
+        objective, held = objective_for(problem, energy, task.goal), _slots(slots, pinned, problem.n)
         work = exchange_orbits(
             listing,
             _blank_prices(len(sizes), slots, len(listed), size_weight),
             held,
             objective,
-            plan.tenure,
+            settings.tenure,
             4 * slots**2 + 10,
             int(
-                min(_work(persistence, len(sizes), slots, len(listed)), aim.most_seconds / _SECONDS_PER_UNIT)
+                min(_work(persistence, len(sizes), slots, len(listed)), task.most_seconds / _SECONDS_PER_UNIT)
             ),
             stream_from(rng),
         )
@@ -70,31 +70,33 @@ class OrbitSearch(SymmetricSearch):
             return Trial(effort)
         taken = sizes[held.best]
         places = np.arange(problem.n) + (listing.starts[held.best] - taken.cumsum() + taken).repeat(taken)
-        return Trial(effort, plan, self._in_preset_order(listed[places]), tuple(objective.key.tolist()))
+        return Trial(effort, settings, self._in_preset_order(listed[places]), tuple(objective.key.tolist()))
 
-    def orbit_labels(self, plan: SymmetricPlan) -> tuple[IntArray, IntArray]:
+    def orbit_labels(self, settings: SymmetricSettings) -> tuple[IntArray, IntArray]:
         """The runs of the full factorial, and the orbit of each, with −1 for those that are dropped."""
-        leader, size = self._orbits(plan)
+        leader, size = self._orbits(settings)
         number = np.cumsum(size > 0) - 1
         return self._runs, np.where(size[leader] > 0, number[leader], -1)
 
-    def _orbits(self, plan: SymmetricPlan) -> tuple[IntArray, IntArray]:
-        images = plan.symmetry.point_permutations()
+    def _orbits(self, settings: SymmetricSettings) -> tuple[IntArray, IntArray]:
+        images = settings.symmetry.point_permutations()
         if not self.problem.is_symmetric:
-            placed = self._placed_points(Random(plan.placement))
+            placed = self._placed_points(Random(settings.placement))
             images = placed[images[:, placed.argsort()]]
         leader, size = np.full(len(self._runs), -1), np.zeros(len(self._runs), dtype=np.int64)
         label_orbits(np.ascontiguousarray(images), self._place_values, self._points, leader, size)
         size[leader[self._forbidden_runs]] = 0
         return leader, size
 
-    def _pinned_orbits(self, plan: SymmetricPlan, leader: IntArray, leaders: IntArray) -> IntArray | None:
+    def _pinned_orbits(
+        self, settings: SymmetricSettings, leader: IntArray, leaders: IntArray
+    ) -> IntArray | None:
         """The orbits that hold the forced runs, each as often as needed; None if one was dropped."""
         if not len(self._forced):
             return self._forced
         blocks = self.problem.levels[-1] if self.problem.has_blocks else 1
         is_free = self.problem.preset[: len(self._forced), -1] < 0
-        forced = self._forced + is_free * np.random.default_rng(plan.placement).integers(
+        forced = self._forced + is_free * np.random.default_rng(settings.placement).integers(
             blocks, size=len(is_free)
         )
         runs, copies = np.unique(forced, return_counts=True)

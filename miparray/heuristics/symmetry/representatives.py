@@ -7,9 +7,9 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
-from ..trials import Aim, Trial, objective_for, stream_from
-from .plans import SymmetricPlan, SymmetricSearch
+from ..trials import Task, Trial, objective_for, stream_from
 from .representative_kernel import Cells, Draft, Orbits, change_cells, list_moves
+from .settings import SymmetricSearch, SymmetricSettings
 
 _SECONDS_PER_UNIT = 1.4e-9
 _SECONDS_TO_SET_UP = 2e-4
@@ -21,8 +21,8 @@ class RepresentativeSearch(SymmetricSearch):
 
     name = "representative search"
 
-    def attempt(self, plan: SymmetricPlan, aim: Aim, rng: Random, persistence: float) -> Trial:
-        problem, symmetry = self.problem, plan.symmetry
+    def attempt(self, settings: SymmetricSettings, task: Task, rng: Random, persistence: float) -> Trial:
+        problem, symmetry = self.problem, settings.symmetry
         n, columns, order = problem.n, len(problem.levels), symmetry.shape.order
         sizes, points = np.array(symmetry.run_orbit_sizes()), len(self._column_of)
         orbits = Orbits(
@@ -36,24 +36,24 @@ class RepresentativeSearch(SymmetricSearch):
         )
         moves = list_moves(orbits)
         step_work = 100 + 3 * n * columns + (points - columns) * (30 + n + 8 * order) + 2 * moves
-        work = min(persistence * (2 * moves + 20) * step_work, aim.most_seconds / _SECONDS_PER_UNIT)
+        work = min(persistence * (2 * moves + 20) * step_work, task.most_seconds / _SECONDS_PER_UNIT)
         best, current, draft = np.zeros((3, columns, n), dtype=np.uint32)
         price, pull, locked_until = np.zeros((3, len(sizes), points), dtype=np.int64)
-        objective = objective_for(problem, plan.weights.energy(problem), aim.goal)
+        objective = objective_for(problem, settings.weights.energy(problem), task.goal)
         done = change_cells(
             orbits,
             Cells(current, np.zeros((len(sizes), n), dtype=np.uint32), sizes, price, pull, locked_until),
             Draft(draft, np.zeros(n, dtype=np.uint32), *np.zeros((2, order), dtype=np.uint32)),
             best,
             objective,
-            problem.held_words(plan.weights.pivot),
-            plan.tenure,
+            problem.held_words(settings.weights.pivot),
+            settings.tenure,
             int(work),
             stream_from(rng),
         )
         array = best.T - problem.first_points[:-1]
         return Trial(
-            _SECONDS_TO_SET_UP + done * _SECONDS_PER_UNIT, plan, array, tuple(objective.key.tolist())
+            _SECONDS_TO_SET_UP + done * _SECONDS_PER_UNIT, settings, array, tuple(objective.key.tolist())
         )
 
     @cached_property

@@ -1,1 +1,4 @@
-"""The named methods, each a module of that name with a function `run(search)`."""
+"""The named methods, each a module of that name with a function `run(search)`.
+
+All but "auto" state in `HANDLES` which features of a request they can honour.
+"""

@@ -5,10 +5,10 @@ import numpy as np
 from ...runtime.arrays import all_runs
 from ..efficiency import open_with_exchange
 from ..portfolio.arms import choose_arms
+from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
 from ..portfolio.simpler import offer_from_a_near_size, resolution_without_blocks
 from ..portfolio.steering import bound_longer_words, steer
-from ..portfolio.translation import Translation
 from ..provers.exhaust import could_help
 from ..provers.turns import Provers
 from ..state import Search
@@ -22,13 +22,13 @@ def run(search: Search) -> None:
         if search.offer(np.tile(runs, (request.n // request.full_size, 1)), "full factorial"):
             return
     offer_from_a_near_size(search, run)
-    translation = Translation.of(request, resolution=resolution_without_blocks(search, run))
-    if settled_by_construction(search, translation):
+    encoding = Encoding.of(request, resolution=resolution_without_blocks(search, run))
+    if settled_by_construction(search, encoding):
         bound_longer_words(search)
         return
-    if request.criterion == "d-efficiency":
+    if not encoding.problem.is_led_by_words:
         open_with_exchange(search)
-    steer(search, translation, choose_arms(translation), Provers(search, translation).take_turn)
+    steer(search, encoding, choose_arms(encoding), Provers(search, encoding).take_turn)
     if search.open_length is not None and could_help(request):
         search.remarks.append(
             'The extra "enumerate" (pynauty) is not installed; with it, more might be proven.'

@@ -8,26 +8,27 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import InputError
 from ...heuristics.columns.j2 import j2_array, j2_bound
 from ...request.checks import one_of, positive_number, shown, whole_number
 from ...request.factors import Factors
+from ...request.features import Feature
 from ..state import Search
-from .restarts import restart_count, restarted
+from .restarts import option, restart_count, restarted
 
+HANDLES = Feature.NONE
 _MOST_TRIES = 10**9
 _WEIGHT_STEPS = 1_000
 _HEAVIEST = 10**6
-_WEIGHTS = "method_options['weights']"
+_WEIGHTS = option("weights")
 
 
 def run(search: Search) -> None:
     """With natural weights, rank by word counts as usual; with the user's weights, by J2 first."""
     request = search.request
     settings = search.options.method_settings(weights=None, t1=100, t2=100, restarts=None, order="weight")
-    t1, t2 = (
-        whole_number(f"method_options[{name!r}]", settings[name], 0, _MOST_TRIES) for name in ("t1", "t2")
-    )
-    as_given = one_of("method_options['order']", settings["order"], ("weight", "given")) == "given"
+    t1, t2 = (whole_number(option(name), settings[name], 0, _MOST_TRIES) for name in ("t1", "t2"))
+    as_given = one_of(option("order"), settings["order"], ("weight", "given")) == "given"
     restarts = restart_count(settings["restarts"])
     is_natural = settings["weights"] is None
     exact = _weights(request.levels if is_natural else settings["weights"], request.factors)
@@ -65,13 +66,14 @@ def _weights(weights: Any, factors: Factors) -> list[Fraction]:
     elif isinstance(weights, np.ndarray):
         weights = weights.tolist()
     if isinstance(weights, str) or not isinstance(weights, Sequence) or len(weights) != m:
-        raise ValueError(
-            f"{_WEIGHTS} must be {m} numbers, one for each factor, or a mapping such as "
-            f"{{{factors.names[0]!r}: 10}}, got {shown(weights)}"
+        raise InputError(
+            _WEIGHTS,
+            f" must be {m} numbers, one for each factor, or a mapping such as "
+            f"{{{factors.names[0]!r}: 10}}, got {shown(weights)}",
         )
     values = [positive_number(_WEIGHTS, weight) for weight in weights]
     if not 1 / _WEIGHT_STEPS <= min(values) <= max(values) <= _HEAVIEST:
-        raise ValueError(
-            f"{_WEIGHTS} must lie between {1 / _WEIGHT_STEPS} and {_HEAVIEST:,}, got {shown(weights)}"
+        raise InputError(
+            _WEIGHTS, f" must lie between {1 / _WEIGHT_STEPS} and {_HEAVIEST:,}, got {shown(weights)}"
         )
     return [Fraction(round(value * _WEIGHT_STEPS), _WEIGHT_STEPS) for value in values]

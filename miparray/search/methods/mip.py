@@ -5,40 +5,54 @@ import math
 from collections.abc import Sequence
 
 from ...errors import NotFoundError
+from ...messages import Advice, Argument, Message
 from ...model import FORMULATIONS, check_size
 from ...request import Request
 from ...request.checks import one_of
+from ...request.features import Feature
 from ...solvers import require_solver
 from ..efficiency import offer_by_exchange
 from ..orders import column_order
 from ..provers.solver_steps import affordable, least_seconds, solve_step
 from ..state import Search
 
+HANDLES = Feature.ALL & ~(Feature.WHOLE_PLOTS | Feature.OTHER_TERMS)
 _SHARE_OF_A_SHORTER_WORD = 0.75
+_OPTIONS = Argument("method_options")
 _log = logging.getLogger("miparray")
 
 
 def run(search: Search) -> None:
     request = search.request
     settings = search.options.method_settings(formulation=None, order=None)
-    formulation = checked_formulation(settings["formulation"], "method_options: formulation")
-    order = column_order(request.levels, settings["order"], "method_options: order")
+    formulation = checked_formulation(settings["formulation"], Message(_OPTIONS, ": formulation"))
+    order = column_order(request.levels, settings["order"], Message(_OPTIONS, ": order"))
     require_solver(search.options.solver, search.options.solver_options)
     check_loadable(request, math.inf if search.least else search.budget.seconds, request.find_only)
     minimise_in_turn(search, order, formulation)
     length = search.open_length
     if length and search.running and not affordable(request, length, search.budget.seconds):
-        advice = "raise time_limit or " if affordable(request, length, math.inf) else ""
-        _log.warning('the model for A_%d is too large and was skipped; %suse method="auto"', length, advice)
+        ways = [Message("use ", Argument("method", "auto"))]
+        if affordable(request, length, math.inf):
+            ways.insert(0, Message("raise ", Argument("time_limit")))
+        advice = Advice("; ", *ways, joiner=" or ")
+        _log.warning(Message(f"the model for A_{length} is too large and was skipped", advice))
 
 
 def check_loadable(request: Request, seconds: float, find_only: bool) -> None:
     """Fail at once if a model is past the limits, or if not even the first can be loaded in the time."""
-    check_size(request, request.strength, min(request.strength + (not find_only), request.m))
+    check_size(
+        request, request.strength, min(request.strength if find_only else request.strength + 1, request.m)
+    )
     if (needed := least_seconds(request, request.strength)) >= seconds:
         raise NotFoundError(
-            f"The model is too large to load in {seconds:g} s, so no array was found; one may still exist. "
-            f'Allow at least {math.ceil(4 * needed)} s, or use mip_array with method="auto".'
+            f"The model is too large to load in {seconds:g} s, so no array was found; one may still exist.",
+            Advice(
+                " ",
+                f"Allow at least {math.ceil(4 * needed)} s",
+                Message("use ", Argument("method", "auto")),
+                end=".",
+            ),
         )
 
 
@@ -54,9 +68,8 @@ def minimise_in_turn(search: Search, order: Sequence[int], formulation: str | No
     budget = search.budget
     if search.least is None:
         search.tighten()
-        if not solve_step(
-            search, budget.part(budget.left / (1 + bool(search.request.interactions))), order=order
-        ):
+        first_share = budget.part(budget.left / 2 if search.request.interactions else budget.left)
+        if not solve_step(search, first_share, order=order):
             return
     if search.least is None and search.request.interactions:
         offer_by_exchange(search)  # The solver's models do not know what is estimable.
@@ -66,7 +79,7 @@ def minimise_in_turn(search: Search, order: Sequence[int], formulation: str | No
     out_of_time: dict[tuple[int, ...], bool] = {}
     while search.least is not None and search.running:
         search.tighten()
-        words = search.least.words
+        words = search.least.minimised_counts
         unproven = [
             words[:j] for j, count in enumerate(words) if count and count > search.bound(words[:j]).value
         ]

@@ -5,13 +5,17 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from ...errors import InputError
 from ...heuristics.penalty.algorithm import MAX_FULL_FACTORIAL, PenaltyResult, penalty_arrays
 from ...heuristics.penalty.discrepancy import L2_PIECES, aberration_piece, exact_effort, squared_discrepancy
+from ...messages import Advice, Argument
 from ...request.checks import one_of, positive_number, shown
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
 from ..state import Search
-from .restarts import restart_count, restarted
+from .restarts import option, restart_count, restarted
 
+HANDLES = Feature.NONE
 # The lengths are coprime, so that restarts go through every combination.
 _GAMMAS = (0.25, 0.5, 0.1)
 _MUS = (16.0, 4.0, 64.0, 1.0, 8.0)
@@ -25,16 +29,17 @@ def run(search: Search) -> None:
     """Rank by word counts for the criterion "gma", and otherwise by the exact discrepancy first."""
     request = search.request
     settings = search.options.method_settings(criterion="gma", restarts=None, gamma=None, mu=None)
-    criterion = one_of("method_options['criterion']", settings["criterion"], ("gma", *L2_PIECES))
+    criterion = one_of(option("criterion"), settings["criterion"], ("gma", *L2_PIECES))
     restarts = restart_count(settings["restarts"])
     gammas = _values("gamma", settings["gamma"], _GAMMAS, *_GAMMA_RANGE)
     mus = _values("mu", settings["mu"], _MUS, *_MU_RANGE)
     if criterion != "gma" and settings["gamma"] is not None:
-        raise ValueError(f"method_options['gamma'] has no meaning for criterion {criterion!r}; leave it out")
+        raise InputError(option("gamma"), f" has no meaning for criterion {criterion!r}; leave it out")
     if request.full_size > MAX_FULL_FACTORIAL:
-        raise ValueError(
-            f'method="penalty" lists the full factorial, but levels give more than its limit of '
-            f'{MAX_FULL_FACTORIAL:,} runs; use method="auto" or method="j2"'
+        raise InputError(
+            Argument("method", "penalty"),
+            f" lists the full factorial, but levels give more than its limit of {MAX_FULL_FACTORIAL:,} runs",
+            Advice("; use ", Argument("method", "auto"), Argument("method", "j2"), joiner=" or "),
         )
     if criterion == "gma":
         fractions = [Fraction(gamma).limit_denominator(10**6) for gamma in gammas]
@@ -74,9 +79,9 @@ def _values(
     """The user's value alone, or else those that the restarts take in turn."""
     if value is None:
         return defaults
-    argument = f"method_options[{name!r}]"
+    argument = option(name)
     if not least <= positive_number(argument, value) <= most:
-        raise ValueError(
-            f"{argument} must lie between {least:g} and {most:g}, such as {defaults[0]:g}, got {shown(value)}"
+        raise InputError(
+            argument, f" must lie between {least:g} and {most:g}, such as {defaults[0]:g}, got {shown(value)}"
         )
     return (float(value),)

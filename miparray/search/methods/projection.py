@@ -3,22 +3,26 @@
 from ...constructions import recipes
 from ...errors import NotFoundError
 from ...heuristics.columns.selection import ProjectionSearch
+from ...messages import Advice, Argument
 from ...request.factors import format_levels
+from ...request.features import Feature
+from ..portfolio.encoding import Encoding
 from ..portfolio.sharing import Arm
 from ..portfolio.steering import steer
-from ..portfolio.translation import Translation
 from ..state import Search
+
+HANDLES = Feature.NONE
 
 
 def run(search: Search) -> None:
     search.options.method_settings()
-    translation = Translation.of(search.request)
-    problem = translation.problem
+    encoding = Encoding.of(search.request)
+    problem = encoding.problem
     parents = recipes(problem.n, problem.levels)
     if not parents:
         raise NotFoundError(
-            f"No construction gives a parent with {problem.n} runs for {format_levels(problem.levels)}; "
-            'use method="auto", or select_columns on an array of your own.'
+            f"No construction gives a parent with {problem.n} runs for {format_levels(problem.levels)}",
+            Advice("; use ", Argument("method", "auto"), "select_columns on an array of your own", end="."),
         )
     complete = [recipe for recipe in parents if recipe.covers == len(problem.levels)]
-    steer(search, translation, [Arm(ProjectionSearch(problem, complete or parents), 1.0)])
+    steer(search, encoding, [Arm(ProjectionSearch(problem, complete or parents), 1.0)])

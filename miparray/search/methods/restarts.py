@@ -5,6 +5,7 @@ from functools import partial
 from itertools import count
 from typing import Any, Protocol, TypeVar
 
+from ...messages import Argument, Message
 from ...request.checks import whole_number
 from ...runtime.workers import Workers
 from ..state import Search
@@ -24,8 +25,13 @@ class Counted(Protocol):
 Result = TypeVar("Result", bound=Counted)
 
 
+def option(name: str) -> Message:
+    """How an error names one of the `method_options`."""
+    return Message(Argument("method_options"), f"[{name!r}]")
+
+
 def restart_count(restarts: Any) -> int | None:
-    return None if restarts is None else whole_number("method_options['restarts']", restarts, 1)
+    return None if restarts is None else whole_number(option("restarts"), restarts, 1)
 
 
 def restarted(

@@ -30,19 +30,19 @@ from ...heuristics.swaps.relabelling import Relabelled
 from ...heuristics.symmetry import orbits
 from ...heuristics.symmetry.representatives import RepresentativeSearch
 from ...heuristics.symmetry.small_groups import LARGEST_ORDER
-from ...quality.efficiency import parameter_count
 from ...request import Request
+from ...request.features import Feature
 from ...request.limits import MAX_LEVELS, MAX_PARAMETERS
 from . import tuning
 from .aims import efficiency_aim, estimability_aim, worst_case_aim
+from .encoding import Encoding, without_roles
 from .sharing import Arm
-from .translation import Translation, without_roles
 
 
-def choose_arms(translation: Translation) -> list[Arm]:
+def choose_arms(encoding: Encoding) -> list[Arm]:
     """The arms in the order in which they get their first turn."""
-    request, problem = translation.request, translation.problem
-    arms = _aberration_arms(translation)
+    request, problem = encoding.request, encoding.problem
+    arms = _aberration_arms(encoding)
     if not problem.is_tabled:
         arms = [replace(arm, heuristic=Recounted(problem, arm.heuristic)) for arm in arms]
     if request.min_gr is not None and problem.n <= swaps.MOST_RUNS:
@@ -56,12 +56,12 @@ def choose_arms(translation: Translation) -> list[Arm]:
     ):
         arms.append(Arm(EstimabilityRepair(problem), tuning.ESTIMABILITY, estimability_aim))
     if request.criterion == "d-efficiency":
-        factor = tuning.BESIDE_EXCHANGE_FACTOR[_could_be_orthogonal(translation)]
+        factor = tuning.BESIDE_EXCHANGE_FACTOR[_could_be_orthogonal(encoding)]
         arms = [replace(arm, share=min(arm.share, tuning.LEADING_SHARE) * factor) for arm in arms]
-        return [Arm(exchange_search(translation), tuning.EXCHANGE, efficiency_aim), *arms]
-    if needs_exchange(request) and translation.effects.parameters <= MAX_PARAMETERS:
+        return [Arm(exchange_search(encoding), tuning.EXCHANGE, efficiency_aim), *arms]
+    if needs_exchange(request) and request.model.parameters <= MAX_PARAMETERS:
         share = tuning.BALANCED_EXCHANGE[not problem.is_tabled or bool(request.hard_to_change)]
-        arms.append(Arm(exchange_search(translation), share, efficiency_aim))
+        arms.append(Arm(exchange_search(encoding), share, efficiency_aim))
     return arms
 
 
@@ -70,79 +70,82 @@ def needs_exchange(request: Request) -> bool:
     return request.needs_estimable or bool(request.hard_to_change) or request.candidates is not None
 
 
-def exchange_search(translation: Translation) -> DeterminantSearch:
-    request = translation.request
+def exchange_search(encoding: Encoding) -> DeterminantSearch:
+    request = encoding.request
     keeps_balance = request.criterion == "aberration" or request.strength > 0
-    return DeterminantSearch(translation.problem, translation.effects, keeps_balance)
+    return DeterminantSearch(encoding.problem, keeps_balance)
 
 
-def _aberration_arms(translation: Translation) -> list[Arm]:
-    request, problem = translation.request, translation.problem
+def _aberration_arms(encoding: Encoding) -> list[Arm]:
+    request, problem = encoding.request, encoding.problem
     has_free_blocks = problem.has_blocks and problem.n <= swaps.MOST_RUNS and request.fixed_blocks is None
     reblocking = [Arm(Reblocking(problem), tuning.REBLOCKING)] * has_free_blocks
     if problem.candidates is not None:
         return [Arm(CandidateSearch(problem), tuning.CANDIDATES), *reblocking]
-    arms = _listed_arms(translation) + _swap_arms(translation) + reblocking
-    is_blank = not (
-        len(request.forced) > translation.relabelled or len(problem.patterns) or request.fixed.size
-    )
+    arms = _listed_arms(encoding) + _swap_arms(encoding) + reblocking
+    is_blank = not (len(request.forced) > encoding.is_shifted or len(problem.patterns) or request.fixed.size)
     if problem.is_symmetric:
-        arms = _unrestricted_arms(translation, problem) + arms
+        arms = _unrestricted_arms(encoding, problem) + arms
     elif request.fixed.size:
-        arms += _interaction_arms(translation)
-    elif request.forced_blocks is None and not problem.block_sizes and problem.is_tabled:
-        arms += _relabelled_arms(translation)
+        arms += _interaction_arms(encoding)
+    elif request.forced_blocks is None and not problem.unequal_sizes and problem.is_tabled:
+        arms += _relabelled_arms(encoding)
     if (
         is_blank
-        and (problem.effects or problem.has_blocks)
+        and (problem.singles_out_factors or problem.has_blocks)
         and problem.is_tabled
         and not request.hard_to_change
     ):
-        arms += _rearranged_arms(translation)
+        arms += _rearranged_arms(encoding)
     if 4 * len(request.forced) >= problem.n > len(request.forced) > 1 and not request.hard_to_change:
         arms.append(Arm(FoldOverSearch(problem), tuning.FOLD_OVER))
     keeps_runs_free = problem.is_symmetric or (request.fixed.size and not len(problem.patterns))
-    is_extended = translation.best_resolution >= 3 and problem.n <= extension.MOST_RUNS
+    is_extended = encoding.problem.expected_resolution >= 3 and problem.n <= extension.MOST_RUNS
     if keeps_runs_free and is_extended and not problem.has_blocks and problem.is_tabled:
         share = tuning.EXTENSION_OF_A_PLAN if request.fixed.size else _by_size(tuning.EXTENSION, problem)
         arms.append(Arm(extension.ExtensionSearch(problem, max(2, request.strength)), share))
     return arms
 
 
-def _relabelled_arms(translation: Translation) -> list[Arm]:
-    problem = translation.problem
-    if len(translation.request.forced) + len(problem.patterns) > tuning.MOST_RELABELLED_RESTRICTIONS:
+def _relabelled_arms(encoding: Encoding) -> list[Arm]:
+    problem = encoding.problem
+    if len(encoding.request.forced) + len(problem.patterns) > tuning.MOST_RELABELLED_RESTRICTIONS:
         return []
-    free = replace(problem, preset=np.full_like(problem.preset, -1), patterns=problem.patterns[:0])
-    arms = _unrestricted_arms(translation, free)
+    free = replace(
+        problem,
+        preset=np.full_like(problem.preset, -1),
+        patterns=problem.patterns[:0],
+        features=problem.features & Feature.SYMMETRIC,
+    )
+    arms = _unrestricted_arms(encoding, free)
     return [Arm(Relabelled(problem, arm.heuristic), arm.share * tuning.RELABELLED_FACTOR) for arm in arms]
 
 
-def _rearranged_arms(translation: Translation) -> list[Arm]:
+def _rearranged_arms(encoding: Encoding) -> list[Arm]:
     """Without roles and blocks there are more symmetries and constructions to be had."""
-    plain = Translation.of(without_roles(translation.request), whole=True)
-    if translation.copies or translation.problem.n > swaps.MOST_RUNS:
+    plain = Encoding.of(without_roles(encoding.request), whole=True)
+    if encoding.copies or encoding.problem.n > swaps.MOST_RUNS:
         return []
     arms = _unrestricted_arms(plain, plain.problem) + _listed_arms(plain)
-    factor = tuning.REARRANGED_FACTOR[translation.problem.is_symmetric]
-    return [Arm(Rearranged(translation.problem, arm.heuristic), min(arm.share, 2) * factor) for arm in arms]
+    factor = tuning.REARRANGED_FACTOR[encoding.problem.is_symmetric]
+    return [Arm(Rearranged(encoding.problem, arm.heuristic), min(arm.share, 2) * factor) for arm in arms]
 
 
-def _could_be_orthogonal(translation: Translation) -> bool:
+def _could_be_orthogonal(encoding: Encoding) -> bool:
     """By the sizes of the tables of the model's largest terms."""
-    n, effects = translation.problem.n, translation.effects
-    terms = sorted(effects.terms, key=effects.degrees)[-tuning.MOST_TERMS_LOOKED_AT :] + list(
-        effects.interactions[-2:]
-    )
+    n, effects = encoding.problem.n, encoding.problem.model
+    terms = [t.factors for t in sorted(effects.terms, key=lambda t: t.degrees)][
+        -tuning.MOST_TERMS_LOOKED_AT :
+    ] + list(effects.interactions[-2:])
     tables = (prod(effects.levels[c] for c in {*one, *other}) for one, other in combinations(terms, 2))
-    return translation.best_resolution >= min(3, len(effects.levels)) and not any(
+    return encoding.problem.expected_resolution >= min(3, len(effects.levels)) and not any(
         n % cells for cells in tables
     )
 
 
-def _unrestricted_arms(translation: Translation, problem: Problem) -> list[Arm]:
+def _unrestricted_arms(encoding: Encoding, problem: Problem) -> list[Arm]:
     """The heuristics that know nothing of forced or forbidden runs."""
-    n, m, resolution = problem.n, len(problem.levels), translation.best_resolution
+    n, m, resolution = problem.n, len(problem.levels), encoding.problem.expected_resolution
     arms = []
     if not problem.is_tabled:  # Only the codes see the model then.
         return [Arm(each, tuning.LEADING_CODES[0]) for each in _code_searches(problem)]
@@ -152,7 +155,12 @@ def _unrestricted_arms(translation: Translation, problem: Problem) -> list[Arm]:
             1 if is_complete else tuning.INCOMPLETE_PARENT_FACTOR
         )
         arms.append(Arm(ProjectionSearch(problem, parents), share))
-    if _is_big(problem) and not problem.effects and resolution >= 3 and _saturation(problem) < tuning.CROWDED:
+    if (
+        _is_big(problem)
+        and not problem.singles_out_factors
+        and resolution >= 3
+        and _saturation(problem) < tuning.CROWDED
+    ):
         arms.append(Arm(StackSearch(problem), tuning.STACKING))
     if n <= swaps.MOST_RUNS and m > 2 and problem.levels[-1] <= MAX_LEVELS:
         is_tiny = prod(problem.levels) < tuning.TINY_FULL_FACTORIAL
@@ -162,7 +170,7 @@ def _unrestricted_arms(translation: Translation, problem: Problem) -> list[Arm]:
         if (most_extra := _room_for_more(problem, resolution)) and n <= tuning.MOST_RUNS_OVERSHOT:
             arms.append(Arm(OvershootSearch(problem, most_extra), tuning.OVERSHOOT, patient=True))
         if resolution <= 3 and (_saturation(problem) > tuning.CROWDED or _is_big(problem)):
-            arms.append(Arm(ColumnwiseSearch(problem, translation.request.strength >= 2), tuning.COLUMNWISE))
+            arms.append(Arm(ColumnwiseSearch(problem, encoding.request.strength >= 2), tuning.COLUMNWISE))
     if hadamard_walk.suits(problem):
         arms.append(Arm(hadamard_walk.HadamardWalk(problem), tuning.HADAMARD_WALK, patient=True))
     codes = _code_searches(problem)
@@ -171,7 +179,7 @@ def _unrestricted_arms(translation: Translation, problem: Problem) -> list[Arm]:
         if _suits_unions(problem):
             leading.append(Arm(UnionSearch(codes[0]), tuning.UNIONS, patient=True))
         return leading + [replace(arm, share=arm.share * tuning.BESIDE_CODES_FACTOR) for arm in arms]
-    has_structure = (problem.has_blocks or problem.effects) and is_prime_power(n)
+    has_structure = (problem.has_blocks or problem.singles_out_factors) and is_prime_power(n)
     share = tuning.CODES_IF_BIG if _is_big(problem) or has_structure else tuning.CODES
     return [Arm(each, share) for each in codes] + arms
 
@@ -182,7 +190,7 @@ def _room_for_more(problem: Problem, resolution: int) -> int:
         resolution < 3
         or problem.classes[0][1] <= tuning.FEW_LIKE_COLUMNS
         or problem.has_blocks
-        or problem.effects
+        or problem.singles_out_factors
         or not problem.is_exact
     ):
         return 0
@@ -198,16 +206,16 @@ def _code_searches(problem: Problem) -> list[CodeSearch]:
         groups
         and groups[0].radices == (2,) * multiplicity(n, 2)
         and is_two_level
-        and not problem.effects
+        and not problem.singles_out_factors
         and n >= tuning.LEAST_RUNS_FOR_QUATERNARY
     )
     return [CodeSearch(problem, group) for group in [*groups, *[None] * bool(has_quaternary)]]
 
 
-def _listed_arms(translation: Translation) -> list[Arm]:
-    problem = translation.problem
+def _listed_arms(encoding: Encoding) -> list[Arm]:
+    problem = encoding.problem
     is_listed = prod(problem.levels) <= orbits.MOST_LISTED_RUNS and problem.levels[-1] <= MAX_LEVELS
-    if not (is_listed and problem.is_tabled) or translation.request.fixed.size or problem.block_sizes:
+    if not (is_listed and problem.is_tabled) or encoding.request.fixed.size or problem.unequal_sizes:
         return []
     needs_no_group = problem.n <= tuning.FEW_RUNS or not problem.is_symmetric or gcd(problem.n, 6) == 1
     ranges = _group_orders(problem.n, 1 if needs_no_group else 2, tuning.MOST_LISTED_ORBITS)
@@ -222,15 +230,15 @@ def _listed_arms(translation: Translation) -> list[Arm]:
     ]
 
 
-def _swap_arms(translation: Translation) -> list[Arm]:
-    problem, resolution = translation.problem, translation.best_resolution
+def _swap_arms(encoding: Encoding) -> list[Arm]:
+    problem, resolution = encoding.problem, encoding.problem.expected_resolution
     if problem.n > swaps.MOST_RUNS:
         return [Arm(MarginSearch(problem), tuning.MARGINS)]
-    if translation.request.hard_to_change:
+    if encoding.request.hard_to_change:
         return [Arm(SubplotSearch(problem), tuning.LEADING_SWAPS)]
     if _is_big(problem):
         fresh, polish = tuning.FRESH_SWAPS_IF_BIG, tuning.LEADING_SWAPS
-    elif resolution <= 2 or not problem.is_symmetric or problem.effects:
+    elif resolution <= 2 or not problem.is_symmetric or problem.singles_out_factors:
         fresh = polish = tuning.LEADING_SWAPS
     else:
         fresh, polish = tuning.FRESH_SWAPS, _by_size(tuning.POLISHING_SWAPS, problem)
@@ -240,8 +248,8 @@ def _swap_arms(translation: Translation) -> list[Arm]:
     return arms + [Arm(MarginSearch(problem), share)] * has_margins
 
 
-def _interaction_arms(translation: Translation) -> list[Arm]:
-    request, problem = translation.request, translation.problem
+def _interaction_arms(encoding: Encoding) -> list[Arm]:
+    request, problem = encoding.request, encoding.problem
     existing = request.fixed.shape[1]
     new_levels = request.levels[existing:] + problem.levels[request.m :] * (request.fixed_blocks is None)
     pools = interaction_recipes(request.fixed, request.levels[:existing], new_levels)
@@ -264,7 +272,7 @@ def _suits_codes(problem: Problem) -> bool:
 
 
 def _suits_unions(problem: Problem) -> bool:
-    is_plain = set(problem.levels) == {2} and not problem.has_blocks and not problem.effects
+    is_plain = set(problem.levels) == {2} and not problem.has_blocks and not problem.singles_out_factors
     is_long = len(problem.levels) >= tuning.LEAST_COLUMNS_FOR_UNIONS
     return is_plain and is_long and problem.n >= tuning.LEAST_RUNS_FOR_UNIONS
 
@@ -274,7 +282,7 @@ def _is_big(problem: Problem) -> bool:
 
 
 def _saturation(problem: Problem) -> float:
-    return parameter_count(problem.levels) / problem.n
+    return (problem.model.main_effects.parameters + problem.blocks - 1) / problem.n
 
 
 def _group_orders(n: int, least: int, most_orbits: int) -> list[range]:

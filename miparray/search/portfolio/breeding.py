@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from random import Random
 
 from ...heuristics.problem import Key
-from ...heuristics.trials import Aim, Heuristic, Trial, log_uniform
+from ...heuristics.trials import Heuristic, Task, Trial, log_uniform
 from . import tuning
 
 
@@ -45,33 +45,36 @@ class Job:
     """
 
     heuristic: Heuristic
-    aim: Aim
+    task: Task
     fitness: Fitness
     elite: Trial | None
     seed: int
     effort: float
-    daring: float
+    most_persistence: float
 
     def __call__(self) -> Outcome:
-        heuristic, aim, elite, rng = self.heuristic, self.aim, self.elite, Random(self.seed)
+        heuristic, task, elite, rng = self.heuristic, self.task, self.elite, Random(self.seed)
         best = fittest = Trial(0.0)
         spent = 0.0
-        while spent < self.effort and not aim.is_met(best.key):
+        while spent < self.effort and not task.is_met(best.key):
             parent = min(fittest, elite or fittest, key=self.fitness)
-            if parent.plan is None or (elite is None and rng.random() < tuning.ODDS_OF_A_FRESH_PLAN):
-                plan, boldest = heuristic.plan(aim, rng, None), self.daring**tuning.DARING_OF_FRESH_PLANS
-            elif elite is not None and rng.random() < tuning.ODDS_OF_A_RERUN:
-                plan, boldest = parent.plan, self.daring
-            else:
-                plan, boldest = (
-                    heuristic.plan(aim, rng, parent.plan),
-                    self.daring**tuning.DARING_OF_VARIED_PLANS,
+            if parent.settings is None or (elite is None and rng.random() < tuning.ODDS_OF_A_FRESH_PLAN):
+                settings, persistence = (
+                    heuristic.draw_settings(task, rng, None),
+                    self.most_persistence**tuning.DARING_OF_FRESH_PLANS,
                 )
-            if plan is None:
-                spent += tuning.COST_OF_A_FAILED_PLAN * heuristic.plan_seconds
+            elif elite is not None and rng.random() < tuning.ODDS_OF_A_RERUN:
+                settings, persistence = parent.settings, self.most_persistence
+            else:
+                settings, persistence = (
+                    heuristic.draw_settings(task, rng, parent.settings),
+                    self.most_persistence**tuning.DARING_OF_VARIED_PLANS,
+                )
+            if settings is None:
+                spent += tuning.COST_OF_A_FAILED_PLAN * heuristic.draw_seconds
                 continue
-            trial = heuristic.attempt(plan, aim, rng, log_uniform(rng, 1, boldest))
-            spent += heuristic.plan_seconds + trial.effort
+            trial = heuristic.attempt(settings, task, rng, log_uniform(rng, 1, persistence))
+            spent += heuristic.draw_seconds + trial.effort
             if trial.array is not None:
                 best, fittest = min(trial, best, key=Fitness()), min(trial, fittest, key=self.fitness)
         return Outcome(best, fittest, spent)

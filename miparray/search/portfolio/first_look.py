@@ -7,39 +7,35 @@ from ...heuristics.columns.descent import descend
 from ...heuristics.columns.selection import build_seconds, choose_columns, steep_weights
 from ...heuristics.problem import Problem
 from ...heuristics.trials import Trial
-from ...quality.efficiency import parameter_count
 from ..state import Search
 from . import tuning
+from .encoding import Encoding
 from .steering import wait_for_bounds
-from .ties import serious_tie_effort, tie_effort
-from .translation import Translation
+from .tasks import current_task
 
 
-def settled_by_construction(search: Search, translation: Translation) -> bool:
+def settled_by_construction(search: Search, encoding: Encoding) -> bool:
     """Whether constructions and bounds have left nothing for the heuristics to do."""
-    if (
-        not (translation.problem.is_symmetric and translation.problem.is_tabled)
-        or search.request.hard_to_change
-    ):
+    if not (encoding.problem.is_symmetric and encoding.problem.is_tabled) or search.request.hard_to_change:
         return False
-    if search.running and (search.request.criterion == "aberration" or translation.best_resolution > 2):
-        _look(search, translation, tuning.FIRST_LOOK)
+    if search.running and (encoding.problem.is_led_by_words or encoding.problem.expected_resolution > 2):
+        _look(search, encoding, tuning.FIRST_LOOK)
     # All saturated orthogonal arrays of a size have much the same pattern, which the bounds then prove.
-    is_saturated = parameter_count(search.request.levels) == search.request.n
+    is_saturated = search.request.model.main_effects.parameters == search.request.n
     if search.best and is_saturated:
         search.tighten()
-    elif search.best and wait_for_bounds(translation) < tuning.LONGEST_WAIT_FOR_BOUNDS:
+    elif search.best and wait_for_bounds(encoding) < tuning.LONGEST_WAIT_FOR_BOUNDS:
         search.tighten(tuning.BRIEF_BOUND_SECONDS)
     if search.best is None or not search.finished:
         return False
-    if tie_effort(search.best):
-        _look(search, translation, tuning.TIE_EFFORT_AT_FIRST_LOOK)
-    return not serious_tie_effort(search.best)
+    if search.ranking.extra_effort(search.best):
+        _look(search, encoding, tuning.TIE_EFFORT_AT_FIRST_LOOK)
+    return not search.ranking.is_worth_compiling_for(search.best)
 
 
-def _look(search: Search, translation: Translation, seconds: float) -> None:
+def _look(search: Search, encoding: Encoding, seconds: float) -> None:
     """Offer good columns of each parent in turn. Once the request is settled, this goes on only for ties."""
-    problem, rng = translation.problem, Random(int(search.rng.integers(2**62)))
+    problem, rng = encoding.problem, Random(int(search.rng.integers(2**62)))
     complete = [
         recipe for recipe in recipes(problem.n, problem.levels) if recipe.covers == len(problem.levels)
     ]
@@ -52,17 +48,19 @@ def _look(search: Search, translation: Translation, seconds: float) -> None:
         tuning.TIE_ROUNDS_AT_FIRST_LOOK if was_finished else tuning.ROUNDS_AT_FIRST_LOOK
     ):
         is_done = (
-            search.best is not None and search.finished and not (was_finished and tie_effort(search.best))
+            search.best is not None
+            and search.finished
+            and not (was_finished and search.ranking.extra_effort(search.best))
         )
         if is_done or spent >= seconds or budget.expired:
             return
-        aim, parent = translation.aim(search, ()), recipe.build(rng.getrandbits(32))
-        weights, persistence = steep_weights(problem, aim, rng), float(_is_quick(recipe, problem))
-        trial = choose_columns(problem, parent, weights, aim, rng, persistence, descend)[1]
+        task, parent = current_task(search, problem), recipe.build(rng.getrandbits(32))
+        weights, persistence = steep_weights(problem, task, rng), float(_is_quick(recipe, problem))
+        trial = choose_columns(problem, parent, weights, task, rng, persistence, descend)[1]
         effort = build_seconds(parent) + trial.effort
         if trial.array is not None and trial.key <= best.key:
             best = trial
-            search.offer(translation.to_request(trial.array), recipe.source)
+            search.offer(encoding.decode(trial.array), recipe.source)
             effort += tuning.SECONDS_PER_JOB + problem.key_seconds
         spent += effort
         budget.spend(effort)

@@ -9,17 +9,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from random import Random
 
-from ...heuristics.criteria import REPEATS
+from ...criteria.pair_sums import REPEATS
 from ...heuristics.problem import WORST, Key
-from ...heuristics.trials import LONGEST_ATTEMPT, Aim, Heuristic, Trial
+from ...heuristics.trials import LONGEST_ATTEMPT, Heuristic, Task, Trial
 from ...runtime.arrays import IntArray
 from ...runtime.workers import Workers
-from ..ranking import Candidate
+from ..offer import Offer
 from ..state import Search
 from . import tuning
 from .breeding import Fitness, Job, Outcome
 from .elites import Elites
-from .translation import Translation
+from .encoding import Encoding
+from .tasks import current_task
 
 
 @dataclass(eq=False)
@@ -33,7 +34,7 @@ class Arm:
 
     heuristic: Heuristic
     share: float
-    specialist: Callable[[Search, Aim, Random], Aim | None] | None = None
+    specialist: Callable[[Search, Task, Random], Task | None] | None = None
     patient: bool = False
     elites: Elites = field(default_factory=lambda: Elites(tuning.ELITES))
     turn: float = 0.0
@@ -44,8 +45,8 @@ class Arm:
 class Portfolio:
     """Runs the arms on the search's workers. Use it as a context manager."""
 
-    def __init__(self, search: Search, translation: Translation, arms: Sequence[Arm]) -> None:
-        self.search, self.translation = search, translation
+    def __init__(self, search: Search, encoding: Encoding, arms: Sequence[Arm]) -> None:
+        self.search, self.encoding = search, encoding
         self.arms: list[Arm] = []
         self.effort = 0.0
         self.admit(arms)
@@ -55,14 +56,14 @@ class Portfolio:
         self._planned: deque[tuple[Arm, float, float]] = deque()
         self._leaders = Elites(tuning.LEADERS)
         self._fitness = Fitness()
-        self._adopted: Candidate | None = None
+        self._adopted: Offer | None = None
         self._best_array: IntArray | None = None
         self._worth_offering: Key = (WORST,)
-        criteria = translation.problem.criteria
+        criteria = encoding.problem.pair_sums
         self._decisive = len(criteria) - (criteria[-1] == REPEATS)
         timed = search.budget.timed
         each, least = tuning.JOBS_PER_WORKER, tuning.JOBS_UNDER_WAY
-        if translation.problem.key_seconds > tuning.LEAST_JOB_SECONDS:
+        if encoding.problem.key_seconds > tuning.LEAST_JOB_SECONDS:
             each, least = 1, tuning.CHAINED_JOBS_UNDER_WAY
         self._under_way = max(least, each * options.workers) if timed else least
         self._longest_job = (
@@ -86,11 +87,11 @@ class Portfolio:
         """Keep the workers busy, and take in the oldest job."""
         self._adopt_best()
         leaders = tuple(x.trial.array for x in self._leaders.members if x.trial.array is not None)
-        aim = replace(self.translation.aim(self.search, leaders), best=self._best_array)
-        problem = self.translation.problem
-        self._fitness = Fitness(problem.place_of(aim.focus), 2 * sum(problem.levels))
+        task = replace(current_task(self.search, self.encoding.problem, leaders), best=self._best_array)
+        problem = self.encoding.problem
+        self._fitness = Fitness(problem.place_of(task.open_length), 2 * sum(problem.levels))
         while len(self._planned) < self._under_way:
-            self._plan_job(aim)
+            self._plan_job(task)
         outcome = self._workers.next_result(self.search.budget)
         if outcome is None:
             return
@@ -116,25 +117,22 @@ class Portfolio:
     def _offer(self, trial: Trial, arm: Arm) -> None:
         assert trial.array is not None
         search = self.search
-        search.budget.spend(tuning.SECONDS_PER_JOB + self.translation.problem.key_seconds)
-        is_kept = search.offer(self.translation.to_request(trial.array), trial.source or arm.heuristic.name)
+        search.budget.spend(tuning.SECONDS_PER_JOB + self.encoding.problem.key_seconds)
+        is_kept = search.offer(self.encoding.decode(trial.array), trial.source or arm.heuristic.name)
         if is_kept and search.best is not None and arm.specialist is None:
             self._adopted, self._best_array = search.best, trial.array
-            is_plain = not search.best.lacks_estimability and search.request.min_gr is None
-            is_plain &= search.request.criterion == "aberration"
+            is_plain = search.ranking.follows_pair_sums(search.best, search.bounds)
             self._worth_offering = trial.key[: self._decisive] if is_plain else (WORST,)
 
     def _adopt_best(self) -> None:
         """Let the heuristics go on from a start, or from what a specialist, a solver or enumeration found."""
         best = self.search.best
         if best is not self._adopted and best is not None:
-            self._adopted, self._best_array = best, (array := self.translation.to_problem(best))
+            self._adopted, self._best_array = best, (array := self.encoding.encode(best))
             if array is not None:
-                self._leaders.enter(
-                    Trial(0.0, None, array, self.translation.problem.key(array)), self._fitness
-                )
+                self._leaders.enter(Trial(0.0, None, array, self.encoding.problem.key(array)), self._fitness)
 
-    def _plan_job(self, aim: Aim) -> None:
+    def _plan_job(self, task: Task) -> None:
         rng, seconds = (
             self._rng,
             min(self._longest_job, tuning.LEAST_JOB_SECONDS + self.effort * tuning.JOB_GROWTH),
@@ -144,27 +142,31 @@ class Portfolio:
             tuning.MOST_JOB_SECONDS + self.effort * tuning.LATE_ATTEMPT_GROWTH,
         )
         longest = min(
-            LONGEST_ATTEMPT, tuning.LEAST_COUNTS_PER_ATTEMPT * self.translation.problem.key_seconds + earned
+            LONGEST_ATTEMPT, tuning.LEAST_COUNTS_PER_ATTEMPT * self.encoding.problem.key_seconds + earned
         )
-        aim = replace(
-            aim, most_seconds=min(longest, self.search.budget.left * tuning.MOST_SHARE_OF_TIME_LEFT)
+        task = replace(
+            task, most_seconds=min(longest, self.search.budget.left * tuning.MOST_SHARE_OF_TIME_LEFT)
         )
         is_hard = self.search.least is None and self.effort > tuning.SECONDS_TO_REACH_RESOLUTION
         if is_hard and rng.random() < tuning.ODDS_OF_ASKING_FOR_LESS:
             strength = max(2, self.search.request.strength)
-            aim = replace(aim, focus=min(strength, aim.focus), last=min(strength, aim.last))
+            task = replace(
+                task, open_length=min(strength, task.open_length), last_length=min(strength, task.last_length)
+            )
         while True:
             arm = min(self.arms, key=lambda each: each.turn)
-            own_aim = aim if arm.specialist is None else arm.specialist(self.search, aim, rng)
+            own_task = task if arm.specialist is None else arm.specialist(self.search, task, rng)
             share = self._share(arm)
             arm.turn += seconds / share
-            if own_aim is not None:
+            if own_task is not None:
                 break
         fitness = self._fitness if rng.random() < tuning.ODDS_OF_FORGIVING else Fitness()
         elite = arm.elites.pick(fitness, rng)
-        daring = tuning.FIRST_DARING + min(tuning.DARING_PER_SECOND * self.effort, tuning.MOST_DARING)
+        most_persistence = tuning.FIRST_DARING + min(
+            tuning.DARING_PER_SECOND * self.effort, tuning.MOST_DARING
+        )
         self._workers.submit(
-            Job(arm.heuristic, own_aim, fitness, elite, rng.getrandbits(62), seconds, daring)
+            Job(arm.heuristic, own_task, fitness, elite, rng.getrandbits(62), seconds, most_persistence)
         )
         self._planned.append((arm, seconds, share))
 

@@ -11,7 +11,7 @@ from ...constructions.derived import resized
 from ...errors import InfeasibleError
 from ...quality.pattern import resolution_of, word_counts
 from ...request import Request
-from ..ranking import Candidate
+from ..offer import Offer
 from ..state import Search
 from . import tuning
 
@@ -40,7 +40,7 @@ def offer_from_a_near_size(search: Search, method: Callable[[Search], None]) -> 
         seconds = min(seconds, tuning.MOST_EFFORT_FOR_A_NEAR_SIZE)
     other = replace(request, n=size, resolution=3, prefer_estimable=False, fixed=np.empty((size, 0), int))
 
-    def offer(best: Candidate) -> None:
+    def offer(best: Offer) -> None:
         array = resized(lambda _: best.array, request.levels, request.n, search.rng)
         search.offer(array, f"{best.source}, with runs {'added' if size < request.n else 'deleted'}")
 
@@ -51,12 +51,12 @@ def resolution_without_blocks(search: Search, method: Callable[[Search], None]) 
     """The best that is found, whose array is also offered; None if that says little of the blocked
     request."""
     request, reached = search.request, []
-    if request.blocks == 1 or request.hard_to_change or request.criterion != "aberration":
+    if request.blocks == 1 or request.hard_to_change or not search.ranking.is_led_by_words():
         return None
     if request.fixed.shape[1] == request.m:
         return resolution_of(word_counts(request.fixed, request.levels, request.ranked_length))
 
-    def offer(best: Candidate) -> None:
+    def offer(best: Offer) -> None:
         reached.append(best.resolution)
         search.offer(best.array, best.source)
 
@@ -71,7 +71,7 @@ def _search_briefly(
     request: Request,
     seconds: float,
     method: Callable[[Search], None],
-    use: Callable[[Candidate], None],
+    use: Callable[[Offer], None],
 ) -> None:
     inner = Search(
         request, replace(search.options, progress=False, checkpoint=None), search.budget.part(seconds), print

@@ -6,9 +6,8 @@ from math import prod
 from ..fallback import offer_plain_array
 from ..state import Search
 from . import tuning
+from .encoding import Encoding
 from .sharing import Arm, Portfolio
-from .ties import tie_effort
-from .translation import Translation
 
 _SLOW_TO_COUNT = 0.1
 _COUNTS_IN_RESERVE = 3
@@ -16,7 +15,7 @@ _COUNTS_IN_RESERVE = 3
 
 def steer(
     search: Search,
-    translation: Translation,
+    encoding: Encoding,
     arms: Sequence[Arm],
     between: Callable[[Portfolio, float], None] | None = None,
 ) -> None:
@@ -26,19 +25,19 @@ def steer(
     """
     budget = search.budget
     # Checking one more array must not overrun the limit.
-    reserve = _COUNTS_IN_RESERVE * translation.problem.key_seconds
+    reserve = _COUNTS_IN_RESERVE * encoding.problem.key_seconds
     if is_huge := reserve > _SLOW_TO_COUNT:
         offer_plain_array(search)
-    bound_seconds = wait_for_bounds(translation)
+    bound_seconds = wait_for_bounds(encoding)
     leading, waiting = _leading_and_others(arms)
     if search.options.time_limit is None:
         budget.seconds = min(budget.seconds, tuning.MOST_PATIENCE)
     rank, gained_at, all_joined, allowed = None, 0.0, False, budget.seconds
-    with Portfolio(search, translation, leading) as portfolio:
+    with Portfolio(search, encoding, leading) as portfolio:
         while search.running and not (search.best and budget.timed and budget.left < reserve):
             portfolio.step()
-            if search.best is not None and search.best.rank != rank:
-                rank, gained_at = search.best.rank, portfolio.effort
+            if search.best is not None and search.ranking.rank(search.best) != rank:
+                rank, gained_at = search.ranking.rank(search.best), portfolio.effort
                 if search.options.time_limit is None:
                     budget.seconds = min(
                         allowed, tuning.LEAST_PATIENCE + tuning.PATIENCE_FACTOR * budget.used
@@ -73,8 +72,8 @@ def bound_longer_words(search: Search) -> None:
         search.tighten(tuning.EFFORT_PAST_KMAX, past_kmax=True)
 
 
-def wait_for_bounds(translation: Translation) -> float:
-    classes = translation.problem.classes
+def wait_for_bounds(encoding: Encoding) -> float:
+    classes = encoding.problem.classes
     seconds = tuning.BOUND_SECONDS_PER_PROFILE * len(classes) * prod(size + 1 for _, size in classes)
     return min(tuning.LONGEST_WAIT_FOR_BOUNDS, seconds)
 
@@ -88,7 +87,9 @@ def _leading_and_others(arms: Sequence[Arm]) -> tuple[list[Arm], list[Arm]]:
 def _improve_ties(search: Search, portfolio: Portfolio, reserve: float) -> None:
     """Each better tie earns back half of the effort spent so far."""
     tied, since = search.best, portfolio.effort
-    while tied and search.budget.left > reserve and portfolio.effort - since < tie_effort(tied):
+    while (
+        tied and search.budget.left > reserve and portfolio.effort - since < search.ranking.extra_effort(tied)
+    ):
         portfolio.step()
         if search.best is not tied:
             tied, since = search.best, (since + portfolio.effort) / 2

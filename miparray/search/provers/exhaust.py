@@ -79,7 +79,7 @@ class Exhaustion:
                     Series(request.n, self._levels, request.strength, request.strength + 1)
                 )
             return self._pass
-        given = least.words[: length - 1]
+        given = least.minimised_counts[: length - 1]
         if request.find_only or given in self._settled:
             return None
         ceiling = (current and current.ceiling) or ()
@@ -88,7 +88,11 @@ class Exhaustion:
                 current.ceiling, self._trial_start = words, current.effort
             return current
         series = self._series(given, least.kmax)
-        self._pass = None if series is None else self._new_pass(series, given, least.words[: series.longest])
+        self._pass = (
+            None
+            if series is None
+            else self._new_pass(series, given, least.minimised_counts[: series.longest])
+        )
         return self._pass
 
     @property

@@ -57,7 +57,10 @@ def solve_step(
     if request.interactions and (least is None or is_models_turn):
         shorter = (0,) * request.strength or (search.bound(()).value if least is None else least.counts[1],)
         step = Step(
-            shorter, formulation or "linear", confounding=least.confounding if least else None, for_model=True
+            shorter,
+            formulation or "linear",
+            confounding=least.confounding_count if least else None,
+            for_model=True,
         )
         if not _run(search, budget, step, orbit_of, order):
             return False
@@ -77,7 +80,7 @@ def solve_step(
             share, ceiling = budget.part(budget.left * (1 if formulation else _SHARE_FOR_ATTAINING)), bound
         else:
             share, ceiling = budget, counts[length]
-        held = search.least.confounding if request.interactions and given else None
+        held = search.least.confounding_count if request.interactions and given else None
         if not _run(search, share, Step(given, name, ceiling, held), orbit_of, order):
             return False
     return True
@@ -140,7 +143,7 @@ def _run(
         return False
     if proves and step.for_model:
         bound, least = Bound(step.given[:1], problem.safe_bound(outcome.bound), BY_SOLVER), search.least
-        if least is None or least.counts[1:2] != bound.given or least.confounding >= bound.value:
+        if least is None or least.counts[1:2] != bound.given or least.confounding_count >= bound.value:
             search.add_model_bound(bound)
     elif proves and step.formulation is not None:
         _record(search, Bound(step.given, problem.safe_bound(outcome.bound), BY_SOLVER))

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...heuristics.symmetry.orbits import OrbitSearch
 from ..portfolio import tuning
+from ..portfolio.encoding import Encoding
 from ..portfolio.sharing import Portfolio
-from ..portfolio.translation import Translation
 from ..state import Search
 from .exhaust import Exhaustion
 
@@ -15,8 +15,8 @@ from .exhaust import Exhaustion
 class Provers:
     """Each gets a share of the effort that the heuristics have had."""
 
-    def __init__(self, search: Search, translation: Translation) -> None:
-        self.search, self.translation = search, translation
+    def __init__(self, search: Search, encoding: Encoding) -> None:
+        self.search, self.encoding = search, encoding
         self.exhaustion = Exhaustion(search)
         self.enumerated = 0.0
         self.solver_slice = tuning.FIRST_SOLVER_SLICE
@@ -91,17 +91,15 @@ class Provers:
 
     def _best_symmetry(self, portfolio: Portfolio) -> np.ndarray | None:
         """The orbits, in the request's own order of runs, of a symmetry that has paid off."""
-        translation, request = self.translation, self.search.request
+        encoding, request = self.encoding, self.search.request
         for arm in portfolio.arms:
             if isinstance(arm.heuristic, OrbitSearch) and arm.elites.members and request.blocks == 1:
                 elite = arm.elites.members[
                     self.search.rng.integers(min(tuning.SYMMETRIES_FOR_SOLVER, len(arm.elites.members)))
                 ]
-                runs, orbit = arm.heuristic.orbit_labels(elite.trial.plan)
+                runs, orbit = arm.heuristic.orbit_labels(elite.trial.settings)
                 if orbit.max() < tuning.MOST_ORBITS_FOR_SOLVER:
-                    places = np.ravel_multi_index(
-                        tuple(runs[:, translation.order.argsort()].T), request.levels
-                    )
+                    places = np.ravel_multi_index(tuple(runs[:, encoding.order.argsort()].T), request.levels)
                     return orbit[places.argsort()]
         return None
 

@@ -7,7 +7,7 @@ from random import Random
 
 from ...quality.pattern import interaction_degrees
 from ..problem import Problem
-from ..trials import Aim, Weights, log_uniform
+from ..trials import Task, Weights, log_uniform
 from .drawing import Evenness, Symmetry, draw_symmetry, vary_symmetry
 from .table_cells import MOST_CELLS
 
@@ -16,7 +16,7 @@ _SMALL_PRIMES = 2 * 3 * 5 * 7
 
 
 @dataclass(frozen=True)
-class SymmetricPlan:
+class SymmetricSettings:
     """`placement` seeds the matching of the symmetry's columns and levels to the request's,
     and whether a listed search admits short orbits."""
 
@@ -34,33 +34,37 @@ class SymmetricSearch:
     orders: range
 
     @cached_property
-    def plan_seconds(self) -> float:
+    def draw_seconds(self) -> float:
         cells = sum(interaction_degrees([s + 1 for s in self.problem.levels], 3))
         return (5 + self._care) * (6e-5 + min(cells, MOST_CELLS) * 1.2e-8)
 
-    def plan(self, aim: Aim, rng: Random, parent: SymmetricPlan | None) -> SymmetricPlan | None:
+    def draw_settings(
+        self, task: Task, rng: Random, parent: SymmetricSettings | None
+    ) -> SymmetricSettings | None:
         problem = self.problem
         tenure, placement = round(log_uniform(rng, 2, 20)), rng.getrandbits(32)
         # A symmetry that forces more words than the best array has cannot beat it.
-        at_random = problem.n * interaction_degrees(problem.levels, aim.resolution)[-1]
-        slack = min(aim.slack, at_random * rng.choice((0.1, 0.3, 3))) * rng.choice(
+        at_random = problem.n * interaction_degrees(problem.levels, task.resolution)[-1]
+        slack = min(task.slack, at_random * rng.choice((0.1, 0.3, 3))) * rng.choice(
             (0, rng.random(), rng.random())
         )
         demand = Evenness(
-            aim.resolution, slack, self._care if rng.random() < (0.6 if parent else 0.85) else 0
+            task.resolution, slack, self._care if rng.random() < (0.6 if parent else 0.85) else 0
         )
         if parent is None:
             most_alike = max(size for _, size in problem.classes)
             is_free = rng.random() > min(0.65, 0.007 * most_alike**2) and gcd(problem.n, _SMALL_PRIMES) > 1
             for _ in range(_DRAWS):
                 if symmetry := draw_symmetry(problem, rng, self.orders, demand if is_free else None):
-                    return SymmetricPlan(symmetry, Weights.drawn(problem, aim, rng), tenure, placement)
+                    return SymmetricSettings(symmetry, Weights.drawn(problem, task, rng), tenure, placement)
             return None
         if rng.random() < 0.3:
             placement = rng.choice((parent.placement, parent.placement, placement))
             tenure = rng.choice((parent.tenure, tenure))
-            return SymmetricPlan(parent.symmetry, parent.weights.varied(aim, rng), tenure, placement)
-        weights = parent.weights.varied(aim, rng) if parent.weights.pivot < aim.focus else parent.weights
+            return SymmetricSettings(parent.symmetry, parent.weights.varied(task, rng), tenure, placement)
+        weights = (
+            parent.weights.varied(task, rng) if parent.weights.pivot < task.open_length else parent.weights
+        )
         return replace(parent, symmetry=vary_symmetry(parent.symmetry, problem, demand, rng), weights=weights)
 
     @property

@@ -1,9 +1,11 @@
-"""Numbers and lists as they appear in reports."""
+"""Numbers and lists as they appear in summaries and reports."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Context
 from fractions import Fraction
 from math import floor
+
+from .messages import Message
 
 _LONGEST_FRACTION = 9
 
@@ -41,3 +43,15 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 
 def word_range(last: int) -> str:
     return "A_1" if last == 1 else f"A_1 to A_{last}"
+
+
+def first_few(names: Sequence[str], most: int = 8) -> str:
+    """Such as "A, B, C", or "A, B and 7 more"."""
+    if len(names) <= most:
+        return ", ".join(names)
+    return f"{', '.join(names[:most])} and {len(names) - most} more"
+
+
+def joined(separator: str, texts: Iterable[str]) -> Message:
+    """Join texts as `str.join` does, but keep the arguments of those that are messages."""
+    return Message(*[part for text in texts for part in (separator, text)][1:])

@@ -1,0 +1,37 @@
+"""The order of the criteria. It is stated here alone: ranking, stopping, proofs and summaries walk it."""
+
+from ..bounds import KnownBounds
+from ..plans import Plan
+from ..request import Request
+from .blocks import BlockAberration, BlockConfounding
+from .criterion import Criterion, Standing
+from .efficiency import DEfficiency, EfficiencyTie, Estimability
+from .model_confounding import ModelConfounding
+from .repeats import Repeats
+from .word_counts import Aberration, Balance, LongerWords
+from .worst_case import RequiredWorstCase, WorstCase, WorstCaseTie
+
+CRITERIA: list[Criterion] = [
+    RequiredWorstCase(),
+    DEfficiency(),
+    Estimability(),
+    WorstCase(),
+    Balance(),
+    ModelConfounding(),
+    BlockConfounding(),
+    Aberration(),
+    BlockAberration(),
+    Repeats(),
+    EfficiencyTie(ties="d-efficiency"),
+    WorstCaseTie(),
+    EfficiencyTie(ties="gr"),
+    LongerWords(),
+]
+
+
+def criteria_of(request: Request) -> tuple[Criterion, ...]:
+    return tuple(criterion for criterion in CRITERIA if criterion.applies(request))
+
+
+def standing_of(plan: Plan, bounds: KnownBounds) -> Standing:
+    return Standing(plan, bounds, criteria_of(plan.blocked_request))

@@ -1,0 +1,5 @@
+"""A plan with its figures, and whether it meets its request."""
+
+from .plan import Plan
+
+__all__ = ["Plan"]

@@ -1,0 +1,154 @@
+"""Runs and their blocks, with each figure computed when it is first needed."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from ..bounds import efficiency_proof, settled_block_words
+from ..quality.blocking import block_words
+from ..quality.confounding import block_confounding, confounding
+from ..quality.efficiency import d_efficiency
+from ..quality.pattern import as_fractions, repeated_runs, resolution_of, word_counts
+from ..quality.worst_case import generalized_resolution
+from ..request import Request
+from ..request.blocks import sizes_of
+from ..request.factors import Factors
+from ..request.model import Model
+from ..request.types import Label
+from ..runtime.arrays import IntArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """An `array` of level codes for a `request`, and the block of each run if there are `blocks`.
+
+    Searches rank plans, a `Design` is one with its proofs, and an `Evaluation` reports on one.
+    A figure whose name ends in `count` or `counts` is an exact integer: a multiple of n² times the figure.
+    """
+
+    array: IntArray
+    request: Request
+    blocks: IntArray | None = None
+
+    @property
+    def n(self) -> int:
+        return len(self.array)
+
+    @property
+    def model(self) -> Model:
+        return self.request.model
+
+    @property
+    def factors(self) -> Factors:
+        return self.request.factors
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        return self.request.levels
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.factors.names
+
+    @property
+    def labels(self) -> tuple[tuple[Label, ...], ...]:
+        """For each factor, its labels in the order of their codes."""
+        return self.factors.labels
+
+    @cached_property
+    def counts(self) -> tuple[int, ...]:
+        """n² (A_0, A_1, ...), short of the very long words that cost much and have no bounds."""
+        return word_counts(self.array, self.levels, self.request.ranked_length)
+
+    @cached_property
+    def gwlp(self) -> tuple[Fraction, ...]:
+        """(A_0, ..., A_m)."""
+        is_whole = self.request.ranked_length == self.request.m
+        return as_fractions(self.counts if is_whole else word_counts(self.array, self.levels))
+
+    @property
+    def resolution(self) -> int:
+        """The shortest word length with a positive count; m + 1 for a full factorial."""
+        return resolution_of(self.counts)
+
+    @property
+    def kmax(self) -> int:
+        """The last word length that is minimised."""
+        return self.request.kmax or min(self.resolution + 1, self.request.m)
+
+    @property
+    def minimised_counts(self) -> tuple[int, ...]:
+        """n² (A_1, ..., A_kmax)."""
+        return self.counts[1 : self.kmax + 1]
+
+    @cached_property
+    def gr(self) -> float:
+        """The generalized resolution."""
+        return generalized_resolution(self.array, self.levels, self.resolution)
+
+    @cached_property
+    def repeats(self) -> int:
+        """The number of runs that repeat an earlier one."""
+        return repeated_runs(self.array)
+
+    @cached_property
+    def repeats_within_blocks(self) -> int:
+        return 0 if self.blocks is None else repeated_runs(np.column_stack([self.array, self.blocks]))
+
+    @cached_property
+    def d_efficiency(self) -> float:
+        """In percent, for the model beside the blocks; 0 unless all of it can be estimated."""
+        is_orthogonal = self.model.is_factorial and self.resolution > 2 and not self.confounding_count
+        if is_orthogonal and not self.block_confounding_count:
+            return 100.0
+        return round(100 * d_efficiency(self.model, self.array, self.blocks), 9)
+
+    @cached_property
+    def efficiency_proof(self) -> str | None:
+        """The argument by which no plan of this size has a higher D-efficiency; None if there is none."""
+        return efficiency_proof(self.model, self.array, self.blocks)
+
+    @cached_property
+    def confounding_count(self) -> int:
+        """2n² times `model_confounding`."""
+        return confounding(self.model, self.array) if self.model.interactions else 0
+
+    @property
+    def model_confounding(self) -> Fraction:
+        """‖X'X/n − I‖² / 2 for the mean and a model with interactions: 0 if its terms are orthogonal."""
+        return Fraction(self.confounding_count, 2 * self.n**2)
+
+    @cached_property
+    def block_counts(self) -> tuple[int, ...]:
+        """n² (B_1, B_2, ...); empty without blocks."""
+        return () if self.blocks is None else block_words(self.array, self.levels, self.blocks, self.counts)
+
+    @property
+    def block_words(self) -> tuple[Fraction, ...]:
+        """(B_1, B_2, ...): the blocks' confounding with main effects, two-factor interactions and so on."""
+        return tuple(Fraction(count, self.n**2) for count in self.block_counts)
+
+    @cached_property
+    def settled_block_words(self) -> int:
+        """How many of those, in turn, are the least that these block sizes and word counts allow."""
+        return settled_block_words(self.blocked_request, self.counts, self.block_counts)
+
+    @cached_property
+    def block_confounding_count(self) -> int:
+        """n² times the word counts of the blocks with each term of the model, added up."""
+        if self.blocks is None:
+            return 0
+        if not self.model.interactions:
+            return self.block_counts[0]
+        return block_confounding(self.model, self.array, self.blocks)
+
+    @cached_property
+    def blocked_request(self) -> Request:
+        """The request with this plan's block sizes. A table that was read may have blocks of its own."""
+        return replace(self.request, block_sizes=tuple(sizes_of(self.blocks) or ()))
+
+    @cached_property
+    def without_blocks(self) -> "Plan":
+        return self if self.blocks is None else Plan(self.array, self.request)

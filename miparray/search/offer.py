@@ -1,0 +1,33 @@
+"""A plan as a method offers it, and the remarks on it that only the search can make."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..criteria import Ranking
+from ..messages import Message
+from ..plans import Plan
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Offer(Plan):
+    """`source` found it. `score` ranks before every criterion, for a method with an objective of its own."""
+
+    source: str = ""
+    score: tuple[Any, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+def notes_on(best: Offer, least: Offer, ranking: Ranking) -> Iterator[str]:
+    """Say if a criterion has cost word counts, which `least` shows, and if some level is never used."""
+    if least.minimised_counts < best.minimised_counts and not best.score:
+        criterion = ranking.won_by(best, least)
+        if criterion and (purpose := criterion.purpose(best)):
+            length = next(j for j, count in enumerate(best.counts) if least.counts[j] != count)
+            other = f"A_{length} = {least.counts[length] / best.n**2:.4g}"
+            yield Message("This departs from pure GMA ", purpose, f": another array has {other}.")
+    columns = zip(best.names, best.array.T, best.levels, strict=True)
+    if unused := [name for name, column, s in columns if len(np.unique(column)) < s]:
+        yield f"Not every level is used for: {', '.join(unused)}."
