@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import SolverError
+from ..errors import InputError, SolverError
+from ..messages import Argument
 from ..request.tables import as_table
 from ..request.types import Levels, Runs
 from ..runtime.arrays import IntArray
@@ -62,7 +63,13 @@ def is_isomorphic(a: Runs, b: Runs, levels: Levels | None = None) -> bool:
     if own != other or len(tables[0].array) != len(tables[1].array):
         return False
     if len(tables[0].array) + sum(own) + len(own) > _MOST_VERTICES:
-        raise ValueError(f"a and b are too large: runs, factors and levels may add up to {_MOST_VERTICES:,}")
+        raise InputError(
+            Argument("a"),
+            " and ",
+            Argument("b"),
+            f" are too large: runs, factors and levels may add up to {_MOST_VERTICES:,}",
+            value=a,
+        )
     first, second = (table.array[:, np.argsort(table.factors.levels)[::-1]] for table in tables)
     return canonical_form(first, own) == canonical_form(second, own)
 

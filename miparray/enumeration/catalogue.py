@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from ..bounds.conditions import run_multiple
-from ..errors import NotFoundError
+from ..errors import InputError, NotFoundError
+from ..messages import Advice, Argument, Message
 from ..request.checks import flag, whole_number
 from ..request.factors import parse_factors
 from ..request.options import Options, make_options
@@ -53,8 +54,12 @@ class _CutShort(BaseException):
         super().__init__(message)
         self.partial = partial
 
+    @property
+    def message(self) -> Message:
+        return Message(*self.args)
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (str(self), self.partial)
+        return type(self), (self.message, self.partial)
 
 
 class EnumerationIncomplete(_CutShort, NotFoundError):
@@ -120,7 +125,13 @@ def enumerate_arrays(
     if n % run_multiple(given, strength):
         return ArrayClasses([], {series.m: 0}, complete=True)
     if not series.fits(priced=bool(task.caps)):
-        raise ValueError("levels and strength give too many sets of factors to enumerate; use fewer factors")
+        raise InputError(
+            Argument("levels"),
+            " and ",
+            Argument("strength"),
+            " give too many sets of factors to enumerate; use fewer factors",
+            value=levels,
+        )
     require_nauty("enumerate_arrays")
     run = _Run(task, options, max_arrays, original_order(given))
     try:
@@ -131,6 +142,13 @@ def enumerate_arrays(
         raise EnumerationIncomplete(*run.cut_short(obstacle))
     run.save()
     return run.result()
+
+
+class _Count(int):
+    """A number that messages show with commas between the thousands."""
+
+    def __str__(self) -> str:
+        return f"{self:,}"
 
 
 class _Run:
@@ -179,7 +197,10 @@ class _Run:
                 under_way.append(jobs.popleft())
                 workers.submit(partial(extend, self._task, under_way[-1]))
             if self._budget.expired or (result := workers.next_result(self._budget)) is None:
-                return f"reached time_limit={self._options.time_limit:g}"
+                seconds = self._options.time_limit or inf
+                return Message(
+                    "reached ", Argument("time_limit", int(seconds) if seconds.is_integer() else seconds)
+                )
             children, rest = result
             frontier.found.update(children)
             job = under_way.popleft()
@@ -188,7 +209,7 @@ class _Run:
             if rest.parents:
                 jobs.appendleft(rest)
             if len(frontier.found) > self._max_arrays:
-                return f"passed max_arrays={self._max_arrays:,}"
+                return Message("passed ", Argument("max_arrays", _Count(self._max_arrays)))
             show(
                 f"{frontier.columns} of {self._task.series.m} factors: {len(frontier.found):,} classes, "
                 f"{len(frontier.waiting):,} of {frontier.counts[-1]:,} parents left"
@@ -218,13 +239,19 @@ class _Run:
         arrays = codes[:, :, self._column_order].astype(np.int64, order="C")
         return ArrayClasses(arrays, dict(enumerate(counts, 1)), complete)
 
-    def cut_short(self, obstacle: str) -> tuple[str, ArrayClasses]:
+    def cut_short(self, obstacle: str) -> tuple[Message, ArrayClasses]:
         frontier = self._frontier
-        remedy = "give a checkpoint to keep the work for another call"
         if self.save():
-            remedy = f"call again with the checkpoint {self._options.checkpoint} to go on"
-        message = (
-            f"the enumeration {obstacle} and is incomplete: it has {len(frontier.found):,} classes so far "
-            f"at {frontier.columns} of {self._task.series.m} factors; {remedy}"
+            remedy = Message(
+                "call again with the ", Argument("checkpoint"), f" {self._options.checkpoint} to go on"
+            )
+        else:
+            remedy = Message("give a ", Argument("checkpoint"), " to keep the work for another call")
+        message = Message(
+            "the enumeration ",
+            obstacle,
+            f" and is incomplete: it has {len(frontier.found):,} classes so far "
+            f"at {frontier.columns} of {self._task.series.m} factors",
+            Advice("; ", remedy),
         )
         return message, self.result(complete=False)

@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
+from ..errors import InputError
+from ..messages import Advice, Argument, Message
 from ..runtime.atomic import write_atomically
 from .canonical import as_array, canonical_form
 
@@ -48,7 +50,8 @@ def write_checkpoint(path: Path, request: dict[str, Any], frontier: Frontier) ->
 
 def read_checkpoint(path: Path, request: dict[str, Any]) -> Frontier:
     """The saved state, which must be whole and belong to this request."""
-    advice = "give another path, or delete the file to start afresh"
+    this_file = Message(Argument("checkpoint"), f" {path}")
+    advice = Advice("; ", "give another path", "delete the file to start afresh")
     try:
         with path.open("rb") as stream:
             start = stream.read(1)
@@ -56,9 +59,11 @@ def read_checkpoint(path: Path, request: dict[str, Any]) -> Frontier:
     except (ValueError, RecursionError):
         content = {}
     if content.get("format") != _FORMAT:
-        raise ValueError(f"checkpoint {path} is not a whole checkpoint of an enumeration; {advice}")
+        raise InputError(this_file, " is not a whole checkpoint of an enumeration", advice, value=path)
     if content.get("version") != _VERSION:
-        raise ValueError(f"checkpoint {path} has a format version other than {_VERSION}; upgrade miparray")
+        raise InputError(
+            this_file, f" has a format version other than {_VERSION}; upgrade miparray", value=path
+        )
     try:
         if content.pop("sha256") != _digest(content):
             raise ValueError("its checksum does not match")
@@ -66,9 +71,11 @@ def read_checkpoint(path: Path, request: dict[str, Any]) -> Frontier:
         if not differing:
             return _frontier(content, request["n"], tuple(request["levels"]))
     except (ValueError, KeyError, TypeError) as error:
-        raise ValueError(f"checkpoint {path} is damaged ({error}); {advice}") from error
+        raise InputError(this_file, f" is damaged ({error})", advice, value=path) from error
     name = "recursion_bound" if differing[0] == "caps" else differing[0]
-    raise ValueError(f"checkpoint {path} belongs to an enumeration with a different {name}; {advice}")
+    raise InputError(
+        this_file, " belongs to an enumeration with a different ", Argument(name), advice, value=path
+    )
 
 
 def _frontier(content: dict[str, Any], n: int, levels: tuple[int, ...]) -> Frontier:

@@ -8,6 +8,8 @@ from numbers import Real
 from typing import Any
 
 from ..bounds import parity_form
+from ..errors import InputError
+from ..messages import Argument, Message
 from ..quality.pattern import repeated_runs
 from ..request.checks import shown, whole_number
 from ..request.limits import MAX_FACTORS
@@ -45,16 +47,19 @@ def word_caps(series: Series, recursion_bound: Any) -> tuple[int, ...]:
     """Recursion (3), corrected: without its heaviest column, an array keeps at most (k − j)/k of A_j."""
     if recursion_bound is None:
         return ()
-    advice = f"recursion_bound must be a pair (factors, A_{series.pivot}) such as ({series.m}, 13.75)"
+    argument = Argument("recursion_bound")
+    rule = f" must be a pair (factors, A_{series.pivot}) such as ({series.m}, 13.75)"
     if not isinstance(recursion_bound, tuple | list) or len(recursion_bound) != 2:
-        raise ValueError(f"{advice}; got {shown(recursion_bound)}")
+        raise InputError(argument, f"{rule}; got {shown(recursion_bound)}", value=recursion_bound)
     columns, value = recursion_bound
     is_pure = series.levels[0] == series.levels[-1]
-    columns = whole_number("the number of factors in recursion_bound", columns, series.m, MAX_FACTORS)
+    columns = whole_number(Message("the number of factors in ", argument), columns, series.m, MAX_FACTORS)
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < NO_CAP:
-        raise ValueError(f"{advice}; got {shown(recursion_bound)}")
+        raise InputError(argument, f"{rule}; got {shown(recursion_bound)}", value=recursion_bound)
     if columns > series.m and not is_pure:
-        raise ValueError(f"with mixed levels, recursion_bound must be for all {series.m} factors")
+        raise InputError(
+            "with mixed levels, ", argument, f" must be for all {series.m} factors", value=recursion_bound
+        )
     # A float such as 120000 / 36**2 may fall a hair below the fraction that it stands for.
     cap = floor(float(value) * series.n**2 + 1e-6)
     length, caps = series.pivot, [0] * (columns + 1)

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ..errors import InputError
+from ..messages import Argument
 from ..request.limits import MAX_MODEL_VARIABLES
 from ..runtime.arrays import IntArray, all_runs
 
@@ -27,7 +29,11 @@ def from_counts(counts: ArrayLike, levels: Sequence[int]) -> IntArray:
     """The array of a counting vector, with sorted rows."""
     counts = np.asarray(counts)
     if counts.shape != (prod(levels),) or counts.dtype.kind not in "iub" or counts.min() < 0:
-        raise ValueError(f"counts must be {prod(levels):,} non-negative integers, one for each possible run")
+        raise InputError(
+            Argument("counts"),
+            f" must be {prod(levels):,} non-negative integers, one for each possible run",
+            value=counts,
+        )
     return np.repeat(full_factorial(levels), counts, axis=0)
 
 
@@ -36,8 +42,10 @@ def run_numbers(array: ArrayLike, levels: Sequence[int]) -> IntArray:
     runs = np.asarray(array)
     fits = runs.ndim == 2 and runs.shape[1] == len(levels) and runs.dtype.kind in "iu"
     if not fits or (runs < 0).any() or (runs >= levels).any():
-        raise ValueError(
-            f"array must have rows of {len(levels)} codes, each from 0 and below its level count"
+        raise InputError(
+            Argument("array"),
+            f" must have rows of {len(levels)} codes, each from 0 and below its level count",
+            value=array,
         )
     return np.asarray(np.ravel_multi_index(tuple(runs.T), tuple(levels)))
 
@@ -52,7 +60,9 @@ def orbits_from(levels: Sequence[int], generators: Iterable[Callable[[IntArray],
     for generator in generators:
         images = run_numbers(generator(runs.copy()), levels)
         if not np.array_equal(np.sort(images), everyone):
-            raise ValueError("generators must permute the runs of the full factorial")
+            raise InputError(
+                Argument("generators"), " must permute the runs of the full factorial", value=generator
+            )
         links += sparse.csr_array((np.ones(len(runs)), (everyone, images)), shape=links.shape)
     return connected_components(links, directed=False)[1].astype(np.int64)
 
@@ -60,7 +70,9 @@ def orbits_from(levels: Sequence[int], generators: Iterable[Callable[[IntArray],
 def _listed_size(levels: Sequence[int]) -> int:
     size = prod(levels)
     if size > MAX_MODEL_VARIABLES:
-        raise ValueError(
-            f"levels give a full factorial past the limit of {MAX_MODEL_VARIABLES:,} listed runs"
+        raise InputError(
+            Argument("levels"),
+            f" give a full factorial past the limit of {MAX_MODEL_VARIABLES:,} listed runs",
+            value=levels,
         )
     return size

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ..errors import InputError
 from ..request.checks import shown
 from .sparse import Model
 
@@ -92,7 +93,7 @@ def solution_values(text: str) -> dict[str, float]:
     values: dict[str, float] = {}
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):
         if line == "no solution available":
-            raise ValueError("the solver wrote that it has no solution")
+            raise InputError("the solver wrote that it has no solution")
         if not line or line.startswith(_SOLUTION_HEADERS):
             continue
         try:
@@ -101,9 +102,9 @@ def solution_values(text: str) -> dict[str, float]:
         except ValueError:
             readable = False
         if not readable:
-            raise ValueError(f"line {number} should be a variable and its value, but is {shown(line)}")
+            raise InputError(f"line {number} should be a variable and its value, but is {shown(line)}")
         if name in values:
-            raise ValueError(f"line {number} gives {shown(name)} a second value")
+            raise InputError(f"line {number} gives {shown(name)} a second value")
         values[name] = float(value)
     return values
 

@@ -19,6 +19,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ..errors import InputError
+from ..messages import Argument
+from ..quality.effects import Effects
 from ..quality.pattern import interaction_degrees
 from ..quality.confounding import word_weights
 from ..request import Request
@@ -105,7 +108,11 @@ def formulate(
     check_size(request, step.strength, step.length, step.formulation or "linear")
     order = tuple(range(request.m) if order is None else map(int, order))
     if sorted(order) != list(range(request.m)):
-        raise ValueError(f"order must be a permutation of the columns 0 to {request.m - 1}, got {order}")
+        raise InputError(
+            Argument("order"),
+            f" must be a permutation of the columns 0 to {request.m - 1}, got {order}",
+            value=order,
+        )
     draft = _Draft(run_space(request, order, orbit_of), order, step.strength, start)
     is_conic = step.formulation in ("conic", "quadratic")
     for length in range(step.strength + 1, len(step.given) + 1):

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from math import comb
 from typing import Any
 
+from ..errors import InputError
+from ..messages import Advice, Argument, Message
+from ..quality.effects import Effects
 from ..quality.pattern import interaction_degrees
 from ..request import Request
 from ..request.limits import MAX_MODEL_NONZEROS, MAX_MODEL_VARIABLES
@@ -44,14 +47,16 @@ def model_size(request: Request, strength: int, length: int, formulation: str = 
     return Size(runs, rows, runs * per_run)
 
 
-class TooLargeError(ValueError):
+class TooLargeError(InputError):
     """A model is past the limits."""
 
     def __init__(self, *_: Any) -> None:
+        use_auto = Message("mip_array with ", Argument("method", "auto"), ", which needs no model")
         super().__init__(
-            f"levels give a model past the limit of {MAX_MODEL_VARIABLES:,} variables or rows, or "
-            f'{MAX_MODEL_NONZEROS:,} coefficients; use mip_array with method="auto", which needs no model, '
-            "or fewer factors"
+            Argument("levels"),
+            f" give a model past the limit of {MAX_MODEL_VARIABLES:,} variables or rows, or "
+            f"{MAX_MODEL_NONZEROS:,} coefficients",
+            Advice("; use ", use_auto, "fewer factors"),
         )
 
 

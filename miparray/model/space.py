@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..errors import InputError
+from ..messages import Argument
 from ..request import Request
 from ..runtime.arrays import IntArray
 from .counting import full_factorial
@@ -79,8 +81,10 @@ def run_space(request: Request, order: Sequence[int], orbit_of: Any = None) -> R
     else:
         runs, orbits = full_factorial(request.levels), np.asarray(orbit_of)
         if orbits.shape != (len(runs),) or orbits.dtype.kind not in "iu":
-            raise ValueError(
-                f"orbit_of must be {len(runs):,} integers, one for each run of the full factorial"
+            raise InputError(
+                Argument("orbit_of"),
+                f" must be {len(runs):,} integers, one for each run of the full factorial",
+                value=orbit_of,
             )
     labels = row_labels(np.vstack([runs, request.forced]))
     excluded = (orbits < 0) | (request.bars(runs) & ~np.isin(labels[: len(runs)], labels[len(runs) :]))

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Advice, Argument, Message
 from ..runtime.arrays import IntArray, read_only
 from .checks import shown, whole_number
 from .factors import Factors
@@ -14,20 +16,26 @@ from .factors import Factors
 def parse_blocks(blocks: Any, n: int) -> tuple[int, ...]:
     """From a count, sizes that differ by one at most. Empty without blocking."""
     if isinstance(blocks, Iterable) and not isinstance(blocks, str) and getattr(blocks, "ndim", 1) != 0:
-        sizes = tuple(
-            whole_number("blocks: a size", size, 1, n) for size, _ in zip(blocks, range(n + 1), strict=False)
-        )
+        name = Message(Argument("blocks"), ": a size")
+        sizes = tuple(whole_number(name, size, 1, n) for size, _ in zip(blocks, range(n + 1), strict=False))
         if sum(sizes) != n or len(sizes) == n:
-            raise ValueError(
-                f"blocks must list sizes that add up to n={n} and are not all 1, "
-                f"such as {list(even_sizes(n, 2 if n > 3 else 1))}, got {shown(list(sizes))}"
+            raise InputError(
+                Argument("blocks"),
+                " must list sizes that add up to ",
+                Argument("n", n),
+                f" and are not all 1, "
+                f"such as {list(even_sizes(n, 2 if n > 3 else 1))}, got {shown(list(sizes))}",
+                value=blocks,
             )
     else:
         count = 1 if blocks is None else whole_number("blocks", blocks, 1)
         if 2 * count > n:
-            raise ValueError(
-                f"blocks={count} does not split n={n} into blocks of two or more runs; "
-                f"use blocks={n // 2} or n={2 * count}"
+            raise InputError(
+                Argument("blocks", count),
+                " does not split ",
+                Argument("n", n),
+                " into blocks of two or more runs",
+                Advice("; use ", Argument("blocks", n // 2), Argument("n", 2 * count), joiner=" or "),
             )
         sizes = even_sizes(n, count)
     return sizes if len(sizes) > 1 else ()
@@ -54,9 +62,14 @@ def brought_blocks(forced: Any, factors: Factors, sizes: tuple[int, ...]) -> Int
     blocks = _block_numbers(labels, len(sizes))
     taken = np.bincount(blocks, minlength=len(sizes))
     if len(taken) > len(sizes) or (taken > sizes).any():
-        raise ValueError(
-            f"forced has blocks of {shown(taken.tolist())} runs, which do not fit blocks of "
-            f"{shown(list(sizes))}; list the sizes in blocks, with those of the forced runs first"
+        raise InputError(
+            Argument("forced"),
+            f" has blocks of {shown(taken.tolist())} runs, which do not fit blocks of {shown(list(sizes))}",
+            Advice(
+                "; ",
+                Message("list the sizes in ", Argument("blocks"), ", with those of the forced runs first"),
+            ),
+            value=forced,
         )
     return read_only(blocks)
 

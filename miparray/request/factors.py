@@ -1,4 +1,7 @@
-"""Factors with their names and level labels, and the ways a caller may state them."""
+"""Factors with their names and level labels, and the ways a caller may state them.
+
+`argument` is what errors call the value: the name of an argument, or a `Message`, such as a file's path.
+"""
 
 import re
 import string
@@ -10,8 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Message
 from ..runtime.arrays import IntArray
-from .checks import shown, whole_number
+from .checks import mention, shown, whole_number
 from .limits import MAX_FACTORS, MAX_LEVELS
 
 _TERM = re.compile(r"([0-9]{1,18})(?:\^([0-9]{1,18}))?")
@@ -40,9 +45,11 @@ class Factors:
             and 0 <= factor < len(self.names)
         ):
             return int(factor)
-        raise ValueError(
-            f"{argument} names the unknown factor {shown(factor)}; "
-            f"use one of {shown(self.names)} or a position from 0 to {len(self.names) - 1}"
+        raise InputError(
+            mention(argument),
+            f" names the unknown factor {shown(factor)}; "
+            f"use one of {shown(self.names)} or a position from 0 to {len(self.names) - 1}",
+            value=factor,
         )
 
     def code(self, column: int, level: Any, argument: str) -> int:
@@ -50,9 +57,11 @@ class Factors:
         for lookup in (self._by_label(column), self._by_code(column)):
             if isinstance(level, Hashable) and level in lookup:
                 return lookup[level]
-        raise ValueError(
-            f"{argument} has the level {shown(level)} for factor {self.names[column]}; "
-            f"use one of {shown(self.labels[column])} or a code from 0 to {self.levels[column] - 1}"
+        raise InputError(
+            mention(argument),
+            f" has the level {shown(level)} for factor {self.names[column]}; "
+            f"use one of {shown(self.labels[column])} or a code from 0 to {self.levels[column] - 1}",
+            value=level,
         )
 
     def decode(self, array: IntArray) -> list[tuple[Any, ...]]:
@@ -80,7 +89,9 @@ class Factors:
         for row in cells:
             for column, cell in enumerate(row):
                 self.code(column, cell, argument)
-        raise ValueError(f"{argument} mixes labels and codes; use labels throughout, or codes from 0")
+        raise InputError(
+            mention(argument), " mixes labels and codes; use labels throughout, or codes from 0", value=rows
+        )
 
     def _cells(self, rows: Any, argument: str) -> list[Sequence[Any]]:
         if isinstance(getattr(rows, "factors", None), Factors):
@@ -95,16 +106,22 @@ class Factors:
         elif isinstance(rows, np.ndarray):
             rows = rows.tolist()
         if not _is_collection(rows):
-            raise ValueError(f"{argument} must be a table with one row for each run, got {shown(rows)}")
+            raise InputError(
+                mention(argument),
+                f" must be a table with one row for each run, got {shown(rows)}",
+                value=rows,
+            )
         cells: list[Sequence[Any]] = []
         for row in rows:
             if isinstance(row, Mapping):
                 row = [row[name] for name in self.names if name in row]
             values = list(row) if _is_collection(row) else []
             if len(values) != len(self.names):
-                raise ValueError(
-                    f"{argument} needs {len(self.names)} values in each run, one for each factor, "
-                    f"but run {len(cells) + 1} is {shown(row)}"
+                raise InputError(
+                    mention(argument),
+                    f" needs {len(self.names)} values in each run, one for each factor, "
+                    f"but run {len(cells) + 1} is {shown(row)}",
+                    value=row,
                 )
             cells.append(values)
         return cells
@@ -138,16 +155,21 @@ def parse_factors(levels: Any, argument: str = "levels") -> Factors:
     elif hasattr(levels, "to_dict") and all(isinstance(name, str) for name in levels.index):
         levels = levels.to_dict()
     if not _is_collection(levels) or isinstance(levels, set | frozenset):
-        raise ValueError(f"{argument} must be {_FORMS}, got {shown(levels)}")
+        raise InputError(mention(argument), f" must be {_FORMS}, got {shown(levels)}", value=levels)
     entries = _at_most(levels.values() if isinstance(levels, Mapping) else levels, MAX_FACTORS)
     if not entries:
-        raise ValueError(f"{argument} is empty; give {_FORMS}")
-    _check_factor_count(len(entries), argument)
+        raise InputError(mention(argument), f" is empty; give {_FORMS}", value=levels)
+    _check_factor_count(len(entries), argument, levels)
     names = tuple(map(str, levels)) if isinstance(levels, Mapping) else default_names(len(entries))
     if len(set(names)) < len(names) or not all(name.strip() for name in names):
-        raise ValueError(f"{argument} needs a different, non-empty name for each factor, got {shown(names)}")
+        raise InputError(
+            mention(argument),
+            f" needs a different, non-empty name for each factor, got {shown(names)}",
+            value=levels,
+        )
     labels = [
-        _labels(entry, f"{argument}: factor {name}") for name, entry in zip(names, entries, strict=True)
+        _labels(entry, Message(mention(argument), f": factor {name}"))
+        for name, entry in zip(names, entries, strict=True)
     ]
     return Factors(names, tuple(labels))
 
@@ -172,34 +194,42 @@ def _parse_counts(text: str, argument: str) -> list[int]:
     for term in filter(None, re.split(r"[ ,;x×*·]+", plain)):
         match = _TERM.fullmatch(term)
         if not match or int(match[2] or 1) == 0:
-            raise ValueError(f'{argument} has the unreadable term {shown(term)}; write it like "2^4 3^2 4"')
+            raise InputError(
+                mention(argument),
+                f' has the unreadable term {shown(term)}; write it like "2^4 3^2 4"',
+                value=text,
+            )
         repeats = int(match[2] or 1)
-        _check_factor_count(len(counts) + repeats, argument)
+        _check_factor_count(len(counts) + repeats, argument, text)
         counts += [int(match[1])] * repeats
     return counts
 
 
-def _check_factor_count(count: int, argument: str) -> None:
+def _check_factor_count(count: int, argument: str, given: Any) -> None:
     if count > MAX_FACTORS:
-        raise ValueError(f"{argument} has more than the limit of {MAX_FACTORS:,} factors")
+        raise InputError(
+            mention(argument), f" has more than the limit of {MAX_FACTORS:,} factors", value=given
+        )
 
 
-def _labels(entry: Any, owner: str) -> tuple[Any, ...]:
+def _labels(entry: Any, owner: Message) -> tuple[Any, ...]:
     if isinstance(entry, Number) or not _is_collection(entry):
-        return tuple(range(whole_number(f"{owner}: the number of levels", entry, 2, MAX_LEVELS)))
+        return tuple(range(whole_number(Message(owner, ": the number of levels"), entry, 2, MAX_LEVELS)))
     if isinstance(entry, set | frozenset):
-        raise ValueError(f"{owner}: a set has no order; give the labels as a list")
+        raise InputError(owner, ": a set has no order; give the labels as a list", value=entry)
     labels = tuple(x.item() if isinstance(x, np.generic) else x for x in _at_most(entry, MAX_LEVELS))
     if not 2 <= len(labels) <= MAX_LEVELS:
-        raise ValueError(f"{owner} needs from 2 to {MAX_LEVELS} labels, got {shown(labels)}")
+        raise InputError(owner, f" needs from 2 to {MAX_LEVELS} labels, got {shown(labels)}", value=entry)
     try:
         repeated = [label for label, count in Counter(labels).items() if count > 1]
     except TypeError:
-        raise ValueError(f"{owner}: labels must be text or numbers, got {shown(labels)}") from None
+        raise InputError(
+            owner, f": labels must be text or numbers, got {shown(labels)}", value=entry
+        ) from None
     if repeated:
-        raise ValueError(f"{owner} has the label {shown(repeated[0])} twice")
+        raise InputError(owner, f" has the label {shown(repeated[0])} twice", value=entry)
     if any(label != label for label in labels):
-        raise ValueError(f'{owner} has NaN as a label; use text such as "NA"')
+        raise InputError(owner, ' has NaN as a label; use text such as "NA"', value=entry)
     return labels
 
 

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
+from ..messages import Argument
 from ..runtime.arrays import IntArray, read_only
 from .checks import shown
 from .factors import Factors
@@ -27,7 +29,11 @@ class Run(tuple[Any, ...]):
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
             if key not in self.names:
-                raise ValueError(f"forbidden asks for the unknown factor {key!r}; use one of {self.names}")
+                raise InputError(
+                    Argument("forbidden"),
+                    f" asks for the unknown factor {key!r}; use one of {self.names}",
+                    value=key,
+                )
             key = self.names.index(key)
         return super().__getitem__(key)
 
@@ -71,9 +77,11 @@ def parse_forbidden(forbidden: Any, factors: Factors) -> Forbidden:
     entries = [] if forbidden is None else [forbidden] if isinstance(forbidden, Mapping) else forbidden
     listed = list(entries) if isinstance(entries, Iterable) else [entries]
     if not all(isinstance(entry, Mapping) and entry for entry in listed):
-        raise ValueError(
-            "forbidden must be a list of mappings from factor to level, such as [{0: 1, 2: 0}], "
-            f"or a predicate on one run, got {shown(forbidden)}"
+        raise InputError(
+            Argument("forbidden"),
+            " must be a list of mappings from factor to level, such as [{0: 1, 2: 0}], "
+            f"or a predicate on one run, got {shown(forbidden)}",
+            value=forbidden,
         )
     patterns: list[tuple[int, ...]] = []
     for entry in listed:
@@ -83,7 +91,11 @@ def parse_forbidden(forbidden: Any, factors: Factors) -> Forbidden:
             several = level if isinstance(level, list | set) else [level]
             choices[column] = [factors.code(column, each, "forbidden") for each in several]
         if len(patterns) + prod(map(len, choices)) > _MOST_LISTED_RUNS:
-            raise ValueError(f"forbidden lists more than {_MOST_LISTED_RUNS:,} combinations; use a predicate")
+            raise InputError(
+                Argument("forbidden"),
+                f" lists more than {_MOST_LISTED_RUNS:,} combinations; use a predicate",
+                value=forbidden,
+            )
         patterns += product(*choices)
     return Forbidden(_stacked(patterns, factors))
 

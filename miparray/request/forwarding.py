@@ -9,6 +9,8 @@ from functools import wraps
 from inspect import signature
 from typing import Any, ParamSpec, TypeVar, get_args
 
+from ..errors import InputError
+from ..messages import Advice, Argument
 from .options import make_options
 from .request import make_request
 
@@ -19,7 +21,7 @@ _OF_REQUEST = signature(make_request).parameters
 _OF_SEARCH = signature(make_options).parameters
 
 
-class UnknownOptionError(TypeError, ValueError):
+class UnknownOptionError(InputError, TypeError):
     """A TypeError as for any unknown keyword, and a ValueError as for any malformed request."""
 
 
@@ -37,7 +39,10 @@ def forwards_options(function: Callable[Arguments, Result]) -> Callable[Argument
         if unknown := keywords.keys() - spelled_out.parameters.keys():
             names = (name for name, each in spelled_out.parameters.items() if each.default is not each.empty)
             raise UnknownOptionError(
-                f"{min(unknown)} is not an option here; {function.__name__} takes {', '.join(names)}"
+                Argument(min(unknown)),
+                " is not an option here",
+                Advice(f"; {function.__name__} takes ", *map(Argument, names), joiner=", "),
+                value=keywords[min(unknown)],
             )
         return function(*arguments, **keywords)
 

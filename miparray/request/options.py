@@ -9,6 +9,8 @@ from typing import Any, get_args
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Argument
 from ..runtime.atomic import PathLike
 from .checks import flag, keyword_mapping, one_of, positive_number, shown, whole_number
 from .limits import MAX_WORKERS
@@ -37,7 +39,13 @@ class Options:
         """The method's defaults overlaid with `method_options`, refusing names that it does not know."""
         for name in self.method_options.keys() - defaults.keys():
             known = ", ".join(map(repr, defaults)) or "none"
-            raise ValueError(f"method_options has {name!r}, but method {self.method!r} takes: {known}")
+            raise InputError(
+                Argument("method_options"),
+                f" has {name!r}, but ",
+                Argument("method"),
+                f" {self.method!r} takes: {known}",
+                value=self.method_options,
+            )
         return {**defaults, **self.method_options}
 
 
@@ -58,7 +66,11 @@ def make_options(
     if not (isinstance(solver, str) and solver.startswith("cvxpy:") and solver != "cvxpy:"):
         one_of("solver", solver, (*SOLVERS, "cvxpy:NAME"))
     if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
-        raise ValueError(f'checkpoint must be a path such as "plan.json", got {shown(checkpoint)}')
+        raise InputError(
+            Argument("checkpoint"),
+            f' must be a path such as "plan.json", got {shown(checkpoint)}',
+            value=checkpoint,
+        )
     return Options(
         method=one_of("method", method, METHODS),
         method_options=keyword_mapping("method_options", method_options),
@@ -78,14 +90,20 @@ def seed_from(rng: Seed) -> int:
     try:
         return int(np.random.default_rng(rng).integers(2**62))
     except (TypeError, ValueError) as error:
-        raise ValueError(
-            f"rng must be a non-negative integer, a numpy Generator or None, got {shown(rng)}"
+        raise InputError(
+            Argument("rng"),
+            f" must be a non-negative integer, a numpy Generator or None, got {shown(rng)}",
+            value=rng,
         ) from error
 
 
 def _executor(executor: Any) -> Executor | None:
     if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise ValueError(f"executor must be a concurrent.futures.Executor, got {shown(executor)}")
+        raise InputError(
+            Argument("executor"),
+            f" must be a concurrent.futures.Executor, got {shown(executor)}",
+            value=executor,
+        )
     # A Dask client's own futures are of another kind.
     return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
 

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Advice, Argument, Message
 from ..runtime.arrays import IntArray
-from .checks import shown
+from .checks import mention, shown
 from .factors import Factors, default_names, parse_factors
 from .limits import MAX_FACTORS, MAX_RUNS
 
@@ -34,7 +36,9 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
     if levels is None and isinstance(getattr(table, "factors", None), Factors):
         return Table(table.array, table.factors, table.blocks)
     if isinstance(table, str | PathLike):
-        raise ValueError(f"{argument} must be a table, not a path; read the file with read_design")
+        raise InputError(
+            mention(argument), " must be a table, not a path; read the file with read_design", value=table
+        )
     if getattr(table, "attrs", {}).get(BLOCKS_LEAD) and list(table.columns[:1]) == ["Block"]:
         blocks = np.unique(table.iloc[:, 0], return_inverse=True)[1]
         frame = table.iloc[:, 1:]
@@ -44,8 +48,11 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
     if levels is None:
         observed = dict(zip(names, map(_observed, columns), strict=True))
         if constant := [name for name, values in observed.items() if len(values) == 1]:
-            raise ValueError(
-                f"{argument}: column {constant[0]} has only one value; leave it out, or give levels"
+            raise InputError(
+                mention(argument),
+                f": column {constant[0]} has only one value",
+                Advice("; ", "leave it out", Message("give ", Argument("levels"))),
+                value=table,
             )
         factors = parse_factors(observed, argument)
         return Table(_codes(columns, factors.labels), factors)
@@ -53,8 +60,12 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
     is_named = isinstance(levels, Mapping | Factors)
     picks_columns = is_named and hasattr(table, "itertuples") and set(factors.names) <= set(names)
     if len(factors.names) != len(columns) and not picks_columns:
-        raise ValueError(
-            f"levels has {len(factors.names)} factors, but {argument} has {len(columns)} columns"
+        raise InputError(
+            Argument("levels"),
+            f" has {len(factors.names)} factors, but ",
+            mention(argument),
+            f" has {len(columns)} columns",
+            value=levels,
         )
     if is_named:
         return Table(factors.encode(table, argument), factors)
@@ -66,20 +77,30 @@ def _columns(table: Any, argument: str) -> tuple[tuple[str, ...], list[list[Any]
     is_frame = hasattr(table, "itertuples")
     cells = table if is_frame or isinstance(table, np.ndarray) else np.asarray(table, dtype=object)
     if cells.ndim != 2 or 0 in cells.shape:
-        raise ValueError(f"{argument} must be a table with equally long rows, one for each run")
+        raise InputError(
+            mention(argument), " must be a table with equally long rows, one for each run", value=table
+        )
     if cells.shape[0] > MAX_RUNS or cells.shape[1] > MAX_FACTORS:
-        raise ValueError(f"{argument} is past the limit of {MAX_RUNS:,} runs and {MAX_FACTORS:,} factors")
+        raise InputError(
+            mention(argument),
+            f" is past the limit of {MAX_RUNS:,} runs and {MAX_FACTORS:,} factors",
+            value=table,
+        )
     if is_frame:
         names = tuple(map(str, table.columns))
         if len(set(names)) < len(names):
-            raise ValueError(f"{argument} has two columns of the same name: {shown(names)}")
+            raise InputError(
+                mention(argument), f" has two columns of the same name: {shown(names)}", value=table
+            )
         if table.isna().any(axis=None):
-            raise ValueError(f"{argument} has an empty cell in column {table.isna().any().idxmax()}")
+            raise InputError(
+                mention(argument), f" has an empty cell in column {table.isna().any().idxmax()}", value=table
+            )
         return names, [column.tolist() for _, column in table.items()]
     names, columns = default_names(cells.shape[1]), cells.T.tolist()
     for name, column in zip(names, columns, strict=True):
         if any(cell is None or isinstance(cell, list | dict | np.ndarray) or cell != cell for cell in column):
-            raise ValueError(f"{argument} has an empty or nested cell in column {name}")
+            raise InputError(mention(argument), f" has an empty or nested cell in column {name}", value=table)
     return names, columns
 
 
@@ -95,9 +116,12 @@ def _declared(name: str, column: list[Any], count: int, argument: str) -> tuple[
         if set(values) <= set(range(first, first + count)):
             return tuple(range(first, first + count))
     if len(values) != count:
-        raise ValueError(
-            f"levels gives column {name} {count} levels, but {argument} has {shown(values)} there; "
-            f"use codes from 0 to {count - 1}, or give the labels in a mapping"
+        raise InputError(
+            Argument("levels"),
+            f" gives column {name} {count} levels, but ",
+            mention(argument),
+            f" has {shown(values)} there; use codes from 0 to {count - 1}, or give the labels in a mapping",
+            value=count,
         )
     return tuple(values)
 

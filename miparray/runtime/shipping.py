@@ -10,6 +10,19 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from ..errors import ExplainedError
+from ..messages import Advice, Argument, Message
+
+_USE_NO_EXECUTOR = Message("use ", Argument("executor", None))
+
+
+class PicklingError(ExplainedError, pickle.PicklingError):
+    """A job or its result cannot be sent."""
+
+
+class UnpicklingError(ExplainedError, pickle.UnpicklingError):
+    """A job or its result arrived, but cannot be read."""
+
 
 def packed(job: Callable[[], object]) -> Callable[[], bytes]:
     """The job, made of the standard library and bytes alone. It returns its result pickled."""
@@ -20,9 +33,9 @@ def unpacked(content: bytes, what: str) -> Any:
     try:
         return pickle.loads(content)
     except Exception as error:
-        raise pickle.UnpicklingError(
-            f"{what} could not be unpickled ({error!r}); give the workers the same Python "
-            "and packages as this process, or use executor=None"
+        raise UnpicklingError(
+            f"{what} could not be unpickled ({error!r})",
+            Advice("; ", "give the workers the same Python and packages as this process", _USE_NO_EXECUTOR),
         ) from error
 
 
@@ -46,7 +59,8 @@ def _pickled(value: object, what: str) -> bytes:
     try:
         return dumps(value)
     except Exception as error:
-        raise pickle.PicklingError(
-            f"{what} could not be pickled for the executor ({error!r}); give forbidden and the options "
-            "as plain values, or use executor=None"
+        use_plain_values = Message("give ", Argument("forbidden"), " and the options as plain values")
+        raise PicklingError(
+            f"{what} could not be pickled for the executor ({error!r})",
+            Advice("; ", use_plain_values, _USE_NO_EXECUTOR),
         ) from error

@@ -11,16 +11,20 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..errors import SolverError
+from ..errors import InputError, SolverError
+from ..messages import Advice, Argument
 from ..model.sparse import Builder, Model
 from . import gurobi, mosek
-from .protocol import Link, Outcome, Settings, Status, iteration_effort, optional_package
+from .protocol import USE_SCIP, Link, Outcome, Settings, Status, iteration_effort, optional_package
 
 _ITERATIONS_PER_NODE = 60
 # CVXPY reports nothing until the solver returns, so the solver must return before its caller gives up.
 _SHARE_OF_TIME = 0.9
 _LONGEST_SECONDS = 1e6
 _GUROBI_NOT_SOLVED = 1
+_INTEGER_SOLVERS = Advice(
+    ", such as ", Argument("solver", "cvxpy:HIGHS"), Argument("solver", "scip"), joiner=" or "
+)
 
 
 def as_problem(model: Model, leading: int) -> tuple[Any, Any, Any]:
@@ -59,8 +63,8 @@ def check(settings: Settings) -> None:
         native.check(Settings())
     if name not in optional_package("cvxpy", "cvxpy").installed_solvers():
         raise SolverError(
-            f"CVXPY has no installed solver {name!r}; install it, or use one that takes integer variables, "
-            'such as solver="cvxpy:HIGHS" or solver="scip"'
+            f"CVXPY has no installed solver {name!r}; install it, or use one that takes integer variables",
+            _INTEGER_SOLVERS,
         )
     trial = Builder()
     trial.add_variables(0, 2, 0, cost=1)
@@ -69,10 +73,15 @@ def check(settings: Settings) -> None:
     plain = _solve_apart(model, replace(settings, options={}))
     if plain.point is None:
         raise SolverError(
-            f'{name} fails under CVXPY ({plain.detail}); check its licence, or use solver="scip"'
+            f"{name} fails under CVXPY (", plain.detail, ")", Advice("; ", "check its licence", USE_SCIP)
         )
     if settings.options and (outcome := _solve_apart(model, settings)).status == "error":
-        raise ValueError(f"solver_options are refused by {name} under CVXPY: {outcome.detail}")
+        raise InputError(
+            Argument("solver_options"),
+            f" are refused by {name} under CVXPY: ",
+            outcome.detail,
+            value=settings.options,
+        )
 
 
 def _solve_apart(model: Model, settings: Settings) -> Outcome:
@@ -92,8 +101,9 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
         data, chain, inverse = problem.get_problem_data(name)
     except cp.SolverError as error:
         raise SolverError(
-            f'{name} cannot solve this model through CVXPY ({error}); use the "linear" formulation with a '
-            'solver for integer variables, such as solver="cvxpy:HIGHS" or solver="scip"'
+            f"{name} cannot solve this model through CVXPY ({error}); "
+            'use the "linear" formulation with a solver for integer variables',
+            _INTEGER_SOLVERS,
         ) from error
     if settings.timed:
         settings = replace(settings, seconds=settings.seconds - (time.monotonic() - started))

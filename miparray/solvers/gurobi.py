@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import SolverError
+from ..messages import Advice
 from ..model.sparse import Model
-from .protocol import HALF_UNIT, Link, Outcome, Settings, Status, option_error, optional_package
+from .protocol import HALF_UNIT, USE_SCIP, Link, Outcome, Settings, Status, option_error, optional_package
 
 PARAMETER_FILE = "gurobi.env"
 # Grömping & Fontana's advice for the steps that minimise: look for arrays, and relax cones as cones.
@@ -105,10 +106,11 @@ def environment(parameters: Mapping[str, Any]) -> Iterator[Any]:
         if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise SolverError(
                 "the model is too large for Gurobi's size-limited licence (2,000 variables or rows, or 200 "
-                'variables with quadratic terms); install a full licence, or use solver="scip"'
+                "variables with quadratic terms)",
+                Advice("; ", "install a full licence", USE_SCIP),
             ) from error
         raise SolverError(
-            f'Gurobi failed: {error}; check its licence (GRB_LICENSE_FILE), or use solver="scip"'
+            f"Gurobi failed: {error}", Advice("; ", "check its licence (GRB_LICENSE_FILE)", USE_SCIP)
         ) from error
 
 

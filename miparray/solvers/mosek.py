@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import SolverError
+from ..messages import Advice
 from ..model.sparse import Model
 from .protocol import (
     HALF_UNIT,
+    USE_SCIP,
     Link,
     Outcome,
     Settings,
@@ -41,7 +43,7 @@ _LIMITS = (
     "trm_num_max_num_int_solutions",
     "trm_user_callback",
 )
-_REMEDY = 'put a valid licence at ~/mosek/mosek.lic or set MOSEKLM_LICENSE_FILE, or use solver="scip"'
+_REMEDIES = ("put a valid licence at ~/mosek/mosek.lic or set MOSEKLM_LICENSE_FILE", USE_SCIP)
 _ITERATIONS_PER_INTERIOR_STEP = 20
 # Mosek does not tie ticks to seconds. A billion, the unit of its log, is taken as one second;
 # the callback counts iterations as well, in case that is generous.
@@ -58,7 +60,7 @@ def check(settings: Settings) -> None:
         raise missing_package("mosek", "mosek")
     places = os.environ.get("MOSEKLM_LICENSE_FILE") or str(Path.home() / "mosek" / "mosek.lic")
     if not any("@" in place or os.path.exists(place) for place in places.split(os.pathsep)):
-        raise SolverError(f"Mosek has no licence; {_REMEDY}")
+        raise SolverError("Mosek has no licence", Advice("; ", *_REMEDIES))
     with optional_package("mosek", "mosek").Task() as task:
         _configure(task, settings.options)
 
@@ -95,7 +97,9 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
             task.set_InfoCallback(watch)
             return read_outcome(task, task.optimize(), effort)
     except mosek.Error as error:
-        raise SolverError(f"Mosek failed: {error}; if its licence is the cause, {_REMEDY}") from error
+        raise SolverError(
+            f"Mosek failed: {error}", Advice("; if its licence is the cause, ", *_REMEDIES)
+        ) from error
 
 
 def build_task(model: Model, settings: Settings) -> Any:

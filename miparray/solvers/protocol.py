@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, Literal, Protocol
 
-from ..errors import SolverError
+from ..errors import InputError, SolverError
+from ..messages import Advice, Argument, Message
 from ..model.sparse import FloatArray, Model
 
 Status = Literal["optimal", "infeasible", "limit", "error"]
 # Objectives are integers: a gap below 1 is closed, and half a unit keeps clear of rounding.
 HALF_UNIT = 0.5
+USE_SCIP = Message("use ", Argument("solver", "scip"))
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Outcome:
     """The best point, if any, a lower bound on the objective, and the counted effort in seconds.
 
     "optimal" means a closed gap. Every other early end that is no failure is "limit". `objection`
-    says why the solver's claims were set aside, if they were.
+    says why the solver's claims were set aside, if they were. It and `detail` may be a `Message`.
     """
 
     status: Status
@@ -61,7 +63,7 @@ class Backend(Protocol):
     """A module of this folder."""
 
     def check(self, settings: Settings) -> None:
-        """Raise SolverError if missing or unlicensed, and ValueError for a bad option."""
+        """Raise SolverError if missing or unlicensed, and InputError for a bad option."""
 
     def solve(self, model: Model, settings: Settings, link: Link) -> Outcome:
         """Put each better point on `link.points`, and return soon after `link.stop` is set."""
@@ -75,16 +77,16 @@ def optional_package(package: str, extra: str) -> Any:
 
 
 def missing_package(package: str, extra: str) -> SolverError:
-    return SolverError(
-        f'the solver needs the package {package}; run `pip install ".[{extra}]"` in the source folder '
-        'of miparray, or use solver="scip"'
-    )
+    install = f'run `pip install ".[{extra}]"` in the source folder of miparray'
+    return SolverError(f"the solver needs the package {package}", Advice("; ", install, USE_SCIP))
 
 
-def option_error(solver: str, name: str, value: Any, example: str) -> ValueError:
-    return ValueError(
-        f"solver_options has {name!r}: {value!r}, but {solver} has no such parameter or refuses the value; "
-        f"use its own names, as in {example}"
+def option_error(solver: str, name: str, value: Any, example: str) -> InputError:
+    return InputError(
+        Argument("solver_options"),
+        f" has {name!r}: {value!r}, but {solver} has no such parameter or refuses the value; "
+        f"use its own names, as in {example}",
+        value={name: value},
     )
 
 

@@ -12,6 +12,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ..errors import ExplainedError
 from ..model.sparse import FloatArray, Model
 from ..request.checks import one_of
 from ..runtime import ctrl_c
@@ -25,7 +26,7 @@ _SECONDS_TO_STOP = 0.3
 
 
 def require_solver(name: str, options: Mapping[Any, Any] | None = None) -> None:
-    """Raise SolverError if a back end is missing or unlicensed, and ValueError for a bad option."""
+    """Raise SolverError if a back end is missing or unlicensed, and InputError for a bad option."""
     _backend(name).check(Settings(solver=name, options=options or {}))
 
 
@@ -49,6 +50,8 @@ def solve(
     def work() -> None:
         try:
             answer.set_result(backend.solve(model, settings, link))
+        except ExplainedError as error:
+            answer.set_result(Outcome("error", detail=error.message))
         except Exception as error:  # Each solver has exceptions of its own.
             answer.set_result(Outcome("error", detail=str(error) or type(error).__name__))
         except BaseException as error:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from ..messages import Argument, Message
 from . import gurobi, mosek
 
 
@@ -107,7 +108,7 @@ def trust_in(solver: str, options: Mapping[Any, Any]) -> Trust:
         return Trust("miparray does not read its bounds")
     if solver.startswith("cvxpy:"):
         options = {name: value for name, value in options.items() if name not in _KEYWORDS_OF_CVXPY}
-    sources = {"solver_options": options}
+    sources: dict[Argument | str, Mapping[Any, Any]] = {Argument("solver_options"): options}
     if safe is _GUROBI:
         sources[gurobi.PARAMETER_FILE] = gurobi.parameters_on_file()
     gaps = {safe.spelling(name): 0.0 for name in (safe.relative_gap, safe.absolute_gap)}
@@ -117,9 +118,17 @@ def trust_in(solver: str, options: Mapping[Any, Any]) -> Trust:
             if (gap := safe.spelling(name)) in gaps:
                 gaps[gap] = max(gaps[gap], _gap_size(value))
             elif not safe.lists(name):
-                unsafe.append(f'"{name}" in {source}')
-    verb = "is" if len(unsafe) == 1 else "are"
-    return Trust(f"{', '.join(unsafe)} {verb} not known to be safe" if unsafe else "", *gaps.values())
+                unsafe.append(Message(f'"{name}" in ', source))
+    return Trust(_objection(unsafe), *gaps.values())
+
+
+def _objection(unsafe: list[Message]) -> str:
+    if not unsafe:
+        return ""
+    listed = unsafe[0]
+    for option in unsafe[1:]:
+        listed = Message(listed, ", ", option)
+    return Message(listed, " is" if len(unsafe) == 1 else " are", " not known to be safe")
 
 
 def _unnested(options: Mapping[Any, Any], nest: str) -> Iterator[tuple[Any, Any]]:
