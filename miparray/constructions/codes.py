@@ -46,13 +46,16 @@ def projective_points(q: int, dimension: int) -> IntArray:
 
 
 def kerdock_codes(n: int) -> Iterator[tuple[str, int, int]]:
-    """Name, length and strength: 5 for 256 runs of 2^16 and 4,096 of 2^64. Halving n costs one of each."""
+    """The name, length and strength of each Kerdock code with n words.
+
+    256 runs of 2^16 and 4,096 of 2^64 have strength 5. Halving n costs one column and one of strength.
+    """
     for name, length in (("Nordstrom-Robinson code", 16), ("Kerdock code", 64)):
         yield from ((name, length - halved, 5 - halved) for halved in range(4) if n << halved == length**2)
 
 
 def kerdock(n: int) -> IntArray:
-    """The Gray image of the code below, shortened to n words."""
+    """The Gray image of the code of `kerdock_generator`, shortened to n words."""
     generator = kerdock_generator(3 if n <= 256 else 5)
     words = all_vectors(4, len(generator)) @ generator % 4
     array = np.hstack([words // 2, (words + 1) // 2 % 2])
@@ -62,7 +65,7 @@ def kerdock(n: int) -> IntArray:
 
 
 def kerdock_generator(degree: int) -> IntArray:
-    """Of an extended cyclic code over the integers modulo 4, for a degree of 3 or 5."""
+    """The generator matrix of an extended cyclic code over the integers modulo 4, for a degree of 3 or 5."""
     # Graeffe's method lifts a primitive binary polynomial to a divisor of x^(2^degree − 1) − 1.
     binary = np.isin(range(degree + 1), (0, degree // 2, degree)).astype(np.int64)
     lifted = -np.convolve(binary, binary * (-1) ** np.arange(degree + 1))[::2] % 4

@@ -86,7 +86,7 @@ def _trace_generator(q: int, length: int, zeros: tuple[int, ...]) -> IntArray:
 
 
 def _strength(q: int, generator: IntArray) -> int:
-    """One less than the dual distance, by the MacWilliams identities."""
+    """The strength of a code: one less than its dual distance, found by the MacWilliams identities."""
     dimension, length = generator.shape
     tally = np.bincount((galois_field(q).span(generator) == 0).sum(axis=1)).tolist()
     terms = [

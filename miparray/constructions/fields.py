@@ -99,7 +99,7 @@ class Field:
         return basis
 
     def _primitive_powers(self) -> IntArray:
-        """Try each value for x^degree until x generates all non-zero elements."""
+        """The powers of a primitive element x, found by trying each value for x^degree."""
         p, q = self.p, self.q
         top, shifted = np.divmod(np.arange(q) * p, q)
         places = p ** np.arange(self.degree)

@@ -14,7 +14,9 @@ from .stored import stored
 
 
 def strength_three_plans(n: int, demand: Demand) -> Iterator[Plan]:
-    """For two-level factors with one or two others, of which one has a multiple of the other's levels.
+    """Plans of strength 3 for two-level factors and one or two larger ones.
+
+    Of two larger factors, one must have a multiple of the other's levels.
 
     The new factor's level is added to every column, modulo that column's levels. Words of three
     two-level columns then change sign with it, and so do those of two with the other large column.

@@ -23,7 +23,10 @@ _MOST_MATCHING_STEPS = 300
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """`make` gives the columns of the rows that are tied, and a scheme with `width` further columns."""
+    """A difference scheme with `ties` tied columns and `width` others.
+
+    `make` returns the columns that they are tied to, and the scheme.
+    """
 
     ties: int
     width: int
@@ -32,15 +35,16 @@ class Layer:
 
 
 def binary_layer(plan: Plan, t: int) -> Layer:
-    """On two symbols, any orthogonal array with a column of t levels will do, behind a column of zeros."""
-    return Layer(1, plan.supply[2] - (t == 2), partial(_beside_zeros, plan, t), plan.is_stored)
+    """A layer on two symbols: a column of zeros, then an orthogonal array with a column of t levels."""
+    width = plan.supply[2] - 1 if t == 2 else plan.supply[2]
+    return Layer(1, width, partial(_beside_zeros, plan, t), plan.is_stored)
 
 
 def layers(r: int, p: int, t: int) -> Iterator[Layer]:
     """For an odd prime p and ties of t levels, the widest layer for each number of ties."""
     found = [_stacked(r, p, t)]
     for rows in (*divisors(r), r):
-        seeds = [Layer(1, 0, partial(_single_tie, t))] * (rows == t)
+        seeds = [Layer(1, 0, partial(_single_tie, t))] if rows == t else []
         if (p, t) == (3, 2) and rows in _SCHEMES_WITH_SIGNS:
             seeds += [Layer(j, rows - 4 * j, partial(_signs, rows, j)) for j in range(1, rows // 4 + 1)]
         outer, inner = difference_scheme(r // rows, p), difference_scheme(rows, p)
@@ -136,7 +140,7 @@ def _signs(r: int, count: int, _: Generator) -> tuple[IntArray, IntArray]:
 
 @cache
 def _sign_quadruples(r: int) -> tuple[IntArray, IntArray, IntArray]:
-    """The columns of D(r, r, 3) fall into fours: as roots of unity, three add up to ± the fourth."""
+    """Group the columns of D(r, r, 3) in fours in which, as roots of unity, three add up to ± the fourth."""
     scheme = difference_scheme(r, 3).whole(default_rng(0))
     left, quadruples, signs = list(range(r)), [], list[IntArray]()
     while left:

@@ -53,7 +53,7 @@ def _best_within_reach(n: int, demand: Demand, spare: int) -> Plan:
 
 
 def _plans(n: int, demand: Demand, spare: int) -> list[Plan]:
-    """`spare` limits the columns that each step of the recursion adds beyond the demand.
+    """Plans of n runs for the demand. Each step of the recursion adds at most `spare` further columns.
 
     The rarer families cost more to plan, and are tried only until the demand is met.
     """
@@ -117,7 +117,7 @@ def _fillings(s: int, free: int, demand: Demand, spare: int) -> tuple[list[Filli
 
 
 def _all_fillings(levels: tuple[int, ...], demand: Demand, spare: int) -> tuple[list[Filling], Demand]:
-    """The small columns have the fewest uses, and so choose first."""
+    """The fillings of all these columns, and the demand left. Small columns go first, having fewest uses."""
     fillings: list[Filling] = []
     for s, free in sorted(Counter(levels).items()):
         own, demand = _fillings(s, free, demand, spare)
@@ -130,7 +130,7 @@ def _replaced(parent: Plan, demand: Demand, spare: int) -> Plan:
 
 
 def _with_fillings(parent: Plan, count: int, fillings: list[Filling]) -> Plan:
-    """The parent's first `count` columns give way to the fillings; the others stay."""
+    """The parent with its first `count` columns replaced by the fillings."""
     levels = (*(s for filling in fillings for s in filling.levels), *parent.levels[count:])
     is_stored = parent.is_stored or any(filling.plan.is_stored for filling in fillings)
     return Plan(parent.name, levels, partial(_partly_filled, parent, count, fillings), is_stored)
@@ -195,7 +195,8 @@ def _widest_binary_layer(r: int, t: int, most: int) -> Layer:
 
 def _quaternary_plans(r: int, digits: int, demand: Demand, spare: int) -> Iterator[Plan]:
     scheme = completed_scheme(r)
-    for ties in range(1 + len(FREE_SUMS) * (digits == 3)):
+    most_ties = len(FREE_SUMS) if digits == 3 else 0
+    for ties in range(most_ties + 1):
         own = quaternary_levels(r, digits, scheme, ties)
         fillings, left = _all_fillings(own, demand, spare)
         beside = _best(r, more(left, 2, ties), spare)

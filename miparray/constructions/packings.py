@@ -49,7 +49,7 @@ def _span(basis: Basis) -> list[int]:
 
 
 def _from_a_spread(dimension: int, ranks: list[int], rng: Random) -> list[Basis] | None:
-    """The first lies in the leading coordinates. The others are graphs of products in their field."""
+    """Disjoint subspaces from a spread: the leading coordinates, then graphs of products in their field."""
     if not ranks:
         return []
     first, low = tuple(1 << (dimension - 1 - place) for place in range(ranks[0])), max(ranks[1:], default=0)
@@ -65,7 +65,7 @@ def _from_a_spread(dimension: int, ranks: list[int], rng: Random) -> list[Basis]
 
 
 def _lines(points: set[int], count: int, rng: Random) -> list[Basis] | None:
-    """Hill climbing: draw a line through a free point, and evict the one line that is in its way."""
+    """Find disjoint lines by hill climbing: draw one through a free point, and evict the one in its way."""
     free, line_of = set(points), dict[int, tuple[int, ...]]()
     for _ in range(_STEPS_PER_LINE * count + 1):
         if len(line_of) == 3 * count:

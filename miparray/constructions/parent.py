@@ -43,8 +43,8 @@ class Recipe:
 
     @property
     def source(self) -> str:
-        """What a design says that it was found by."""
-        return "construction" + FROM_STORED * self.is_stored
+        """The name under which a design from this parent reports its origin."""
+        return "construction" + FROM_STORED if self.is_stored else "construction"
 
     def build(self, seed: int = 0) -> Parent:
         """A new array. Most recipes give other arrays for other seeds."""

@@ -32,14 +32,14 @@ class Plan:
         return all(count <= self.supply[s] for s, count in demand)
 
     def merit(self, demand: Demand) -> tuple[int, int, int]:
-        """Demand met, where many levels count most because they are hardest to place; then spare capacity."""
+        """A key to rank plans by: the demand met, then spare capacity. Large factors weigh most."""
         met = sum(s * (s - 1) * min(count, self.supply[s]) for s, count in demand)
         return met, sum(self.levels) - len(self.levels), -len(self.levels)
 
 
 @dataclass(frozen=True)
 class Filling:
-    """So many columns, each to be replaced by this array, which has a run for each of their levels."""
+    """`times` columns of `size` levels, each to be replaced by `plan`, which has a run for each level."""
 
     plan: Plan
     size: int

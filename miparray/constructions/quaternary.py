@@ -24,7 +24,7 @@ FREE_SUMS = 4, 5, 6, 7
 
 @dataclass(frozen=True, eq=False)
 class CompletedScheme:
-    """`make` gives a scheme on four symbols that begins with zeros, and what completes each part."""
+    """A scheme on four symbols that begins with zeros. `make` returns it and what completes each part."""
 
     width: int
     make: Callable[[Generator], tuple[IntArray, list[IntArray]]]
@@ -32,7 +32,7 @@ class CompletedScheme:
 
 
 def completed_scheme(r: int) -> CompletedScheme:
-    """The widest that is known here, for a Hadamard order r above 4."""
+    """The widest completed scheme known here, for a Hadamard order r above 4."""
     own, half = difference_scheme(r, 4), difference_scheme(r // 2, 4)
     if own.width in (r, r - 4):
         return CompletedScheme(own.width, partial(_nearly_square, r), own.is_stored)
@@ -42,7 +42,8 @@ def completed_scheme(r: int) -> CompletedScheme:
 
 
 def quaternary_levels(r: int, digits: int, scheme: CompletedScheme, ties: int) -> tuple[int, ...]:
-    free = len(FREE_SUMS) * (r - 1) * (digits == 3) - 2 * ties
+    free_sums = len(FREE_SUMS) if digits == 3 else 0
+    free = free_sums * (r - 1) - 2 * ties
     return 2**digits, *(4,) * (scheme.width - 1 + ties), *(2,) * (len(_PARTS) * (r - scheme.width) + free)
 
 
@@ -65,7 +66,8 @@ def quaternary_array(
             tie = rows[:, tied[index], None]
             matrix = aligned(matrix, matrix[:, :1] ^ matrix[:, 1:2], tie)
             fours.append(2 * tie[:, None] + (matrix[:, None, :1] ^ _part(new, part)))
-        twos.append(matrix[:, None, 2 * (index < ties) :] ^ _part(new, part))
+            matrix = matrix[:, 2:]
+        twos.append(matrix[:, None] ^ _part(new, part))
     pieces = [new[None], *fours, *twos, np.delete(rows, tied, axis=1)[:, None]]
     whole = [np.broadcast_to(piece, (r, len(new), piece.shape[2])) for piece in pieces]
     return np.concatenate(whole, axis=2).reshape(r * len(new), -1)
@@ -90,7 +92,8 @@ def _completion(signs: IntArray) -> IntArray:
     (r, width), columns = signs.shape, list[IntArray]()
     basis, rows = np.linalg.qr(signs, mode="complete")[0][:, width:], list[int]()
     for row in range(r):
-        rows += [row] * bool(np.linalg.matrix_rank(basis[[*rows, row]], tol=1e-6) > len(rows))
+        if np.linalg.matrix_rank(basis[[*rows, row]], tol=1e-6) > len(rows):
+            rows.append(row)
     for vector in (basis @ np.linalg.solve(basis[rows], 1 - 2 * all_vectors(2, r - width).T)).T:
         if np.allclose(abs(vector), 1) and all(abs(vector @ other) < 1 for other in columns):
             columns.append(vector)
@@ -103,7 +106,7 @@ def _doubled(r: int, rng: Generator) -> tuple[IntArray, list[IntArray]]:
 
 
 def _three_columns(r: int, rng: Generator) -> tuple[IntArray, list[IntArray]]:
-    """Any two columns of a Hadamard matrix match any two orthogonal ones."""
+    """A completed scheme of width 3. Any two Hadamard columns can be matched to any two orthogonal ones."""
     symbols, completions = np.tile(_normalised(4, rng)[:, :3], (r // 4, 1)), []
     for part in _PARTS:
         matrix = hadamard(r, r, None, rng)

@@ -14,7 +14,10 @@ _LARGEST_MODULUS = 32
 
 
 def modular_sums(n: int, levels: tuple[int, ...]) -> Iterator[Recipe]:
-    """Those that have n runs. Each factor whose levels are a multiple of the modulus adds to the strength."""
+    """Recipes for the fractions of this kind that have n runs.
+
+    Each factor whose levels are a multiple of the modulus adds to the strength.
+    """
     full_size = prod(levels)
     for modulus in range(2, min(2 * full_size // n, _LARGEST_MODULUS) + 1):
         if full_size > 2 * n * modulus:

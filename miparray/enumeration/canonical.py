@@ -135,7 +135,10 @@ def _generators(
 
 
 def _suits_nauty(levels: tuple[int, ...], colours: IntArray, hurried: bool) -> bool:
-    """nauty cannot be interrupted, and is slow on many runs that only look alike, as in a Latin square."""
+    """Whether to call nauty.
+
+    It cannot be interrupted, and is slow on many runs that only look alike, as in a Latin square.
+    """
     if hurried and prod(levels) > len(colours) > _MOST_TIED_RUNS:
         return has_nauty() and max(Counter(colours.tolist()).values()) <= _MOST_TIED_RUNS
     return has_nauty()
@@ -198,7 +201,10 @@ def _nauty(function: str, graph: SimpleNamespace) -> Any:
 
 
 def _some_elements(generators: list[list[int]], size: int) -> IntArray:
-    """The whole group if it is small. Otherwise conjugates come first: they move few runs and prune early."""
+    """Elements of the generated group: all if it is small.
+
+    Otherwise conjugates come first, as they move few runs and prune early.
+    """
     identity = np.arange(size)
     if not generators:
         return identity[None, :]

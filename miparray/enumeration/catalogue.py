@@ -113,7 +113,8 @@ def enumerate_arrays(
     n = whole_number("n", n, 2, MAX_ENUMERATED_RUNS)
     given = parse_factors(levels).levels
     strength = whole_number("strength", strength, 1, len(given))
-    depth = strength + (flag("directed", directed) or recursion_bound is not None)
+    is_directed = flag("directed", directed) or recursion_bound is not None
+    depth = strength + 1 if is_directed else strength
     series = Series(n, tuple(sorted(given, reverse=True)), depth, depth + 1)
     task = Task(series, strength, word_caps(series, recursion_bound), flag("distinct", distinct))
     if max_arrays is None:

@@ -91,7 +91,7 @@ def _frontier(content: dict[str, Any], n: int, levels: tuple[int, ...]) -> Front
 
 
 def _maker_of_forms() -> str:
-    """Canonical forms are comparable only if the same code made them."""
+    """The versions of the code that makes canonical forms. Forms from other versions may differ."""
     return f"miparray {__version__}, pynauty {version('pynauty')}"
 
 

@@ -35,7 +35,10 @@ _MOST_ELIMINATED_RUNS = 200
 
 @dataclass(frozen=True, eq=False)
 class _Subsets:
-    """Run r lies in cell (r @ strides + offsets)[i] of subset i. The cells that must stay even come first."""
+    """Subsets of columns with their cells numbered, those that must stay even first.
+
+    Run r lies in cell (r @ strides + offsets)[i] of subset i.
+    """
 
     strides: IntArray
     offsets: IntArray

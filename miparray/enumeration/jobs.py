@@ -24,7 +24,7 @@ _SECONDS_PER_JOB = 0.15
 
 @dataclass(frozen=True)
 class Task:
-    """`caps[k]`, if there are any, bounds n² A_pivot of the arrays with k columns."""
+    """What to enumerate. `caps[k]`, if there are any, bounds n² A_pivot of the arrays with k columns."""
 
     series: Series
     strength: int
@@ -44,7 +44,10 @@ class Task:
 
 
 def word_caps(series: Series, recursion_bound: Any) -> tuple[int, ...]:
-    """Recursion (3), corrected: without its heaviest column, an array keeps at most (k − j)/k of A_j."""
+    """The most n² A_pivot for each number of columns, by a corrected recursion (3).
+
+    Without its heaviest column, an array keeps at most (k − j)/k of A_j.
+    """
     if recursion_bound is None:
         return ()
     argument = Argument("recursion_bound")

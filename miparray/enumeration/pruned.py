@@ -149,7 +149,8 @@ class PrunedSearch:
     def _most_words(self) -> int:
         """The greatest n² A_pivot below the ceiling. A tie counts if later words can break it."""
         assert self.ceiling is not None
-        return self.ceiling[self.series.depth] - (len(self.ceiling) == self.series.pivot)
+        words = self.ceiling[self.series.depth]
+        return words - 1 if len(self.ceiling) == self.series.pivot else words
 
     def _room(self, k: int, floors: dict[int, int]) -> int:
         """The most excess that is left for the columns with as many levels as column k, or more."""
@@ -175,7 +176,7 @@ class PrunedSearch:
     def _raised_floors(
         self, extension: Extension, k: int, excess: int, floors: dict[int, int]
     ) -> dict[int, int]:
-        """Try the later level counts against this parent; more columns can only add to their excess."""
+        """The least excess of each later level count beside this parent. More columns only add to it."""
         levels, floors = self.series.levels, dict(floors)
         if self.ceiling is not None and k >= self.series.depth:
             for s, count in Counter(levels[k:]).items():
@@ -185,7 +186,7 @@ class PrunedSearch:
         return floors
 
     def _may_lead_below(self, words: tuple[int, ...]) -> bool:
-        """Further columns only add words."""
+        """Whether an array with these word counts may yet end below the ceiling. Columns only add words."""
         if self.ceiling is None:
             return True
         within_given = all(own <= most for own, most in zip(words, self.given, strict=False))

@@ -60,7 +60,9 @@ class Step:
     @property
     def length(self) -> int:
         """The longest word that the model mentions."""
-        return len(self.given) + (self.formulation is not None and not self.for_model)
+        if self.formulation is None or self.for_model:
+            return len(self.given)
+        return len(self.given) + 1
 
     @property
     def strength(self) -> int:
@@ -204,8 +206,8 @@ class _Draft(Builder):
                 rows = sparse.hstack(
                     [rows, sparse.kron(sparse.eye_array(len(copies)), signs[None], "csr")], "csr"
                 )
-            self.add_rows(rows, even, even + (spare > 0 or len(below) > 0))
-            units.append(self.add_variables(0, 1, used.ravel(), cost=price * minimised))
+            self.add_rows(rows, even, even + 1 if spare or len(below) else even)
+            units.append(self.add_variables(0, 1, used.ravel(), cost=price if minimised else 0))
             prices.append(price)
         columns = np.concatenate(units)
         if capped and len(columns):
@@ -232,12 +234,12 @@ class _Draft(Builder):
         weights *= np.repeat(list(sets.values()), [Effect.of(own, self.request.levels).degrees for own in sets])
         members, weights, values, limits = self._add_sums(rows, weights, False)
         most = np.ceil(weights @ limits**2) if cap is None else cap + _CAP_ALLOWANCE
-        head = self.add_variables(0, most, weights @ values**2, integer=False, cost=minimised)
+        head = self.add_variables(0, most, weights @ values**2, integer=False, cost=1 if minimised else 0)
         if is_conic:
             self.cones.append(Cone(int(head[0]), members, weights))
             return
-        # A contrast is a whole number y, so y² is the largest of the lines through (k, k²) and (k +
-        # 1, (k + 1)²).
+        # A contrast is a whole number y, so y² is the largest of the lines through (k, k²)
+        # and (k + 1, (k + 1)²).
         reach = np.minimum(limits, np.sqrt(most / weights)).astype(np.int64) + 1
         if 2 * reach.sum() > MAX_MODEL_VARIABLES:
             raise TooLargeError
@@ -260,7 +262,9 @@ class _Draft(Builder):
             rows, limits, weights = rows[kept], limits[kept], np.bincount(which, weights).astype(float)
         values = rows @ self.start
         self.add_rows(sparse.hstack([widened(rows, self.size), -sparse.eye_array(len(values))], "csr"), 0, 0)
-        members = self.add_variables(-limits, limits, values, integer=False, squares=weights * minimised)
+        members = self.add_variables(
+            -limits, limits, values, integer=False, squares=weights if minimised else 0
+        )
         return members, weights, values, limits
 
     def add_cone(self, length: int, *, cap: int | None) -> None:

@@ -14,7 +14,7 @@ from .factors import Factors
 
 
 def parse_blocks(blocks: Any, n: int) -> tuple[int, ...]:
-    """From a count, sizes that differ by one at most. Empty without blocking."""
+    """The block sizes, or () without blocking. A count gives sizes that differ by one at most."""
     if isinstance(blocks, Iterable) and not isinstance(blocks, str) and getattr(blocks, "ndim", 1) != 0:
         name = Message(Argument("blocks"), ": a size")
         sizes = tuple(whole_number(name, size, 1, n) for size, _ in zip(blocks, range(n + 1), strict=False))
@@ -42,7 +42,8 @@ def parse_blocks(blocks: Any, n: int) -> tuple[int, ...]:
 
 
 def even_sizes(n: int, count: int) -> tuple[int, ...]:
-    return tuple(n // count + (block < n % count) for block in range(count))
+    size, spare = divmod(n, count)
+    return (size + 1,) * spare + (size,) * (count - spare)
 
 
 def sizes_of(blocks: IntArray | None) -> list[int] | None:
@@ -50,7 +51,7 @@ def sizes_of(blocks: IntArray | None) -> list[int] | None:
 
 
 def brought_blocks(forced: Any, factors: Factors, sizes: tuple[int, ...]) -> IntArray | None:
-    """Those of a design, or of a frame's Block column: numbers from 1, or else labels in their order."""
+    """The block of each forced run, from a design or a frame's Block column; None if it has none."""
     if hasattr(forced, "itertuples"):
         labels = (
             forced["Block"].tolist() if "Block" in forced.columns and "Block" not in factors.names else None
@@ -75,7 +76,7 @@ def brought_blocks(forced: Any, factors: Factors, sizes: tuple[int, ...]) -> Int
 
 
 def _block_numbers(labels: list[Any], count: int) -> IntArray:
-    """From 0. Labels from 1 to `count` keep their places, even where some are missing."""
+    """Block labels as numbers from 0. Labels from 1 to `count` keep their places, even where some are missing."""
     own = list(dict.fromkeys(labels))
     if all(isinstance(label, Real) for label in own):
         own = list(range(1, count + 1)) if set(own) <= set(range(1, count + 1)) else sorted(own)

@@ -85,7 +85,7 @@ def check(settings: Settings) -> None:
 
 
 def _solve_apart(model: Model, settings: Settings) -> Outcome:
-    """HiGHS keeps the first thread count that it meets in a thread, so the caller's is left alone."""
+    """Solve in a new thread, because HiGHS keeps the first thread count that it meets in a thread."""
     with ThreadPoolExecutor(1) as pool:
         return pool.submit(solve, model, settings, Link()).result()
 
@@ -145,7 +145,7 @@ def _name(settings: Settings) -> str:
 
 
 def _native_options(name: str, settings: Settings, node_effort: float) -> dict[str, Any]:
-    """CVXPY has no common names for limits. Counted effort becomes a node limit, backed by the clock."""
+    """The limits in this solver's own names. Counted effort becomes a node limit, backed by the clock."""
     seconds = min(
         settings.seconds * _SHARE_OF_TIME if settings.timed else 0.3 + 1.5 * settings.seconds,
         _LONGEST_SECONDS,

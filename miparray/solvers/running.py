@@ -93,7 +93,7 @@ def _backend(name: str) -> Backend:
 
 
 def _judged(outcome: Outcome, model: Model, trust: Trust) -> Outcome:
-    """Let the bound decide what is optimal. Solvers also use that word for a gap that they tolerate."""
+    """The outcome with the status that its bound justifies. Solvers call a tolerated gap optimal too."""
     if outcome.status == "error":
         return replace(outcome, bound=-math.inf)
     if trust.objection:

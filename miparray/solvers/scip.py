@@ -109,7 +109,7 @@ def _load(scip: Any, model: Model, link: Link) -> list[Any]:
 
 
 class _Watcher(pyscipopt.Eventhdlr):
-    """SCIP has no limit on deterministic work, so this counts iterations and nodes and interrupts it."""
+    """Reports solutions, and interrupts SCIP at the effort limit, for which it has no parameter."""
 
     def __init__(self, variables: list[Any], link: Link, iteration_cost: float, most_effort: float) -> None:
         self.variables, self.link = variables, link

@@ -137,7 +137,7 @@ def _unnested(options: Mapping[Any, Any], nest: str) -> Iterator[tuple[Any, Any]
 
 
 def _gap_size(value: Any) -> float:
-    """Solvers also take numbers as text. What cannot be read counts as the widest gap."""
+    """A gap given as a number or as text. What cannot be read counts as the widest gap."""
     try:
         size = float(value)
     except (TypeError, ValueError):
