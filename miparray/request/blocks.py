@@ -11,6 +11,8 @@ from ..messages import Advice, Argument, Message
 from ..runtime.arrays import IntArray, read_only
 from .checks import shown, whole_number
 from .factors import Factors
+from .frame_roles import block_column
+from .frames import read_frame
 
 
 def parse_blocks(blocks: Any, n: int) -> tuple[int, ...]:
@@ -52,10 +54,11 @@ def sizes_of(blocks: IntArray | None) -> list[int] | None:
 
 def brought_blocks(forced: Any, factors: Factors, sizes: tuple[int, ...]) -> IntArray | None:
     """The block of each forced run, from a design or a frame's Block column; None if it has none."""
-    if hasattr(forced, "itertuples"):
-        labels = (
-            forced["Block"].tolist() if "Block" in forced.columns and "Block" not in factors.names else None
-        )
+    if frame := read_frame(forced, "forced"):
+        column = block_column(frame, factors.names)
+        labels = column.cells if column else None
+        if sizes and column and column.has_empty_cell:
+            raise InputError(Argument("forced"), f" has an empty cell in column {column.name}", value=forced)
     else:
         labels = getattr(forced, "block_labels", None)
     if not labels or not sizes:
@@ -76,7 +79,7 @@ def brought_blocks(forced: Any, factors: Factors, sizes: tuple[int, ...]) -> Int
 
 
 def _block_numbers(labels: list[Any], count: int) -> IntArray:
-    """Block labels as numbers from 0. Labels from 1 to `count` keep their places, even where some are missing."""
+    """Block labels as numbers from 0. Labels 1 to `count` keep their places, even if some are missing."""
     own = list(dict.fromkeys(labels))
     if all(isinstance(label, Real) for label in own):
         own = list(range(1, count + 1)) if set(own) <= set(range(1, count + 1)) else sorted(own)

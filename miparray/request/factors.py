@@ -17,6 +17,8 @@ from ..errors import InputError
 from ..messages import Message
 from ..runtime.arrays import IntArray
 from .checks import mention, shown, whole_number
+from .frame_roles import block_column, with_factors_only, without
+from .frames import FrameColumn, named_series, plain_series, read_frame
 from .limits import MAX_FACTORS, MAX_LEVELS
 
 _TERM = re.compile(r"([0-9]{1,18})(?:\^([0-9]{1,18}))?")
@@ -96,13 +98,9 @@ class Factors:
     def _cells(self, rows: Any, argument: str) -> list[Sequence[Any]]:
         if isinstance(getattr(rows, "factors", None), Factors):
             rows = self._runs_of(rows.factors, rows.array)
-        elif hasattr(rows, "itertuples"):
-            by_name = {str(column): column for column in rows.columns}
-            if all(name in by_name for name in self.names):
-                rows = rows[[by_name[name] for name in self.names]]
-            elif "Block" in by_name and "Block" not in self.names and len(by_name) > len(self.names):
-                rows = rows.drop(columns="Block")
-            rows = rows.itertuples(index=False, name=None)
+        elif frame := read_frame(rows, argument):
+            frame = without(frame, block_column(frame, self.names))
+            rows = with_factors_only(frame, self.names, argument).rows()
         elif isinstance(rows, np.ndarray):
             rows = rows.tolist()
         if not _is_collection(rows):
@@ -150,10 +148,10 @@ def parse_factors(levels: Any, argument: str = "levels") -> Factors:
         return levels
     if isinstance(levels, str):
         levels = _parse_counts(levels, argument)
-    elif hasattr(levels, "itertuples"):
-        levels = {name: column.dropna().drop_duplicates().tolist() for name, column in levels.items()}
-    elif hasattr(levels, "to_dict") and all(isinstance(name, str) for name in levels.index):
-        levels = levels.to_dict()
+    elif frame := read_frame(levels, argument):
+        levels = {column.heading: _listed_labels(column) for column in frame.columns}
+    else:
+        levels = named_series(levels) or plain_series(levels)
     if not _is_collection(levels) or isinstance(levels, set | frozenset):
         raise InputError(mention(argument), f" must be {_FORMS}, got {shown(levels)}", value=levels)
     entries = _at_most(levels.values() if isinstance(levels, Mapping) else levels, MAX_FACTORS)
@@ -212,7 +210,15 @@ def _check_factor_count(count: int, argument: str, given: Any) -> None:
         )
 
 
+def _listed_labels(column: FrameColumn) -> list[Any]:
+    try:
+        return list(dict.fromkeys(column.filled_cells))
+    except TypeError:  # Nested cells, which `_labels` refuses in the factor's name.
+        return column.filled_cells
+
+
 def _labels(entry: Any, owner: Message) -> tuple[Any, ...]:
+    entry = plain_series(entry)
     if isinstance(entry, Number) or not _is_collection(entry):
         return tuple(range(whole_number(Message(owner, ": the number of levels"), entry, 2, MAX_LEVELS)))
     if isinstance(entry, set | frozenset):

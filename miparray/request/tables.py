@@ -13,10 +13,10 @@ from ..messages import Advice, Argument, Message
 from ..runtime.arrays import IntArray
 from .checks import mention, shown
 from .factors import Factors, default_names, parse_factors
+from .frame_roles import block_column, is_blocking, with_factors_only, without
+from .frames import BLOCKS_LEAD as BLOCKS_LEAD
+from .frames import PlainFrame, read_frame
 from .limits import MAX_FACTORS, MAX_RUNS
-
-# Marks a data frame from `Design.to_frame` whose first column holds blocks and is no factor.
-BLOCKS_LEAD = "miparray_blocks_lead"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,8 @@ class Table:
 def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
     """Read a design, a data frame or rows of codes or labels.
 
-    Without `levels`, a factor's levels are the values that occur in its column.
+    Without `levels`, a factor's levels are the values that occur in its column. A frame's Block column
+    holds the blocks, unless `levels` needs it as a factor.
     """
     if levels is None and isinstance(getattr(table, "factors", None), Factors):
         return Table(table.array, table.factors, table.blocks)
@@ -39,13 +40,18 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
         raise InputError(
             mention(argument), " must be a table, not a path; read the file with read_design", value=table
         )
-    if getattr(table, "attrs", {}).get(BLOCKS_LEAD) and list(table.columns[:1]) == ["Block"]:
-        blocks = np.unique(table.iloc[:, 0], return_inverse=True)[1]
-        frame = table.iloc[:, 1:]
-        frame.attrs = {}
-        return replace(as_table(frame, levels, argument), blocks=blocks)
-    names, columns = _columns(table, argument)
-    if levels is None:
+    frame = read_frame(table, argument)
+    factors = None if levels is None else parse_factors(levels)
+    is_named = isinstance(levels, Mapping | Factors)
+    blocks = None
+    if frame is None:
+        names, columns = _columns_of_rows(table, argument)
+    else:
+        _check_shape((frame.height, len(frame.columns)), table, argument)
+        frame, blocks = _split_off_blocks(frame, factors, table, argument)
+        frame = with_factors_only(frame, factors.names if factors and is_named else (), argument)
+        names, columns = _columns_of_frame(frame, table, argument)
+    if factors is None:
         observed = dict(zip(names, map(_observed, columns), strict=True))
         if constant := [name for name, values in observed.items() if len(values) == 1]:
             raise InputError(
@@ -55,11 +61,8 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
                 value=table,
             )
         factors = parse_factors(observed, argument)
-        return Table(_codes(columns, factors.labels), factors)
-    factors = parse_factors(levels)
-    is_named = isinstance(levels, Mapping | Factors)
-    picks_columns = is_named and hasattr(table, "itertuples") and set(factors.names) <= set(names)
-    if len(factors.names) != len(columns) and not picks_columns:
+        return Table(_codes(columns, factors.labels), factors, blocks)
+    if len(factors.names) != len(columns):
         raise InputError(
             Argument("levels"),
             f" has {len(factors.names)} factors, but ",
@@ -68,40 +71,61 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
             value=levels,
         )
     if is_named:
-        return Table(factors.encode(table, argument), factors)
+        return Table(factors.encode(table if frame is None else frame.rows(), argument), factors, blocks)
     labels = tuple(_declared(*each, argument) for each in zip(names, columns, factors.levels, strict=True))
-    return Table(_codes(columns, labels), Factors(names, labels))
+    return Table(_codes(columns, labels), Factors(names, labels), blocks)
 
 
-def _columns(table: Any, argument: str) -> tuple[tuple[str, ...], list[list[Any]]]:
-    is_frame = hasattr(table, "itertuples")
-    cells = table if is_frame or isinstance(table, np.ndarray) else np.asarray(table, dtype=object)
-    if cells.ndim != 2 or 0 in cells.shape:
+def _split_off_blocks(
+    frame: PlainFrame, factors: Factors | None, table: Any, argument: str
+) -> tuple[PlainFrame, IntArray | None]:
+    """The frame without its Block column, and that column as codes; or the whole frame and None."""
+    column = block_column(frame, factors.names if factors else ())
+    if column is None or not is_blocking(frame, column):
+        return frame, None
+    _, (cells,) = _columns_of_frame(replace(frame, columns=(column,)), table, argument)
+    return without(frame, column), _codes([cells], (tuple(_observed(cells)),))[:, 0]
+
+
+def _columns_of_frame(
+    frame: PlainFrame, table: Any, argument: str
+) -> tuple[tuple[str, ...], list[list[Any]]]:
+    if len(set(frame.names)) < len(frame.names):
+        raise InputError(
+            mention(argument), f" has two columns of the same name: {shown(frame.names)}", value=table
+        )
+    for column in frame.columns:
+        if column.has_empty_cell:
+            raise InputError(mention(argument), f" has an empty cell in column {column.name}", value=table)
+        _check_cells(column.name, column.cells, table, argument)
+    return frame.names, [column.cells for column in frame.columns]
+
+
+def _columns_of_rows(table: Any, argument: str) -> tuple[tuple[str, ...], list[list[Any]]]:
+    cells = table if isinstance(table, np.ndarray) else np.asarray(table, dtype=object)
+    _check_shape(cells.shape, table, argument)
+    names, columns = default_names(cells.shape[1]), cells.T.tolist()
+    for name, column in zip(names, columns, strict=True):
+        _check_cells(name, column, table, argument)
+    return names, columns
+
+
+def _check_shape(shape: tuple[int, ...], table: Any, argument: str) -> None:
+    if len(shape) != 2 or 0 in shape:
         raise InputError(
             mention(argument), " must be a table with equally long rows, one for each run", value=table
         )
-    if cells.shape[0] > MAX_RUNS or cells.shape[1] > MAX_FACTORS:
+    if shape[0] > MAX_RUNS or shape[1] > MAX_FACTORS:
         raise InputError(
             mention(argument),
             f" is past the limit of {MAX_RUNS:,} runs and {MAX_FACTORS:,} factors",
             value=table,
         )
-    if is_frame:
-        names = tuple(map(str, table.columns))
-        if len(set(names)) < len(names):
-            raise InputError(
-                mention(argument), f" has two columns of the same name: {shown(names)}", value=table
-            )
-        if table.isna().any(axis=None):
-            raise InputError(
-                mention(argument), f" has an empty cell in column {table.isna().any().idxmax()}", value=table
-            )
-        return names, [column.tolist() for _, column in table.items()]
-    names, columns = default_names(cells.shape[1]), cells.T.tolist()
-    for name, column in zip(names, columns, strict=True):
-        if any(cell is None or isinstance(cell, list | dict | np.ndarray) or cell != cell for cell in column):
-            raise InputError(mention(argument), f" has an empty or nested cell in column {name}", value=table)
-    return names, columns
+
+
+def _check_cells(name: str, column: list[Any], table: Any, argument: str) -> None:
+    if any(cell is None or isinstance(cell, list | dict | np.ndarray) or cell != cell for cell in column):
+        raise InputError(mention(argument), f" has an empty or nested cell in column {name}", value=table)
 
 
 def _observed(column: list[Any]) -> list[Any]:

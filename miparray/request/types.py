@@ -13,9 +13,10 @@ from .forbidden import Forbidden, Run
 
 
 class Frame(Protocol):
-    """A pandas data frame, described without importing pandas."""
+    """A data frame of pandas, polars or pyarrow, described without importing any of them."""
 
-    def itertuples(self) -> Iterable[object]: ...
+    @property
+    def columns(self) -> object: ...
 
 
 class CodedRuns(Protocol):
