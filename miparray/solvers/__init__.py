@@ -1,4 +1,4 @@
-"""Back ends that solve a sparse model. They know nothing of factors."""
+"""Back ends that solve a mixed-integer program. They know nothing of factors."""
 
 from .protocol import Outcome, Settings, Status, loading_effort
 from .running import require_solver, solve

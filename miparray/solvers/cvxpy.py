@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ..errors import InputError, SolverError
 from ..messages import Advice, Argument
-from ..model.sparse import Builder, Model
+from ..mip.sparse import Builder, Program
 from . import gurobi, mosek
 from .protocol import USE_SCIP, Link, Outcome, Settings, Status, iteration_effort, optional_package
 
@@ -27,36 +27,36 @@ _INTEGER_SOLVERS = Advice(
 )
 
 
-def as_problem(model: Model, leading: int) -> tuple[Any, Any, Any]:
+def as_problem(program: Program, leading: int) -> tuple[Any, Any, Any]:
     """A cvxpy Problem, the Variable of the first `leading` (integer) variables, and all as one vector."""
     cp = optional_package("cvxpy", "cvxpy")
-    edges = sorted({0, leading, model.size, *(np.flatnonzero(np.diff(model.integer)) + 1).tolist()})
+    edges = sorted({0, leading, program.size, *(np.flatnonzero(np.diff(program.integer)) + 1).tolist()})
     parts = []
     for span in map(slice, edges[:-1], edges[1:]):
-        bounds = [model.lower[span], model.upper[span]]
-        parts.append(cp.Variable(len(bounds[0]), integer=bool(model.integer[span.start]), bounds=bounds))
-        if model.start is not None:
-            parts[-1].value = model.start[span]
+        bounds = [program.lower[span], program.upper[span]]
+        parts.append(cp.Variable(len(bounds[0]), integer=bool(program.integer[span.start]), bounds=bounds))
+        if program.start is not None:
+            parts[-1].value = program.start[span]
     x = cp.hstack(parts)
-    equal = model.row_lower == model.row_upper
-    ranged = ~equal & np.isfinite(model.row_lower)
-    constraints = [model.matrix[equal] @ x == model.row_upper[equal]] if equal.any() else []
+    equal = program.row_lower == program.row_upper
+    ranged = ~equal & np.isfinite(program.row_lower)
+    constraints = [program.matrix[equal] @ x == program.row_upper[equal]] if equal.any() else []
     if not equal.all():
-        constraints.append(model.matrix[~equal] @ x <= model.row_upper[~equal])
+        constraints.append(program.matrix[~equal] @ x <= program.row_upper[~equal])
     if ranged.any():
-        constraints.append(model.matrix[ranged] @ x >= model.row_lower[ranged])
-    for cone in model.cones:
+        constraints.append(program.matrix[ranged] @ x >= program.row_lower[ranged])
+    for cone in program.cones:
         constraints.append(
             cp.sum_squares(cp.multiply(np.sqrt(cone.weights), x[cone.members])) <= x[cone.head]
         )
-    objective = model.cost @ x
-    if len(squared := np.flatnonzero(model.squares)):
-        objective += cp.sum_squares(cp.multiply(np.sqrt(model.squares[squared]), x[squared]))
+    objective = program.cost @ x
+    if len(squared := np.flatnonzero(program.squares)):
+        objective += cp.sum_squares(cp.multiply(np.sqrt(program.squares[squared]), x[squared]))
     return cp.Problem(cp.Minimize(objective), constraints), parts[0], x
 
 
 def check(settings: Settings) -> None:
-    """Solve a model of one variable, which shows whether the solver runs and takes the options."""
+    """Solve a program of one variable, which shows whether the solver runs and takes the options."""
     name = _name(settings)
     # First, because CVXPY loads every solver that it finds.
     if native := {"GUROBI": gurobi, "MOSEK": mosek}.get(name):
@@ -69,13 +69,13 @@ def check(settings: Settings) -> None:
     trial = Builder()
     trial.add_variables(0, 2, 0, cost=1)
     trial.add_rows(sparse.csr_array([[1.0]]), 1, 2)
-    model = trial.finish(drop_duplicates=False)
-    plain = _solve_apart(model, replace(settings, options={}))
+    program = trial.finish(drop_duplicates=False)
+    plain = _solve_apart(program, replace(settings, options={}))
     if plain.point is None:
         raise SolverError(
             f"{name} fails under CVXPY (", plain.detail, ")", Advice("; ", "check its licence", USE_SCIP)
         )
-    if settings.options and (outcome := _solve_apart(model, settings)).status == "error":
+    if settings.options and (outcome := _solve_apart(program, settings)).status == "error":
         raise InputError(
             Argument("solver_options"),
             f" are refused by {name} under CVXPY: ",
@@ -84,19 +84,19 @@ def check(settings: Settings) -> None:
         )
 
 
-def _solve_apart(model: Model, settings: Settings) -> Outcome:
+def _solve_apart(program: Program, settings: Settings) -> Outcome:
     """Solve in a new thread, because HiGHS keeps the first thread count that it meets in a thread."""
     with ThreadPoolExecutor(1) as pool:
-        return pool.submit(solve, model, settings, Link()).result()
+        return pool.submit(solve, program, settings, Link()).result()
 
 
-def solve(model: Model, settings: Settings, link: Link) -> Outcome:
+def solve(program: Program, settings: Settings, link: Link) -> Outcome:
     cp, name = optional_package("cvxpy", "cvxpy"), _name(settings)
-    model, started = model.with_linear_objective(), time.monotonic()
-    problem, _, x = as_problem(model, model.size)
-    if math.isfinite(settings.target) and model.cost.any():
+    program, started = program.with_linear_objective(), time.monotonic()
+    problem, _, x = as_problem(program, program.size)
+    if math.isfinite(settings.target) and program.cost.any():
         # The one way to stop at a known bound that every solver understands: the gap closes there.
-        problem = cp.Problem(problem.objective, [*problem.constraints, model.cost @ x >= settings.target])
+        problem = cp.Problem(problem.objective, [*problem.constraints, program.cost @ x >= settings.target])
     try:
         data, chain, inverse = problem.get_problem_data(name)
     except cp.SolverError as error:
@@ -109,7 +109,7 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
         settings = replace(settings, seconds=settings.seconds - (time.monotonic() - started))
     if settings.seconds <= 0 or link.stop.is_set():
         return Outcome("limit")
-    node_effort = _ITERATIONS_PER_NODE * iteration_effort(model)
+    node_effort = _ITERATIONS_PER_NODE * iteration_effort(program)
     options = _merged(_native_options(name, settings, node_effort), settings.options)
     # CVXPY takes these two as arguments, and refuses a name that is both in highs_options and beside it.
     verbose, warm_start = bool(options.pop("verbose", False)), bool(options.pop("warm_start", True))
@@ -123,7 +123,7 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
         try:
             # Problem.solve would warn at every limit and hide the solver's own answer.
             raw = chain.solve_via_data(
-                problem, data, warm_start and model.start is not None, verbose, options
+                problem, data, warm_start and program.start is not None, verbose, options
             )
             solution = chain.invert(raw, inverse)
         except Exception as error:  # Each solver has exceptions of its own.
@@ -133,7 +133,7 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
     if solution.status in cp.settings.SOLUTION_PRESENT:
         problem.unpack(solution)
         # A solver that is stopped early may hand over a point that is no solution.
-        point = x.value if x.value is not None and model.admits(x.value) else None
+        point = x.value if x.value is not None and program.admits(x.value) else None
     effort = settings.seconds if status == "limit" else min(settings.seconds, nodes * node_effort)
     # CVXPY has one word for a failure and, with some solvers, for a limit reached without a solution.
     detail = "it stopped without a solution" if status == "error" and point is None else solution.status

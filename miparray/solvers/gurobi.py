@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import SolverError
 from ..messages import Advice
-from ..model.sparse import Model
+from ..mip.sparse import Program
 from .protocol import HALF_UNIT, USE_SCIP, Link, Outcome, Settings, Status, option_error, optional_package
 
 PARAMETER_FILE = "gurobi.env"
@@ -34,11 +34,11 @@ def check(settings: Settings) -> None:
         pass
 
 
-def solve(model: Model, settings: Settings, link: Link) -> Outcome:
+def solve(program: Program, settings: Settings, link: Link) -> Outcome:
     gurobipy = optional_package("gurobipy", "gurobi")
-    codes, parameters = gurobipy.GRB, _parameters(model, settings) | dict(settings.options)
+    codes, parameters = gurobipy.GRB, _parameters(program, settings) | dict(settings.options)
     with environment(parameters) as own, gurobipy.Model(env=own) as gurobi:
-        x = _load(gurobi, model)
+        x = _load(gurobi, program)
 
         def watch(_: Any, where: int) -> None:
             if where == codes.Callback.MIPSOL:
@@ -78,9 +78,9 @@ def _status_name(codes: Any, status: int) -> str:
     return f"status {next(names, status)}"
 
 
-def _parameters(model: Model, settings: Settings) -> dict[str, Any]:
+def _parameters(program: Program, settings: Settings) -> dict[str, Any]:
     return {
-        **(_RECOMMENDED if model.cost.any() or model.squares.any() else {}),
+        **(_RECOMMENDED if program.cost.any() or program.squares.any() else {}),
         "MIPGap": 0.0,
         "BestObjStop": settings.target + HALF_UNIT,
         "TimeLimit" if settings.timed else "WorkLimit": settings.seconds,
@@ -114,24 +114,26 @@ def environment(parameters: Mapping[str, Any]) -> Iterator[Any]:
         ) from error
 
 
-def _load(gurobi: Any, model: Model) -> Any:
-    x = gurobi.addMVar(model.size, lb=model.lower, ub=model.upper, vtype=np.where(model.integer, "I", "C"))
-    equal = model.row_lower == model.row_upper
+def _load(gurobi: Any, program: Program) -> Any:
+    x = gurobi.addMVar(
+        program.size, lb=program.lower, ub=program.upper, vtype=np.where(program.integer, "I", "C")
+    )
+    equal = program.row_lower == program.row_upper
     for chosen, sense, side in (
-        (equal, "=", model.row_upper),
-        (~equal, "<", model.row_upper),
-        (~equal & np.isfinite(model.row_lower), ">", model.row_lower),
+        (equal, "=", program.row_upper),
+        (~equal, "<", program.row_upper),
+        (~equal & np.isfinite(program.row_lower), ">", program.row_lower),
     ):
         if chosen.any():
-            gurobi.addMConstr(model.matrix[chosen], x, sense, side[chosen])
-    for cone in model.cones:
+            gurobi.addMConstr(program.matrix[chosen], x, sense, side[chosen])
+    for cone in program.cones:
         # Gurobi's rotated cone is yᵀy ≤ t₁ t₂, without the factor 2 of Mosek's.
         second_head, y = gurobi.addVar(lb=1, ub=1), x[cone.members]
         gurobi.addConstr((cone.weights * y) @ y <= x[cone.head].item() * second_head)
-    objective = model.cost @ x
-    if len(squared := np.flatnonzero(model.squares)):
-        objective = objective + (model.squares[squared] * x[squared]) @ x[squared]
+    objective = program.cost @ x
+    if len(squared := np.flatnonzero(program.squares)):
+        objective = objective + (program.squares[squared] * x[squared]) @ x[squared]
     gurobi.setObjective(objective)
-    if model.start is not None:
-        x.Start = model.start
+    if program.start is not None:
+        x.Start = program.start
     return x

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import SolverError
 from ..messages import Advice
-from ..model.sparse import Model
+from ..mip.sparse import Program
 from .protocol import (
     HALF_UNIT,
     USE_SCIP,
@@ -79,10 +79,10 @@ def generic_parameters(parameters: Mapping[Any, Any]) -> dict[str, Any]:
     }
 
 
-def solve(model: Model, settings: Settings, link: Link) -> Outcome:
+def solve(program: Program, settings: Settings, link: Link) -> Outcome:
     check(settings)
     mosek = optional_package("mosek", "mosek")
-    iteration_cost, effort = iteration_effort(model), 0.0
+    iteration_cost, effort = iteration_effort(program), 0.0
 
     def watch(caller: Any, _reals: Any, _integers: Any, longs: Any) -> int:
         nonlocal effort
@@ -93,7 +93,7 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
         return int(link.stop.is_set() or (not settings.timed and effort >= settings.seconds))
 
     try:
-        with build_task(model, settings) as task:
+        with build_task(program, settings) as task:
             task.set_InfoCallback(watch)
             return read_outcome(task, task.optimize(), effort)
     except mosek.Error as error:
@@ -102,29 +102,29 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
         ) from error
 
 
-def build_task(model: Model, settings: Settings) -> Any:
+def build_task(program: Program, settings: Settings) -> Any:
     """The task with its data, start and parameters. This needs no licence."""
     mosek = optional_package("mosek", "mosek")
-    if model.cones:  # Mosek does not mix a quadratic objective with cones.
-        model = model.with_linear_objective()
-    task, matrix = mosek.Task(), model.matrix
+    if program.cones:  # Mosek does not mix a quadratic objective with cones.
+        program = program.with_linear_objective()
+    task, matrix = mosek.Task(), program.matrix
     height = matrix.shape[0]
-    task.appendvars(model.size)
+    task.appendvars(program.size)
     task.appendcons(height)
     task.putobjsense(mosek.objsense.minimize)
-    task.putcslice(0, model.size, model.cost)
+    task.putcslice(0, program.size, program.cost)
     task.putvarboundslice(
-        0, model.size, _bound_keys(mosek, model.lower, model.upper), model.lower, model.upper
+        0, program.size, _bound_keys(mosek, program.lower, program.upper), program.lower, program.upper
     )
-    keys = _bound_keys(mosek, model.row_lower, model.row_upper)
-    task.putconboundslice(0, height, keys, model.row_lower, model.row_upper)
+    keys = _bound_keys(mosek, program.row_lower, program.row_upper)
+    task.putconboundslice(0, height, keys, program.row_lower, program.row_upper)
     starts = matrix.indptr.astype(np.int64)
     task.putarowslice(0, height, starts[:-1], starts[1:], matrix.indices.astype(np.int32), matrix.data)
-    integers = np.flatnonzero(model.integer).tolist()
+    integers = np.flatnonzero(program.integer).tolist()
     task.putvartypelist(integers, [mosek.variabletype.type_int] * len(integers))
-    if squared := np.flatnonzero(model.squares).tolist():
-        task.putqobj(squared, squared, 2 * model.squares[squared])  # The objective is ½ xᵀQx.
-    for cone in model.cones:
+    if squared := np.flatnonzero(program.squares).tolist():
+        task.putqobj(squared, squared, 2 * program.squares[squared])  # The objective is ½ xᵀQx.
+    for cone in program.cones:
         # Mosek's rotated cone is 2 t₁ t₂ ≥ yᵀy, so t₂ is ½.
         first, width = task.getnumafe(), len(cone.members) + 2
         task.appendafes(width)
@@ -132,9 +132,9 @@ def build_task(model: Model, settings: Settings) -> Any:
         task.putafefentrylist(rows, [cone.head, *cone.members.tolist()], np.r_[1, np.sqrt(cone.weights)])
         task.putafeg(first + 1, 0.5)
         task.appendaccseq(task.appendrquadraticconedomain(width), first, None)
-    if model.start is not None:
-        task.putxx(mosek.soltype.itg, model.start)
-    _configure(task, _DEFAULTS | _limits(model, settings))
+    if program.start is not None:
+        task.putxx(mosek.soltype.itg, program.start)
+    _configure(task, _DEFAULTS | _limits(program, settings))
     _configure(task, settings.options)
     return task
 
@@ -160,11 +160,11 @@ def read_outcome(task: Any, termination: Any, effort: float) -> Outcome:
     return Outcome(status, point, bound, effort, str(termination))
 
 
-def _limits(model: Model, settings: Settings) -> dict[str, Any]:
+def _limits(program: Program, settings: Settings) -> dict[str, Any]:
     limits: dict[str, Any] = {
         "MSK_IPAR_NUM_THREADS": settings.threads,
         "MSK_IPAR_MIO_SEED": settings.seed % 2**31,
-        "MSK_IPAR_MIO_CONSTRUCT_SOL": "MSK_OFF" if model.start is None else "MSK_ON",
+        "MSK_IPAR_MIO_CONSTRUCT_SOL": "MSK_OFF" if program.start is None else "MSK_ON",
     }
     if math.isfinite(settings.target):
         limits["MSK_DPAR_LOWER_OBJ_CUT"] = settings.target + HALF_UNIT

@@ -10,7 +10,7 @@ from typing import Any, Literal, Protocol
 
 from ..errors import InputError, SolverError
 from ..messages import Advice, Argument, Message
-from ..model.sparse import FloatArray, Model
+from ..mip.sparse import FloatArray, Program
 
 Status = Literal["optimal", "infeasible", "limit", "error"]
 # Objectives are integers: a gap below 1 is closed, and half a unit keeps clear of rounding.
@@ -65,7 +65,7 @@ class Backend(Protocol):
     def check(self, settings: Settings) -> None:
         """Raise SolverError if missing or unlicensed, and InputError for a bad option."""
 
-    def solve(self, model: Model, settings: Settings, link: Link) -> Outcome:
+    def solve(self, program: Program, settings: Settings, link: Link) -> Outcome:
         """Put each better point on `link.points`, and return soon after `link.stop` is set."""
 
 
@@ -91,10 +91,10 @@ def option_error(solver: str, name: str, value: Any, example: str) -> InputError
 
 
 def loading_effort(variables: int, nonzeros: int) -> float:
-    """Estimated seconds to hand a model to a solver and presolve it."""
+    """Estimated seconds to hand a program to a solver and presolve it."""
     return 0.01 + 1e-4 * variables + 4e-6 * nonzeros
 
 
-def iteration_effort(model: Model) -> float:
+def iteration_effort(program: Program) -> float:
     """Estimated seconds for one simplex iteration, with its share of the work around it."""
-    return 3e-5 + 5e-8 * model.matrix.shape[0] + 6e-9 * model.matrix.nnz
+    return 3e-5 + 5e-8 * program.matrix.shape[0] + 6e-9 * program.matrix.nnz

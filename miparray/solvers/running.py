@@ -13,7 +13,7 @@ from typing import Any, cast
 import numpy as np
 
 from ..errors import ExplainedError
-from ..model.sparse import FloatArray, Model
+from ..mip.sparse import FloatArray, Program
 from ..request.checks import one_of
 from ..runtime import ctrl_c
 from ..runtime.workers import SOLVER_THREAD
@@ -31,13 +31,13 @@ def require_solver(name: str, options: Mapping[Any, Any] | None = None) -> None:
 
 
 def solve(
-    model: Model,
+    program: Program,
     settings: Settings,
     *,
     on_point: Callable[[FloatArray], Any] = lambda _: None,
     keep_going: Callable[[], bool] = lambda: True,
 ) -> Outcome:
-    """Solve a model. Both functions are called in this thread, `on_point` with each better point.
+    """Solve a program. Both functions are called in this thread, `on_point` with each better point.
 
     Python handles Ctrl-C only between its own instructions, so the back end gets another thread.
     Whatever it raises becomes the status "error".
@@ -45,11 +45,11 @@ def solve(
     backend, link = _backend(settings.solver), Link()
     trust = trust_in(settings.solver, settings.options)
     answer: Future[Outcome] = Future()
-    best = model.start
+    best = program.start
 
     def work() -> None:
         try:
-            answer.set_result(backend.solve(model, settings, link))
+            answer.set_result(backend.solve(program, settings, link))
         except ExplainedError as error:
             answer.set_result(Outcome("error", detail=error.message))
         except Exception as error:  # Each solver has exceptions of its own.
@@ -62,8 +62,8 @@ def solve(
         nonlocal best
         if point is None or not np.isfinite(point).all():
             return
-        if best is None or model.objective(point) < model.objective(best):
-            best = point[: model.size]
+        if best is None or program.objective(point) < program.objective(best):
+            best = point[: program.size]
             ctrl_c.reclaim()
             on_point(best)
 
@@ -84,7 +84,7 @@ def solve(
     stopping = Outcome("limit", detail="left while the solver was still stopping")
     outcome = answer.result() if answer.done() else stopping
     take(outcome.point)
-    return _judged(replace(outcome, point=best, objection=trust.objection), model, trust)
+    return _judged(replace(outcome, point=best, objection=trust.objection), program, trust)
 
 
 def _backend(name: str) -> Backend:
@@ -92,7 +92,7 @@ def _backend(name: str) -> Backend:
     return cast(Backend, import_module(f".{module}", __package__))
 
 
-def _judged(outcome: Outcome, model: Model, trust: Trust) -> Outcome:
+def _judged(outcome: Outcome, program: Program, trust: Trust) -> Outcome:
     """The outcome with the status that its bound justifies. Solvers call a tolerated gap optimal too."""
     if outcome.status == "error":
         return replace(outcome, bound=-math.inf)
@@ -107,7 +107,7 @@ def _judged(outcome: Outcome, model: Model, trust: Trust) -> Outcome:
     bound = outcome.bound if math.isfinite(outcome.bound) else -math.inf
     if outcome.point is None:
         return replace(outcome, status="limit", bound=bound)
-    value = model.objective(outcome.point)
+    value = program.objective(outcome.point)
     if gap := max(trust.absolute_gap, trust.relative_gap * abs(value) if value else 0):
         # A solver may prune by the gap that it tolerates, and then report the value itself as its bound.
         bound = min(bound, value - gap)

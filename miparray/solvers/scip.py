@@ -9,7 +9,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from ..model.sparse import FloatArray, Model
+from ..mip.sparse import FloatArray, Program
 from .protocol import HALF_UNIT, Link, Outcome, Settings, Status, iteration_effort, option_error
 
 _DEFAULTS = {
@@ -21,7 +21,7 @@ _DEFAULTS = {
     # The relaxation stays flat until most counts are fixed, so strong branching learns nothing.
     "branching/inference/priority": 100_000,
 }
-# For the same reason cuts only slow a linear model down.
+# For the same reason cuts only slow a linear program down.
 _NO_CUTS = {"separating/maxrounds": 0, "separating/maxroundsroot": 0}
 _STATUSES: dict[str, Status] = {"optimal": "optimal", "infeasible": "infeasible", "userinterrupt": "limit"}
 _NO_TIME_LIMIT = 1e20
@@ -32,16 +32,16 @@ def check(settings: Settings) -> None:
     _configure(pyscipopt.Model(), settings.options)
 
 
-def solve(model: Model, settings: Settings, link: Link) -> Outcome:
-    model = model.with_linear_objective()
+def solve(program: Program, settings: Settings, link: Link) -> Outcome:
+    program = program.with_linear_objective()
     scip = pyscipopt.Model()
-    defaults = _DEFAULTS if model.cones else _DEFAULTS | _NO_CUTS
-    _configure(scip, defaults | _limits(model, settings) | dict(settings.options))
-    variables = _load(scip, model, link)
+    defaults = _DEFAULTS if program.cones else _DEFAULTS | _NO_CUTS
+    _configure(scip, defaults | _limits(program, settings) | dict(settings.options))
+    variables = _load(scip, program, link)
     if link.stop.is_set():
         return Outcome("limit")
     watcher = _Watcher(
-        variables, link, iteration_effort(model), math.inf if settings.timed else settings.seconds
+        variables, link, iteration_effort(program), math.inf if settings.timed else settings.seconds
     )
     scip.includeEventhdlr(watcher, "miparray", "reports solutions and enforces the effort limit")
     try:
@@ -56,18 +56,18 @@ def solve(model: Model, settings: Settings, link: Link) -> Outcome:
     except Exception as error:  # PySCIPOpt raises plain exceptions for SCIP's return codes.
         return Outcome("error", effort=watcher.effort, detail=str(error))
     finally:
-        # The watcher and the model refer to each other, so the memory would wait for the collector.
+        # The watcher and SCIP refer to each other, so the memory would wait for the collector.
         scip.freeProb()
 
 
-def _limits(model: Model, settings: Settings) -> dict[str, Any]:
+def _limits(program: Program, settings: Settings) -> dict[str, Any]:
     limits: dict[str, Any] = {"randomization/randomseedshift": settings.seed % 2**20}
     if math.isfinite(settings.target):
         limits["limits/primal"] = settings.target + HALF_UNIT
     if settings.timed:
         limits["limits/time"] = min(settings.seconds, _NO_TIME_LIMIT)
     else:
-        limits["lp/iterlim"] = 1 + int(min(settings.seconds / iteration_effort(model), 2**30))
+        limits["lp/iterlim"] = 1 + int(min(settings.seconds / iteration_effort(program), 2**30))
     return limits
 
 
@@ -80,14 +80,14 @@ def _configure(scip: Any, parameters: Mapping[str, Any]) -> None:
             raise option_error("SCIP", name, value, '{"limits/nodes": 1000}') from error
 
 
-def _load(scip: Any, model: Model, link: Link) -> list[Any]:
-    kinds = np.where(model.integer, np.where((model.lower >= 0) & (model.upper <= 1), "B", "I"), "C")
-    fields = kinds.tolist(), model.lower.tolist(), model.upper.tolist(), model.cost.tolist()
+def _load(scip: Any, program: Program, link: Link) -> list[Any]:
+    kinds = np.where(program.integer, np.where((program.lower >= 0) & (program.upper <= 1), "B", "I"), "C")
+    fields = kinds.tolist(), program.lower.tolist(), program.upper.tolist(), program.cost.tolist()
     variables = [scip.addVar("", *field) for field in zip(*fields, strict=True)]
     terms = [Term(variable) for variable in variables]
-    matrix = model.matrix
+    matrix = program.matrix
     for row, (lower, upper) in enumerate(
-        zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)
+        zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)
     ):
         if link.stop.is_set():
             break
@@ -96,14 +96,14 @@ def _load(scip: Any, model: Model, link: Link) -> list[Any]:
             map(terms.__getitem__, matrix.indices[span].tolist()), matrix.data[span].tolist(), strict=True
         )
         scip.addCons(ExprCons(Expr(dict(entries)), lower if math.isfinite(lower) else None, upper))
-    for cone in model.cones:
+    for cone in program.cones:
         members = [variables[member] for member in cone.members]
         squares = pyscipopt.quicksum(w * y * y for w, y in zip(cone.weights.tolist(), members, strict=True))
         scip.addCons(squares <= variables[cone.head])
-    if model.start is not None:
+    if program.start is not None:
         solution = scip.createSol()
-        for index in np.flatnonzero(model.start):
-            scip.setSolVal(solution, variables[index], model.start[index])
+        for index in np.flatnonzero(program.start):
+            scip.setSolVal(solution, variables[index], program.start[index])
         scip.addSol(solution)
     return variables
 

@@ -13,7 +13,7 @@ from licences import usable
 from oracles import has_strength, plain_counts
 
 from miparray import SolverError, mip_array
-from miparray.model import Step, formulate
+from miparray.mip import Step, formulate
 from miparray.request import make_request
 from miparray.runtime.workers import SOLVER_THREAD
 from miparray.solvers import Settings, require_solver, solve
@@ -42,9 +42,9 @@ def native(request):
     return usable(request.param)
 
 
-def hard_model(start=None):
+def hard_program(start=None):
     """Arrays are easy to find here, and the gap takes far longer to close than any test runs."""
-    return formulate(make_request(12, "2^5 3 4", 2), Step((0,), "linear"), start=start).model
+    return formulate(make_request(12, "2^5 3 4", 2), Step((0,), "linear"), start=start).program
 
 
 def poor_array():
@@ -55,10 +55,10 @@ def poor_array():
 def test_minimises_a_word_while_holding_a_shorter_one(solver, formulation, capfd):
     problem = formulate(make_request(6, [2, 2, 3], 2), Step((0, 4), formulation))
     if solver in LINEAR_ONLY and formulation != "linear":
-        outcome = solve(problem.model, Settings(solver))
+        outcome = solve(problem.program, Settings(solver))
         assert outcome.status == "error" and '"linear" formulation' in outcome.detail
         return
-    outcome = solve(problem.model, Settings(solver))
+    outcome = solve(problem.program, Settings(solver))
     assert outcome.status == "optimal"
     assert problem.safe_bound(outcome.bound) == 32
     assert plain_counts(problem.space.decode(outcome.point), [2, 2, 3]) == (36, 0, 4, 32)
@@ -67,53 +67,55 @@ def test_minimises_a_word_while_holding_a_shorter_one(solver, formulation, capfd
 
 def test_finds_an_orthogonal_array(solver):
     problem = formulate(make_request(12, [2, 2, 2, 3], 3), Step((0, 0)))
-    assert has_strength(problem.space.decode(solve(problem.model, Settings(solver)).point), [2, 2, 2, 3], 2)
+    assert has_strength(problem.space.decode(solve(problem.program, Settings(solver)).point), [2, 2, 2, 3], 2)
 
 
 def test_proves_infeasibility(solver):
-    outcome = solve(formulate(make_request(4, "2^4", 3), Step((0, 0))).model, Settings(solver))
+    outcome = solve(formulate(make_request(4, "2^4", 3), Step((0, 0))).program, Settings(solver))
     assert (outcome.status, outcome.point, outcome.bound) == ("infeasible", None, math.inf)
 
 
 @pytest.mark.parametrize("timed", [pytest.param(True, marks=pytest.mark.clock), False])
 def test_a_limit_keeps_the_start_and_proves_nothing(solver, timed):
-    model = hard_model(poor_array())
-    outcome = solve(model, Settings(solver, seconds=0.02, timed=timed))
+    program = hard_program(poor_array())
+    outcome = solve(program, Settings(solver, seconds=0.02, timed=timed))
     assert outcome.status == "limit"
     assert outcome.bound <= 80
-    assert model.objective(outcome.point) <= model.objective(model.start)
+    assert program.objective(outcome.point) <= program.objective(program.start)
 
 
 def test_a_limit_without_a_solution_is_not_infeasible(solver):
     """No such array exists, which no solver shows at its first node."""
-    model = formulate(make_request(54, "3^6", 4), Step((0, 0, 0))).model
-    outcome = solve(model, Settings(solver, seconds=0.001, timed=False))
+    program = formulate(make_request(54, "3^6", 4), Step((0, 0, 0))).program
+    outcome = solve(program, Settings(solver, seconds=0.001, timed=False))
     assert (outcome.status, outcome.point) == ("limit", None)
 
 
 def test_stops_at_a_known_bound(solver):
     problem = formulate(make_request(8, "2^6", 3), Step((0, 0), "linear"))
-    outcome = solve(problem.model, Settings(solver, target=256))
+    outcome = solve(problem.program, Settings(solver, target=256))
     assert plain_counts(problem.space.decode(outcome.point), [2] * 6)[3] == 256
 
 
 def test_the_warm_start_reaches_the_solver(native):
-    model = hard_model(poor_array())
-    value = model.objective(model.start)
-    outcome = import_module(f"miparray.solvers.{native}").solve(model, Settings(native, target=value), Link())
-    assert model.objective(outcome.point) == pytest.approx(value)
+    program = hard_program(poor_array())
+    value = program.objective(program.start)
+    outcome = import_module(f"miparray.solvers.{native}").solve(
+        program, Settings(native, target=value), Link()
+    )
+    assert program.objective(outcome.point) == pytest.approx(value)
 
 
 def test_a_loosened_gap_is_no_proof(solver):
     problem = formulate(make_request(6, "2^5", 2), Step((0, 40), "linear"))
-    outcome = solve(problem.model, Settings(solver, options=LOOSE_GAP[solver]))
+    outcome = solve(problem.program, Settings(solver, options=LOOSE_GAP[solver]))
     assert outcome.status == "limit"
     assert problem.safe_bound(outcome.bound) <= 64
 
 
 def test_counted_effort_repeats(native):
     first, second = (
-        solve(hard_model(), Settings(native, seconds=0.1, timed=False, seed=5)) for _ in range(2)
+        solve(hard_program(), Settings(native, seconds=0.1, timed=False, seed=5)) for _ in range(2)
     )
     assert first.effort == second.effort > 0
     assert np.array_equal(first.point, second.point)
@@ -192,8 +194,8 @@ def test_cvxpy_takes_its_own_keywords(name, capfd):
     options = {"verbose": True, "warm_start": False}
     require_solver(usable(name), options)
     capfd.readouterr()
-    model = formulate(make_request(6, [2, 2, 3], 2), Step((0,), "linear")).model
-    assert solve(model, Settings(name, options=options)).status == "optimal"
+    program = formulate(make_request(6, [2, 2, 3], 2), Step((0,), "linear")).program
+    assert solve(program, Settings(name, options=options)).status == "optimal"
     assert capfd.readouterr().out
 
 
@@ -206,14 +208,14 @@ def test_cvxpy_passes_the_thread_count_on(monkeypatch):
         "setOptionValue",
         lambda own, name, value: given.update({name: value}) or setter(own, name, value),
     )
-    model = formulate(make_request(6, [2, 2, 3], 2), Step((0,), "linear")).model
+    program = formulate(make_request(6, [2, 2, 3], 2), Step((0,), "linear")).program
     for threads in (2, 3):
         settings = Settings("cvxpy:HIGHS", threads=threads, options={"highs_options": {"random_seed": 7}})
-        assert solve(model, settings).status == "optimal"
+        assert solve(program, settings).status == "optimal"
         assert (given["threads"], given["random_seed"]) == (threads, 7)
 
 
 def test_a_cutoff_never_makes_a_request_impossible():
-    model = formulate(make_request(6, [2, 2, 3], 2), Step((0,), "linear")).model
-    outcome = solve(model, Settings(usable("gurobi"), options={"Cutoff": -1}))
+    program = formulate(make_request(6, [2, 2, 3], 2), Step((0,), "linear")).program
+    outcome = solve(program, Settings(usable("gurobi"), options={"Cutoff": -1}))
     assert (outcome.status, outcome.bound) == ("limit", -math.inf)

@@ -10,7 +10,7 @@ from oracles import has_strength
 from scipy import optimize
 
 from miparray import InfeasibleError, SolverError, mip_array, mip_search
-from miparray.model import Step, formulate, orbits_from
+from miparray.mip import Step, formulate, orbits_from
 from miparray.request import make_request
 from miparray.request.forbidden import Forbidden
 from miparray.request.options import make_options
@@ -30,8 +30,8 @@ def raising(*_):
 FAILURES = [
     raising,
     lambda *_: Outcome("error", bound=1e3, detail="out of order"),
-    lambda model, *_: Outcome("error", np.zeros(model.size), detail="out of order"),
-    lambda model, *_: Outcome("error", np.full(model.size, np.nan), detail="out of order"),
+    lambda program, *_: Outcome("error", np.zeros(program.size), detail="out of order"),
+    lambda program, *_: Outcome("error", np.full(program.size, np.nan), detail="out of order"),
 ]
 
 
@@ -71,9 +71,9 @@ def test_a_sweep_outlives_the_failure_of_an_order(workers, lucky, monkeypatch):
     orders = [(2, 2, 3, 4), (4, 3, 2, 2)]
     good = formulate(make_request(24, orders[0], 3), Step((0, 0)), order=[(0, 1, 2, 3), (3, 2, 0, 1)][lucky])
 
-    def partial_solver(model, *rest):
-        is_good = model.size == good.model.size and (model.matrix != good.model.matrix).nnz == 0
-        return REAL_SOLVE(model, *rest) if is_good else raising()
+    def partial_solver(program, *rest):
+        is_good = program.size == good.program.size and (program.matrix != good.program.matrix).nnz == 0
+        return REAL_SOLVE(program, *rest) if is_good else raising()
 
     monkeypatch.setattr(scip, "solve", partial_solver)
     sweep = mip_search(24, orders[0], orders=orders, find_only=True, stop_early=False, workers=workers)
@@ -114,14 +114,14 @@ def test_cvxpy_takes_neither_a_model_error_for_a_proof_nor_any_point_for_a_solut
     pytest.importorskip("cvxpy")
     counters = {"mip_gap": 1.0, "mip_node_count": 0, "mip_dual_bound": 0.0}
     monkeypatch.setattr(optimize, "milp", lambda *_, **__: optimize.OptimizeResult(answer | counters))
-    outcome = solve(formulate(make_request(8, "2^4", 3), Step((0, 0))).model, Settings("cvxpy:SCIPY"))
+    outcome = solve(formulate(make_request(8, "2^4", 3), Step((0, 0))).program, Settings("cvxpy:SCIPY"))
     assert (outcome.status, outcome.point) == ("limit", None)
 
 
 def test_an_error_of_the_caller_is_not_taken_for_the_solvers():
-    model = formulate(make_request(8, "2^4", 3), Step((0, 0))).model
+    program = formulate(make_request(8, "2^4", 3), Step((0, 0))).program
     with pytest.raises(RuntimeError):
-        solve(model, Settings(), on_point=raising)
+        solve(program, Settings(), on_point=raising)
 
 
 @pytest.mark.parametrize(
@@ -138,8 +138,8 @@ def test_an_error_of_the_caller_is_not_taken_for_the_solvers():
 )
 def test_the_solvers_word_is_weighed(answer, options, status, bound, monkeypatch):
     monkeypatch.setattr(scip, "solve", lambda *_: answer)
-    model = formulate(make_request(8, "2^4", 2), Step((0,), "linear"), start=POOR).model
-    outcome = solve(model, Settings(options=options))
+    program = formulate(make_request(8, "2^4", 2), Step((0,), "linear"), start=POOR).program
+    outcome = solve(program, Settings(options=options))
     assert (outcome.status, outcome.bound) == (status, bound)
 
 

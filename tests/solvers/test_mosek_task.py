@@ -10,7 +10,7 @@ import pytest
 from oracles import best_counts
 
 from miparray import SolverError, mip_array
-from miparray.model import Step, formulate
+from miparray.mip import Step, formulate
 from miparray.request import make_request
 from miparray.solvers import Settings, require_solver
 from miparray.solvers.mosek import build_task, read_outcome
@@ -65,18 +65,18 @@ def scip_optimum(task):
 @pytest.mark.parametrize("length", [2, 3])
 def test_the_task_has_the_known_optimum(formulation, length):
     best = best_counts(6, LEVELS)
-    model = formulate(make_request(6, LEVELS, 2), Step(best[1:length], formulation)).model
-    with build_task(model, Settings("mosek")) as task:
+    program = formulate(make_request(6, LEVELS, 2), Step(best[1:length], formulation)).program
+    with build_task(program, Settings("mosek")) as task:
         assert scip_optimum(task) == pytest.approx(best[length], abs=1e-3)
 
 
 def test_the_task_carries_start_limits_and_options():
-    model = formulate(make_request(6, LEVELS, 2), Step((0,), "conic"), start=START).model
+    program = formulate(make_request(6, LEVELS, 2), Step((0,), "conic"), start=START).program
     options = {"MSK_IPAR_MIO_HEURISTIC_LEVEL": 3}
     with build_task(
-        model, Settings("mosek", seconds=7, target=4, threads=2, seed=9, options=options)
+        program, Settings("mosek", seconds=7, target=4, threads=2, seed=9, options=options)
     ) as task:
-        assert np.array_equal(task.getxx(mosek.soltype.itg), model.start)
+        assert np.array_equal(task.getxx(mosek.soltype.itg), program.start)
         reals = ("mio_max_time", "lower_obj_cut", "mio_tol_rel_gap")
         assert [task.getdouparam(getattr(mosek.dparam, name)) for name in reals] == [7, 4.5, 0]
         integers = (
@@ -94,27 +94,27 @@ def test_the_task_carries_start_limits_and_options():
     [("trm_max_time", "limit"), ("trm_stall", "error"), ("trm_numerical_problem", "error")],
 )
 def test_an_unsolved_task_gives_neither_point_nor_bound(termination, status):
-    model = formulate(make_request(6, LEVELS, 2), Step((0,), "conic"), start=START).model
-    with build_task(model, Settings("mosek")) as task:
+    program = formulate(make_request(6, LEVELS, 2), Step((0,), "conic"), start=START).program
+    with build_task(program, Settings("mosek")) as task:
         outcome = read_outcome(task, getattr(mosek.rescode, termination), 0)
     assert (outcome.status, outcome.point, outcome.bound) == (status, None, -np.inf)
 
 
 def test_counted_effort_is_a_limit_on_ticks_and_not_on_the_clock():
-    model = formulate(make_request(6, LEVELS, 2), Step((0,), "linear")).model
-    with build_task(model, Settings("mosek", seconds=2, timed=False)) as task:
+    program = formulate(make_request(6, LEVELS, 2), Step((0,), "linear")).program
+    with build_task(program, Settings("mosek", seconds=2, timed=False)) as task:
         assert task.getdouparam(mosek.dparam.optimizer_max_ticks) == 2e9
         assert task.getdouparam(mosek.dparam.mio_max_time) < 0
 
 
 def test_enums_serve_as_names_and_values():
-    model = formulate(make_request(6, LEVELS, 2), Step((0,), "linear")).model
+    program = formulate(make_request(6, LEVELS, 2), Step((0,), "linear")).program
     options = {
         mosek.iparam.mio_node_selection: mosek.mionodeseltype.best,
         "MSK_IPAR_PRESOLVE_LINDEP_USE": mosek.onoffkey.on,
         mosek.dparam.mio_tol_rel_gap: 0.25,
     }
-    with build_task(model, Settings("mosek", options=options)) as task:
+    with build_task(program, Settings("mosek", options=options)) as task:
         assert task.getintparam(mosek.iparam.mio_node_selection) == mosek.mionodeseltype.best
         assert task.getintparam(mosek.iparam.presolve_lindep_use) == 1
         assert task.getdouparam(mosek.dparam.mio_tol_rel_gap) == 0.25

@@ -1,4 +1,4 @@
-"""How large a model will be, found without building it."""
+"""How large a program will be, found without building it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,8 +27,8 @@ class Size:
         return max(self.runs, self.rows) <= MAX_MODEL_VARIABLES and self.nonzeros <= MAX_MODEL_NONZEROS
 
 
-def model_size(request: Request, strength: int, length: int, formulation: str = "linear") -> Size:
-    """The size of a model with zero word counts up to `strength`, and further ones up to `length`."""
+def program_size(request: Request, strength: int, length: int, formulation: str = "linear") -> Size:
+    """The size of a program with zero word counts up to `strength`, and further ones up to `length`."""
     levels, runs = request.levels, candidate_count(request)
     if runs > MAX_MODEL_VARIABLES:
         return Size(runs, 0, 0)
@@ -48,7 +48,7 @@ def model_size(request: Request, strength: int, length: int, formulation: str = 
 
 
 class TooLargeError(InputError):
-    """A model is past the limits."""
+    """A program is past the limits."""
 
     def __init__(self, *_: Any) -> None:
         use_auto = Message("mip_array with ", Argument("method", "auto"), ", which needs no model")
@@ -61,7 +61,7 @@ class TooLargeError(InputError):
 
 
 def check_size(request: Request, strength: int, length: int, formulation: str = "linear") -> None:
-    if not model_size(request, strength, length, formulation).allowed:
+    if not program_size(request, strength, length, formulation).allowed:
         raise TooLargeError
 
 

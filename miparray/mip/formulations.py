@@ -1,4 +1,4 @@
-"""One step of the algorithm as a model whose objective is n² A_j.
+"""One step of the algorithm as a program whose objective is n² A_j.
 
 "conic" and "quadratic" are problems (2L) and (2Q) of Grömping & Fontana. "linear" and "attain"
 work on the cell counts c of the j-factor tables. With P cells in a table and q = ⌊n/P⌋,
@@ -31,7 +31,7 @@ from ..runtime.arrays import IntArray
 from .kronecker import contrast_rows, margin_rows
 from .size import TooLargeError, check_size
 from .space import RunSpace, row_labels, run_space
-from .sparse import Builder, Cone, FloatArray, Model, first_equal_rows, widened
+from .sparse import Builder, Cone, FloatArray, Program, first_equal_rows, widened
 
 Formulation: TypeAlias = Literal["linear", "attain", "conic", "quadratic"]
 FORMULATIONS: tuple[Formulation, ...] = get_args(Formulation)
@@ -59,7 +59,7 @@ class Step:
 
     @property
     def length(self) -> int:
-        """The longest word that the model mentions."""
+        """The longest word that the program mentions."""
         if self.formulation is None or self.for_model:
             return len(self.given)
         return len(self.given) + 1
@@ -70,14 +70,14 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """A model whose leading variables count the runs of `space`.
+class StepProgram:
+    """The program of a step, whose leading variables count the runs of `space`.
 
     Among arrays that meet `given` exactly, n² A_j is `floor` plus a multiple of `spacing`, and those
-    up to `ceiling` are all in the model.
+    up to `ceiling` are all in the program.
     """
 
-    model: Model
+    program: Program
     space: RunSpace
     floor: int
     spacing: int
@@ -101,8 +101,8 @@ def formulate(
     order: Sequence[int] | None = None,
     orbit_of: ArrayLike | None = None,
     start: IntArray | None = None,
-) -> Problem:
-    """Build the model of a step.
+) -> StepProgram:
+    """Build the program of a step.
 
     `order` is a permutation of the columns, which sets the order of variables and rows. `orbit_of`
     gives each run of the full factorial its orbit, or −1 to exclude it.
@@ -125,9 +125,9 @@ def formulate(
             draft.add_cells(length, count - _floor(request, step.given[: length - 1]), capped=True)
     floor, spacing, ceiling = 0, 1, None
     if step.for_model or step.confounding is not None:
-        draft.add_model(step.confounding, minimised=step.for_model, is_conic=is_conic)
+        draft.add_confounding(step.confounding, minimised=step.for_model, is_conic=is_conic)
     if step.for_model:
-        return Problem(
+        return StepProgram(
             draft.finish(drop_duplicates=draft.space.is_reduced), draft.space, 0, 1, step.confounding
         )
     if step.formulation is not None:
@@ -145,7 +145,9 @@ def formulate(
         )
         # A variable fixed at 1 carries the constant: file formats disagree on an objective offset.
         draft.add_variables(1, 1, 1, cost=floor)
-    return Problem(draft.finish(drop_duplicates=draft.space.is_reduced), draft.space, floor, spacing, ceiling)
+    return StepProgram(
+        draft.finish(drop_duplicates=draft.space.is_reduced), draft.space, floor, spacing, ceiling
+    )
 
 
 def _floor(request: Request, given: tuple[int, ...]) -> int:
@@ -222,7 +224,7 @@ class _Draft(Builder):
         members, weights, values, _ = self._add_sums(rows, weights, minimised)
         return members, weights, round(float(weights @ values**2))
 
-    def add_model(self, cap: int | None, *, minimised: bool, is_conic: bool) -> None:
+    def add_confounding(self, cap: int | None, *, minimised: bool, is_conic: bool) -> None:
         """Cap the confounding within the model, or minimise it. It weighs the word counts of some sets."""
         sets = {own: weight for own, weight in word_weights(self.request.model).items() if len(own) > self.strength}
         if not sets:

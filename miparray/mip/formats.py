@@ -1,4 +1,4 @@
-"""A model as MPS or LP text, and the values in a solution file."""
+"""A program as MPS or LP text, and the values in a solution file."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,26 +7,26 @@ import numpy as np
 
 from ..errors import InputError
 from ..request.checks import shown
-from .sparse import Model
+from .sparse import Program
 
 _TERMS_PER_LINE = 4
 _SOLUTION_HEADERS = ("#", "solution status:", "objective value:", "=obj=")
 
 
-def mps_lines(model: Model, names: Sequence[str], comments: Iterable[str]) -> Iterator[str]:
+def mps_lines(program: Program, names: Sequence[str], comments: Iterable[str]) -> Iterator[str]:
     """Free-format MPS. Cones are QCMATRIX sections, and squares in the objective QUADOBJ."""
     yield from (f"* {comment}" for comment in comments)
     yield from ("NAME miparray", "ROWS", " N objective")
-    limits = list(enumerate(zip(model.row_lower.tolist(), model.row_upper.tolist(), strict=True)))
+    limits = list(enumerate(zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True)))
     yield from (f" {'E' if lower == upper else 'L'} row{row}" for row, (lower, upper) in limits)
-    yield from (f" L cone{index}" for index in range(len(model.cones)))
+    yield from (f" L cone{index}" for index in range(len(program.cones)))
     yield "COLUMNS"
-    matrix, heads, marked = model.matrix.tocsc(), {c.head: i for i, c in enumerate(model.cones)}, False
+    matrix, heads, marked = program.matrix.tocsc(), {c.head: i for i, c in enumerate(program.cones)}, False
     for column, name in enumerate(names):
-        if model.integer[column] != marked:
+        if program.integer[column] != marked:
             marked = not marked
             yield f"    MARKER 'MARKER' '{'INTORG' if marked else 'INTEND'}'"
-        yield f"    {name} objective {model.cost[column]:.17g}"
+        yield f"    {name} objective {program.cost[column]:.17g}"
         span = slice(matrix.indptr[column], matrix.indptr[column + 1])
         for row, value in zip(matrix.indices[span].tolist(), matrix.data[span].tolist(), strict=True):
             yield f"    {name} row{row} {value:.17g}"
@@ -40,16 +40,16 @@ def mps_lines(model: Model, names: Sequence[str], comments: Iterable[str]) -> It
         yield "RANGES"
         yield from (f"    row_range row{row} {width:.17g}" for row, width in ranges)
     yield "BOUNDS"
-    for name, lower, upper in zip(names, model.lower, model.upper, strict=True):
+    for name, lower, upper in zip(names, program.lower, program.upper, strict=True):
         yield f" LO variable_bound {name} {lower:.17g}"
         yield f" UP variable_bound {name} {upper:.17g}"
-    if model.squares.any():
+    if program.squares.any():
         yield "QUADOBJ"  # The objective is ½ xᵀQx.
         yield from (
-            f"    {names[i]} {names[i]} {2 * model.squares[i]:.17g}"
-            for i in np.flatnonzero(model.squares).tolist()
+            f"    {names[i]} {names[i]} {2 * program.squares[i]:.17g}"
+            for i in np.flatnonzero(program.squares).tolist()
         )
-    for index, cone in enumerate(model.cones):
+    for index, cone in enumerate(program.cones):
         yield f"QCMATRIX cone{index}"
         yield from (
             f"    {names[i]} {names[i]} {w:.17g}" for i, w in zip(cone.members, cone.weights, strict=True)
@@ -57,7 +57,7 @@ def mps_lines(model: Model, names: Sequence[str], comments: Iterable[str]) -> It
     yield "ENDATA"
 
 
-def lp_lines(model: Model, names: Sequence[str], comments: Iterable[str]) -> Iterator[str]:
+def lp_lines(program: Program, names: Sequence[str], comments: Iterable[str]) -> Iterator[str]:
     """The LP format of CPLEX, with a range as two rows."""
 
     def terms(columns: Iterable[int], values: Iterable[float], power: str = "") -> list[str]:
@@ -65,27 +65,31 @@ def lp_lines(model: Model, names: Sequence[str], comments: Iterable[str]) -> Ite
         return _wrapped([f"{value:+.17g} {names[i]}{power}" for i, value in pairs] or [f"0 {names[0]}"])
 
     yield from (f"\\ {comment}" for comment in comments)
-    yield from ("Minimize", " objective:", *terms(np.flatnonzero(model.cost), model.cost[model.cost != 0]))
-    if len(squared := np.flatnonzero(model.squares)):
-        yield from (" + [", *terms(squared, 2 * model.squares[squared], "^2"), " ] / 2")
+    yield from (
+        "Minimize",
+        " objective:",
+        *terms(np.flatnonzero(program.cost), program.cost[program.cost != 0]),
+    )
+    if len(squared := np.flatnonzero(program.squares)):
+        yield from (" + [", *terms(squared, 2 * program.squares[squared], "^2"), " ] / 2")
     yield "Subject To"
-    matrix = model.matrix
-    for row, (lower, upper) in enumerate(zip(model.row_lower, model.row_upper, strict=True)):
+    matrix = program.matrix
+    for row, (lower, upper) in enumerate(zip(program.row_lower, program.row_upper, strict=True)):
         span = slice(matrix.indptr[row], matrix.indptr[row + 1])
         left = terms(matrix.indices[span].tolist(), matrix.data[span].tolist())
         yield from (f" row{row}:", *left, f" {'=' if lower == upper else '<='} {upper:.17g}")
         if -math.inf < lower < upper:
             yield from (f" row{row}_low:", *left, f" >= {lower:.17g}")
-    for index, cone in enumerate(model.cones):
+    for index, cone in enumerate(program.cones):
         yield from (
             f" cone{index}: - {names[cone.head]} + [",
             *terms(cone.members, cone.weights, "^2"),
             " ] <= 0",
         )
     yield "Bounds"
-    for name, lower, upper in zip(names, model.lower, model.upper, strict=True):
+    for name, lower, upper in zip(names, program.lower, program.upper, strict=True):
         yield f" {lower:.17g} <= {name} <= {upper:.17g}"
-    yield from ("Generals", *_wrapped([names[i] for i in np.flatnonzero(model.integer).tolist()]), "End")
+    yield from ("Generals", *_wrapped([names[i] for i in np.flatnonzero(program.integer).tolist()]), "End")
 
 
 def solution_values(text: str) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""A mixed-integer model that knows nothing of factors or of solvers."""
+"""A mixed-integer program that knows nothing of factors or of solvers."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,7 +22,7 @@ class Cone:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Program:
     """Minimise cost · x + squares · x² subject to row_lower ≤ matrix x ≤ row_upper and the cones.
 
     The optimum is an integer, and all variable bounds and upper row limits are finite. `start` is a
@@ -60,7 +60,7 @@ class Model:
         ]
         return bool((np.concatenate(excesses) <= tolerance).all())
 
-    def with_linear_objective(self) -> "Model":
+    def with_linear_objective(self) -> "Program":
         """The same problem with any squares of the objective moved into a cone on one more variable."""
         members = np.flatnonzero(self.squares)
         if not len(members):
@@ -104,18 +104,18 @@ class Builder:
         self._rows.append(rows)
         self._limits.append(np.array(np.broadcast_arrays(lower, upper, np.empty(rows.shape[0]))[:2], float))
 
-    def finish(self, *, drop_duplicates: bool) -> Model:
-        """The model. It keeps the start values only if they are feasible."""
+    def finish(self, *, drop_duplicates: bool) -> Program:
+        """The program. It keeps the start values only if they are feasible."""
         lower, upper, integer, cost, squares, start = np.hstack(self._variables)
         matrix = sparse.vstack([widened(rows, self.size) for rows in self._rows], format="csr")
         limits = np.hstack(self._limits)
         if drop_duplicates:
             kept = np.unique(first_equal_rows(matrix, limits.T))
             matrix, limits = matrix[kept], limits[:, kept]
-        model = Model(
+        program = Program(
             lower, upper, integer > 0, cost, squares, matrix, limits[0], limits[1], tuple(self.cones)
         )
-        return replace(model, start=start) if model.admits(start) else model
+        return replace(program, start=start) if program.admits(start) else program
 
 
 def widened(rows: sparse.csr_array, width: int) -> sparse.csr_array:

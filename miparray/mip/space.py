@@ -1,4 +1,4 @@
-"""The runs that a model may use, and the variable that counts each."""
+"""The runs that a program may use, and the variable that counts each."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
