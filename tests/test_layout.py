@@ -23,9 +23,7 @@ LAYERS = [
     "request",
     "quality",
     "bounds",
-    "plans",
-    "criteria",
-    "model",
+    "mip",
     "solvers",
     "constructions",
     "enumeration",
@@ -36,7 +34,7 @@ LAYERS = [
     "report",
     "cli",
 ]
-LAYER_OF_MODULE = {"options": "request", "__main__": "cli"}
+LAYER_OF_MODULE = {"options": "request", "model": "mip", "__main__": "cli"}
 
 
 def import_graph(root):

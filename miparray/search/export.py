@@ -12,14 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..bounds import refuse_if_impossible
-from ..errors import InputError
-from ..messages import Advice, Argument, Message, Part
-from ..model import FORMULATIONS, Formulation, Problem, Step, formulate
-from ..model.formats import lp_lines, mps_lines, solution_values
-from ..phrases import joined
-from ..plans import Plan
-from ..plans.admissible import model_violation, run_violation
-from ..quality.confounding import confounding
+from ..mip import FORMULATIONS, Formulation, Step, StepProgram, formulate
+from ..mip.formats import lp_lines, mps_lines, solution_values
+from ..quality.admissible import model_violation, violation
+from ..quality.effects import Effects
 from ..quality.pattern import word_counts
 from ..request import Request, make_request
 from ..request.checks import flag, one_of, shown, whole_number
@@ -56,7 +52,7 @@ class CvxpyModel(NamedTuple):
 class ArrayModel:
     """The result of `build_model`. Its objective is n² A_length; `length` is None if it is no word count."""
 
-    _problem: Problem
+    _problem: StepProgram
     length: int | None
     formulation: str | None
     order: tuple[int, ...]
@@ -77,12 +73,12 @@ class ArrayModel:
         # ascii() escapes line breaks, so that no name can leave its comment.
         legend = [f"{name[:20]!a}: {s} levels" for name, s in zip(factors.names, factors.levels, strict=True)]
         _write_lines(
-            path, _WRITERS[suffix](self._problem.model, self._names, [repr(self), *legend]), overwrite
+            path, _WRITERS[suffix](self._problem.program, self._names, [repr(self), *legend]), overwrite
         )
 
     def write_start(self, path: PathLike, overwrite: bool = False) -> None:
         """Write `start` as a solution file, which SCIP and Gurobi read as a warm start (name it .sol)."""
-        start = self._problem.model.start
+        start = self._problem.program.start
         if start is None:
             raise ValueError(
                 "the model has no start that is one of its solutions; pass start= to build_model"
@@ -109,7 +105,7 @@ class ArrayModel:
 
     def to_cvxpy(self) -> CvxpyModel:
         """The model as `(problem, counts, runs)`. Add constraints on `counts`, solve, then `decode` it."""
-        problem, counts, _ = as_problem(self._problem.model, len(self.runs))
+        problem, counts, _ = as_problem(self._problem.program, len(self.runs))
         return CvxpyModel(problem, counts, self.runs)
 
     def decode(self, counts: "ArrayLike | cvxpy.Expression") -> Design:
@@ -140,7 +136,7 @@ class ArrayModel:
         return search.design()
 
     def __repr__(self) -> str:
-        request, model = self._request, self._problem.model
+        request, model = self._request, self._problem.program
         objective = "the confounding within the model" if self.length is None else f"n^2 A_{self.length}"
         task = f"minimise {objective} ({self.formulation})" if self.formulation else "find any array"
         return (
@@ -155,7 +151,7 @@ class ArrayModel:
     @cached_property
     def _names(self) -> list[str]:
         counts = [_COUNT_PREFIX + "_".join(map(str, run)) for run in self.runs.tolist()]
-        return counts + [f"y{index}" for index in range(self._problem.model.size - len(counts))]
+        return counts + [f"y{index}" for index in range(self._problem.program.size - len(counts))]
 
 
 class ExportedModel(NamedTuple):
@@ -302,7 +298,7 @@ def export_models(
         model = build_model(n, request.factors, resolution, order=order, **model_arguments)
         path = Path(f"{stem}.{format}")
         model.write(path, overwrite)
-        if model._problem.model.start is not None:
+        if model._problem.program.start is not None:
             model.write_start(f"{stem}_start.sol", overwrite)
         # "./" keeps a file name such as "=x" from being a formula in a spreadsheet.
         rows.writerow(

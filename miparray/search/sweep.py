@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple, Unpack, overload
 
 from ..errors import SolverError
-from ..model import Formulation
+from ..mip import Formulation
 from ..request import Request, make_request
 from ..request.checks import flag, positive_number
 from ..request.forwarding import for_request, for_search, forwards_options

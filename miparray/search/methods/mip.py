@@ -5,8 +5,7 @@ import math
 from collections.abc import Sequence
 
 from ...errors import NotFoundError
-from ...messages import Advice, Argument, Message
-from ...model import FORMULATIONS, check_size
+from ...mip import FORMULATIONS, check_size
 from ...request import Request
 from ...request.checks import one_of
 from ...request.features import Feature

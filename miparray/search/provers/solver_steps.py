@@ -9,8 +9,8 @@ import numpy as np
 
 from ...bounds.proof import BY_SOLVER, Bound
 from ...errors import SolverError
-from ...model import Size, Step, TooLargeError, formulate, model_size
-from ...model.sparse import FloatArray
+from ...mip import Size, Step, TooLargeError, formulate, program_size
+from ...mip.sparse import FloatArray
 from ...request import Request
 from ...runtime.arrays import IntArray
 from ...runtime.budget import Budget
@@ -31,7 +31,7 @@ def affordable(request: Request, length: int, seconds: float) -> bool:
 
 def least_seconds(request: Request, length: int) -> float:
     """The shortest budget for which the full model of a word length is worth loading."""
-    return _least_seconds(model_size(request, min(request.strength, length), length))
+    return _least_seconds(program_size(request, min(request.strength, length), length))
 
 
 def solve_step(
@@ -96,7 +96,7 @@ def _run(
 ) -> bool:
     request, options = search.request, search.options
     kept = 1.0 if orbit_of is None else len(np.unique(orbit_of)) / len(orbit_of)
-    size = model_size(request, step.strength, step.length, step.formulation or "linear")
+    size = program_size(request, step.strength, step.length, step.formulation or "linear")
     if _least_seconds(size, kept) >= budget.left:
         return True
     start = None if search.least is None else search.least.array
@@ -104,7 +104,7 @@ def _run(
         problem = formulate(request, step, order=order, orbit_of=orbit_of, start=start)
     except TooLargeError:
         return True
-    model, proves = problem.model, orbit_of is None and request.forbidden.predicate is None
+    model, proves = problem.program, orbit_of is None and request.forbidden.predicate is None
     budget.spend(loading_effort(model.size, model.matrix.nnz))
     if not problem.space.size and proves:
         search.refute("no run is left to choose from")
