@@ -12,6 +12,8 @@ from random import Random
 from unittest.mock import patch
 
 from measuring import print_table, stopping_when
+from miparray.search.portfolio.arms import choose_arms
+from miparray.search.ranking import Candidate
 from mixed_requests import requests
 from published import cases
 from waiting import everyday_requests
@@ -19,8 +21,6 @@ from waiting import everyday_requests
 from miparray import NotFoundError, mip_array
 from miparray.runtime.budget import Budget
 from miparray.search.methods import auto
-from miparray.search.portfolio.arms import choose_arms
-from miparray.search.ranking import Candidate
 
 SPECIAL = ", judged by estimability and worst case"
 LARGE = [

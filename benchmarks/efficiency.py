@@ -17,7 +17,7 @@ import numpy as np
 from measuring import print_table, timed
 
 from miparray import mip_array
-from miparray.quality.effects import Effects
+from miparray.quality.efficiency import d_efficiency
 from miparray.request import make_request
 from miparray.runtime.arrays import all_runs
 
@@ -55,7 +55,7 @@ def by_pyoptex(request, seconds):
     from pyoptex.doe.fixed_structure.splitk_plot.metric import Dopt
     from pyoptex.utils.model import model2Y2X
 
-    effects, names, size = Effects.of(request), request.factors.names, request.n // request.blocks
+    names, size = request.factors.names, request.n // request.blocks
     plots = Plot(level=0, size=size), Plot(level=1, size=request.blocks, ratio=1)
     factors = [
         Factor(
@@ -64,7 +64,9 @@ def by_pyoptex(request, seconds):
         for column, (name, s) in enumerate(zip(names, request.levels, strict=True))
     ]
     model = pd.DataFrame(
-        [np.isin(range(request.m), term) for term in ((), *effects.terms)], columns=names, dtype=int
+        [np.isin(range(request.m), term) for term in ((), *(each.factors for each in request.model.terms))],
+        columns=names,
+        dtype=int,
     )
     parameters = create_parameters(factors, default_fn(factors, Dopt(), model2Y2X(model, factors)))
     blocks, spent = np.arange(request.n) // size if request.hard_to_change else None, 0.0
@@ -73,7 +75,7 @@ def by_pyoptex(request, seconds):
         with contextlib.redirect_stderr(io.StringIO()):
             plan = create_splitk_plot_design(parameters, n_tries=1)[0]
         spent += time.perf_counter() - started
-        yield effects.efficiency(plan[list(names)].to_numpy().astype(int), blocks), spent
+        yield d_efficiency(request.model, plan[list(names)].to_numpy().astype(int), blocks), spent
 
 
 def by_pydoe(request, _seconds):
@@ -85,7 +87,7 @@ def by_pydoe(request, _seconds):
 
     if prod(request.levels) > MOST_CANDIDATES_FOR_PYDOE:
         return
-    candidates = Effects.of(request).matrix(all_runs(request.levels))
+    candidates = request.model.matrix(all_runs(request.levels))
     for alpha in (0, 0.01, 1):
         (plan, _), spent = timed(pydoe.optimal_design, candidates, request.n, 1, "D", "detmax", alpha)
         centred = plan - plan.mean(axis=0)

@@ -13,12 +13,12 @@ from measuring import timed
 from published import cases
 
 from miparray import mip_array
+from miparray.heuristics.registry import heuristics_for
 from miparray.request import make_request
 from miparray.request.options import make_options
 from miparray.runtime.budget import Budget
-from miparray.search.portfolio.arms import choose_arms
+from miparray.search.portfolio.encoding import Encoding
 from miparray.search.portfolio.sharing import Portfolio
-from miparray.search.portfolio.translation import Translation
 from miparray.search.state import Search
 
 LEVELS = [2, 2, 2, 2, 3, 3, 4]
@@ -70,8 +70,8 @@ def same_jobs(n, levels, workers):
     """The heuristics of a counted search, which runs the same jobs on any number of workers."""
     request = make_request(n, levels, 3)
     search = Search(request, make_options(workers=workers), Budget(inf, timed=False), print)
-    translation = Translation.of(request)
-    with Portfolio(search, translation, choose_arms(translation)) as portfolio:
+    encoding = Encoding.of(request)
+    with Portfolio(search, encoding, heuristics_for(encoding.problem, search.ranking.criteria)) as portfolio:
         while portfolio.effort < THROUGHPUT_EFFORT:
             portfolio.step()
         # Otherwise only the two workers would have run the jobs that are planned but not yet read.

@@ -17,7 +17,6 @@ from pathlib import Path
 
 import numpy as np
 
-from miparray.quality.efficiency import d_efficiency
 from miparray.request.factors import parse_factors
 
 CATALOGUES = ("two", "three", "four", "quaternary", "supersaturated", "strength2", "strength3")
@@ -71,7 +70,7 @@ class Case:
         """Whether a design keeps to the source's own constraints."""
         if self.distinct and len(np.unique(design.array, axis=0)) < self.n:
             return False
-        return not self.efficiency or d_efficiency(design.array, design.levels) > 0
+        return not self.efficiency or design.d_efficiency > 0
 
     def compare(self, counts):
         """ "beaten", "met" or "short", and the word length that decides."""

@@ -12,7 +12,6 @@ from measuring import stopping_when
 from published import cases, recounted
 
 from miparray import NotFoundError, mip_array
-from miparray.quality.efficiency import d_efficiency
 from miparray.quality.pattern import repeated_runs
 
 HEAD = """# Records
@@ -58,7 +57,7 @@ def best_published():
 
 def row(case, design, length):
     proven = "GMA" if design.is_gma else f"to A_{design.proven}" if design.proven >= length else "no"
-    efficiency = f"{d_efficiency(design.array, design.levels):.1%}"
+    efficiency = f"{design.d_efficiency:.1f}%"
     efficiency += f" ({case.efficiency:.1%})" if case.efficiency else ""
     figures = f"{case.printed(length):.3f}", f"{float(design.gwlp[length]):.3f}", proven
     cells = (

@@ -32,7 +32,7 @@ def models(count, seconds, seed):
     for n in (16, 32, 64):
         times = []
         for m, pairs in (planted_model(n, rng) for _ in range(count)):
-            with stopping_when(lambda best: best.confounding == 0):
+            with stopping_when(lambda best: best.confounding_count == 0):
                 design = mip_array(n, [2] * m, interactions=pairs, time_limit=seconds)
             if design.model_confounding:
                 print(f"not orthogonal: {n} runs, {m} factors and {len(pairs)} interactions")
@@ -78,7 +78,7 @@ def blocks(seconds):
                 wanted, cases = key_of(counts, words), cases + 1
 
                 def is_enough(best, wanted=wanted):
-                    return best.blocks is not None and key_of(best.counts, best.block_words) <= wanted
+                    return best.blocks is not None and key_of(best.counts, best.block_counts) <= wanted
 
                 with stopping_when(is_enough):
                     design = mip_array(n, [2] * m, 1, blocks=count, time_limit=seconds)

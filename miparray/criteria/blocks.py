@@ -93,7 +93,8 @@ def _on_whole_plots(plan: Plan) -> Iterator[str]:
         within, between = error_degrees(plan.model, plan.array, plan.blocks)
         yield f"Degrees of freedom for error: {between} between whole plots, and {within} within them."
         if between == 0:
-            yield "Warning: with none between the plots, the hard-to-change factors cannot be tested; add plots."
+            warning = "Warning: with none between the plots, the hard-to-change factors cannot be tested"
+            yield f"{warning}; add plots."
 
 
 def _on_blocks(plan: Plan) -> Iterator[str]:

@@ -96,7 +96,7 @@ class Standing:
 
     @cached_property
     def proven(self) -> int:
-        """The longest word length up to which the counts, and the criteria that condition them, are proven."""
+        """The word length up to which the counts, and the criteria that condition them, are proven."""
         met, passed = self.bounds.met_length(self.plan.counts[1:]), 0
         for criterion in self.criteria:
             if passed >= met:

@@ -125,6 +125,24 @@ class Problem:
         is_there = [each.weight_length == length and each.kind == "words" for each in self.pair_sums]
         return is_there.index(True) if any(is_there) else 0
 
+    @cached_property
+    def forced_runs(self) -> IntArray:
+        """The runs of which every factor is given."""
+        runs = self.preset[:, : len(self.factor_levels)]
+        return runs[(runs >= 0).all(axis=1)]
+
+    @property
+    def listed_size(self) -> int:
+        """The number of candidates or, if there are none, of runs in the full factorial."""
+        return prod(self.factor_levels) if self.candidates is None else len(self.candidates)
+
+    def with_runs_listed(self) -> "Problem":
+        """The same problem with all its allowed runs as `candidates`."""
+        if self.candidates is not None:
+            return self
+        runs = all_runs(self.factor_levels)
+        return replace(self, candidates=runs[~Forbidden(self.patterns[:, : runs.shape[1]]).matches(runs)])
+
     def blocks_of(self, array: IntArray) -> IntArray | None:
         return array[:, len(self.factor_levels)] if self.has_blocks else None
 

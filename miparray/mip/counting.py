@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..errors import InputError
 from ..messages import Argument
-from ..request.limits import MAX_MODEL_VARIABLES
+from ..request.limits import MAX_PROGRAM_VARIABLES
 from ..runtime.arrays import IntArray, all_runs
 
 
@@ -69,10 +69,10 @@ def orbits_from(levels: Sequence[int], generators: Iterable[Callable[[IntArray],
 
 def _listed_size(levels: Sequence[int]) -> int:
     size = prod(levels)
-    if size > MAX_MODEL_VARIABLES:
+    if size > MAX_PROGRAM_VARIABLES:
         raise InputError(
             Argument("levels"),
-            f" give a full factorial past the limit of {MAX_MODEL_VARIABLES:,} listed runs",
+            f" give a full factorial past the limit of {MAX_PROGRAM_VARIABLES:,} listed runs",
             value=levels,
         )
     return size

@@ -21,12 +21,11 @@ from scipy import sparse
 
 from ..errors import InputError
 from ..messages import Argument
-from ..quality.effects import Effects
-from ..quality.pattern import interaction_degrees
 from ..quality.confounding import word_weights
+from ..quality.pattern import interaction_degrees
 from ..request import Request
+from ..request.limits import MAX_PROGRAM_VARIABLES
 from ..request.terms import Effect
-from ..request.limits import MAX_MODEL_VARIABLES
 from ..runtime.arrays import IntArray
 from .kronecker import contrast_rows, margin_rows
 from .size import TooLargeError, check_size
@@ -197,7 +196,7 @@ class _Draft(Builder):
             reach = self.request.n if slack is None else (isqrt(1 + 4 * (max(slack, 0) // cells)) - 1) // 2
             most = self._most_in_cell([self.request.levels[factor] for factor in factors])
             above, below = np.arange(1, min(reach, most - even - 1) + 1), np.arange(1, min(reach, even) + 1)
-            if self.size + len(copies) * (len(above) + len(below)) > 2 * MAX_MODEL_VARIABLES:
+            if self.size + len(copies) * (len(above) + len(below)) > 2 * MAX_PROGRAM_VARIABLES:
                 raise TooLargeError
             surplus = (rows @ self.start - even)[:, None]
             used = np.hstack([surplus - 1 >= above, -surplus >= below])
@@ -226,14 +225,20 @@ class _Draft(Builder):
 
     def add_confounding(self, cap: int | None, *, minimised: bool, is_conic: bool) -> None:
         """Cap the confounding within the model, or minimise it. It weighs the word counts of some sets."""
-        sets = {own: weight for own, weight in word_weights(self.request.model).items() if len(own) > self.strength}
+        sets = {
+            own: weight
+            for own, weight in word_weights(self.request.model).items()
+            if len(own) > self.strength
+        }
         if not sets:
             return
         rows, weights = contrast_rows(self.space.runs, self.request.levels, sets)
         if cap == 0:
             self._require(rows, 0)
             return
-        weights *= np.repeat(list(sets.values()), [Effect.of(own, self.request.levels).degrees for own in sets])
+        weights *= np.repeat(
+            list(sets.values()), [Effect.of(own, self.request.levels).degrees for own in sets]
+        )
         members, weights, values, limits = self._add_sums(rows, weights, False)
         most = np.ceil(weights @ limits**2) if cap is None else cap + _CAP_ALLOWANCE
         head = self.add_variables(0, most, weights @ values**2, integer=False, cost=1 if minimised else 0)
@@ -243,7 +248,7 @@ class _Draft(Builder):
         # A contrast is a whole number y, so y² is the largest of the lines through (k, k²)
         # and (k + 1, (k + 1)²).
         reach = np.minimum(limits, np.sqrt(most / weights)).astype(np.int64) + 1
-        if 2 * reach.sum() > MAX_MODEL_VARIABLES:
+        if 2 * reach.sum() > MAX_PROGRAM_VARIABLES:
             raise TooLargeError
         squares = self.add_variables(0, reach**2, values**2, integer=False)
         own = np.arange(len(reach)).repeat(2 * reach)

@@ -7,10 +7,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..messages import Advice, Argument, Message
-from ..quality.effects import Effects
 from ..quality.pattern import interaction_degrees
 from ..request import Request
-from ..request.limits import MAX_MODEL_NONZEROS, MAX_MODEL_VARIABLES
+from ..request.limits import MAX_PROGRAM_NONZEROS, MAX_PROGRAM_VARIABLES
 from .space import candidate_count
 
 
@@ -24,13 +23,13 @@ class Size:
 
     @property
     def allowed(self) -> bool:
-        return max(self.runs, self.rows) <= MAX_MODEL_VARIABLES and self.nonzeros <= MAX_MODEL_NONZEROS
+        return max(self.runs, self.rows) <= MAX_PROGRAM_VARIABLES and self.nonzeros <= MAX_PROGRAM_NONZEROS
 
 
 def program_size(request: Request, strength: int, length: int, formulation: str = "linear") -> Size:
     """The size of a program with zero word counts up to `strength`, and further ones up to `length`."""
     levels, runs = request.levels, candidate_count(request)
-    if runs > MAX_MODEL_VARIABLES:
+    if runs > MAX_PROGRAM_VARIABLES:
         return Size(runs, 0, 0)
     cells = _symmetric_sums(levels, length)
     rows, per_run = cells[strength], comb(request.m, strength)
@@ -54,8 +53,8 @@ class TooLargeError(InputError):
         use_auto = Message("mip_array with ", Argument("method", "auto"), ", which needs no model")
         super().__init__(
             Argument("levels"),
-            f" give a model past the limit of {MAX_MODEL_VARIABLES:,} variables or rows, or "
-            f"{MAX_MODEL_NONZEROS:,} coefficients",
+            f" give a model past the limit of {MAX_PROGRAM_VARIABLES:,} variables or rows, or "
+            f"{MAX_PROGRAM_NONZEROS:,} coefficients",
             Advice("; use ", use_auto, "fewer factors"),
         )
 

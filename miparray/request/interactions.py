@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..messages import Argument
 from .checks import shown
 from .factors import Factors
+from .frames import read_frame
 
 Pairs = tuple[tuple[int, int], ...]
 _INTERACTIONS = Argument("interactions")
@@ -21,6 +22,8 @@ def parse_interactions(interactions: Any, factors: Factors) -> Pairs:
     if isinstance(interactions, str) and interactions == "all":
         return tuple(combinations(range(len(factors.names)), 2))
     entries = [interactions] if isinstance(interactions, str) else interactions
+    if frame := read_frame(interactions, "interactions"):
+        entries = frame.rows()
     if not isinstance(entries, Iterable) or isinstance(entries, Mapping):
         raise InputError(_INTERACTIONS, f" must be {_FORMS}, got {shown(interactions)}", value=interactions)
     return tuple(sorted({_pair(entry, factors) for entry in entries}))

@@ -14,7 +14,6 @@ from ..runtime.arrays import IntArray
 from .checks import mention, shown
 from .factors import Factors, default_names, parse_factors
 from .frame_roles import block_column, is_blocking, with_factors_only, without
-from .frames import BLOCKS_LEAD as BLOCKS_LEAD
 from .frames import PlainFrame, read_frame
 from .limits import MAX_FACTORS, MAX_RUNS
 

@@ -14,7 +14,7 @@ from ..criteria import Standing, standing_of
 from ..messages import Wording
 from ..quality.regular import regular_structure
 from ..request.factors import format_levels
-from ..request.tables import BLOCKS_LEAD
+from ..request.frames import BLOCKS_LEAD
 from ..request.types import Label
 from ..runtime.atomic import PathLike, write_atomically
 from .generators import defining_words, generators
@@ -170,7 +170,7 @@ class Design(Record):
         if self.blocks is not None:
             blocks = self.blocks[rows] + 1
             frame.insert(0, "Block", pd.Categorical(blocks) if categorical else blocks, allow_duplicates=True)
-            frame.attrs[BLOCKS_LEAD] = True
+        frame.attrs[BLOCKS_LEAD] = self.blocks is not None
         return frame
 
     def save(self, path: PathLike, *, overwrite: bool = True) -> None:

@@ -19,7 +19,6 @@ from ..runtime.budget import Budget
 from ..runtime.progress import status_line
 from .efficiency import offer_by_exchange
 from .fallback import offer_plain_array
-from .portfolio.arms import needs_exchange
 from .state import START, Search
 
 DEFAULT_EFFORT = 10.0
@@ -82,7 +81,7 @@ def _run_with_last_resort(search: Search, method: Callable[[Search], None]) -> N
         failure = error
     if search.best is None:
         offer_plain_array(search)
-        if search.best is None and needs_exchange(search.request):
+        if search.best is None:
             offer_by_exchange(search)
         if name != "auto" and search.best is not None:
             outcome = " found no array, so this one was written down directly."

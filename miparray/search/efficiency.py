@@ -1,18 +1,18 @@
-"""A moment of coordinate exchange: for a first admissible plan, and to see what D-efficiency is to be had."""
+"""A moment of exchange: for a first admissible plan, and to see what D-efficiency is to be had."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from random import Random
 
 from ..criteria import Ranking
+from ..criteria.efficiency import DEfficiency
 from ..heuristics.exchange.determinant import FULL_EFFICIENCY
+from ..heuristics.registry import heuristics_for
 from ..heuristics.trials import Task
 from ..plans import Plan
-from ..request.limits import MAX_PARAMETERS
 from ..request.options import make_options
 from ..result.efficiency_note import WORTH_A_MENTION
 from ..runtime.budget import Budget
-from .portfolio.arms import exchange_search
 from .portfolio.encoding import Encoding
 from .state import Search
 
@@ -25,14 +25,13 @@ _MOST_CELLS_TO_OPEN = 3_000
 
 def offer_by_exchange(search: Search) -> None:
     """Offer plans until one is admissible, whatever is left of the budget."""
-    if search.request.model.parameters <= MAX_PARAMETERS:
-        for _ in _attempts(search):
-            if search.best is not None:
-                return
+    for _ in _attempts(search):
+        if search.best is not None:
+            return
 
 
 def open_with_exchange(search: Search) -> None:
-    """A few short attempts on this thread, which often reach the best D before workers would have begun."""
+    """Make a few short attempts on this thread. They often reach the best D before workers have begun."""
     if search.running and search.request.n * search.request.model.parameters <= _MOST_CELLS_TO_OPEN:
         for effort in _attempts(search, _OPENING_EFFORT):
             search.budget.spend(effort)
@@ -59,10 +58,11 @@ def higher_efficiency(plan: Plan, seed: int = 0) -> float | None:
 
 
 def _attempts(search: Search, seconds: float = _EFFORT) -> Iterator[float]:
-    """Offer one plan after another, and yield the effort of each."""
+    """Offer one plan after another, and yield the effort of each; none if no exchange suits the request."""
     encoding, rng = Encoding.of(search.request, whole=True), Random(search.options.seed)
-    heuristic, spent, count = exchange_search(encoding), 0.0, 0
-    while spent < seconds or count < _LEAST_ATTEMPTS:
+    heuristic = next((each for each, _ in heuristics_for(encoding.problem, [DEfficiency()])), None)
+    spent, count = 0.0, 0
+    while heuristic and (spent < seconds or count < _LEAST_ATTEMPTS):
         best = None if search.best is None else encoding.encode(search.best)
         task = Task(1, 1, 1, FULL_EFFICIENCY, () if best is None else (best,), most_seconds=seconds / 5)
         trial = heuristic.attempt(heuristic.draw_settings(task, rng, None), task, rng, 2)

@@ -12,10 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..bounds import refuse_if_impossible
+from ..errors import InputError
+from ..messages import Advice, Argument, Message, Part
 from ..mip import FORMULATIONS, Formulation, Step, StepProgram, formulate
 from ..mip.formats import lp_lines, mps_lines, solution_values
-from ..quality.admissible import model_violation, violation
-from ..quality.effects import Effects
+from ..phrases import joined
+from ..plans import Plan
+from ..plans.admissible import model_violation, run_violation
+from ..quality.confounding import confounding
 from ..quality.pattern import word_counts
 from ..request import Request, make_request
 from ..request.checks import flag, one_of, shown, whole_number
@@ -52,7 +56,7 @@ class CvxpyModel(NamedTuple):
 class ArrayModel:
     """The result of `build_model`. Its objective is n² A_length; `length` is None if it is no word count."""
 
-    _problem: StepProgram
+    _step: StepProgram
     length: int | None
     formulation: str | None
     order: tuple[int, ...]
@@ -60,7 +64,7 @@ class ArrayModel:
     @cached_property
     def runs(self) -> IntArray:
         """The run that each count stands for, as codes with columns in the order of `levels`."""
-        return read_only(self._problem.space.representatives)
+        return read_only(self._step.space.representatives)
 
     def write(self, path: PathLike, overwrite: bool = False) -> None:
         """Write an .mps or .lp file. The variable r_0_2_1 counts the run with the codes 0, 2, 1."""
@@ -73,12 +77,12 @@ class ArrayModel:
         # ascii() escapes line breaks, so that no name can leave its comment.
         legend = [f"{name[:20]!a}: {s} levels" for name, s in zip(factors.names, factors.levels, strict=True)]
         _write_lines(
-            path, _WRITERS[suffix](self._problem.program, self._names, [repr(self), *legend]), overwrite
+            path, _WRITERS[suffix](self._step.program, self._names, [repr(self), *legend]), overwrite
         )
 
     def write_start(self, path: PathLike, overwrite: bool = False) -> None:
         """Write `start` as a solution file, which SCIP and Gurobi read as a warm start (name it .sol)."""
-        start = self._problem.program.start
+        start = self._step.program.start
         if start is None:
             raise ValueError(
                 "the model has no start that is one of its solutions; pass start= to build_model"
@@ -105,12 +109,12 @@ class ArrayModel:
 
     def to_cvxpy(self) -> CvxpyModel:
         """The model as `(problem, counts, runs)`. Add constraints on `counts`, solve, then `decode` it."""
-        problem, counts, _ = as_problem(self._problem.program, len(self.runs))
+        problem, counts, _ = as_problem(self._step.program, len(self.runs))
         return CvxpyModel(problem, counts, self.runs)
 
     def decode(self, counts: "ArrayLike | cvxpy.Expression") -> Design:
         """The design of a vector, or solved cvxpy Variable, of counts. It claims only what bounds prove."""
-        request, space = self._request, self._problem.space
+        request, space = self._request, self._step.space
         try:
             values = np.asarray(getattr(counts, "value", counts), dtype=float)
         except (TypeError, ValueError):
@@ -136,22 +140,22 @@ class ArrayModel:
         return search.design()
 
     def __repr__(self) -> str:
-        request, model = self._request, self._problem.program
+        request, program = self._request, self._step.program
         objective = "the confounding within the model" if self.length is None else f"n^2 A_{self.length}"
         task = f"minimise {objective} ({self.formulation})" if self.formulation else "find any array"
         return (
             f"<ArrayModel: {request.n} runs, resolution {request.resolution}, {task}; "
-            f"{model.size:,} variables, {model.matrix.shape[0]:,} rows>"
+            f"{program.size:,} variables, {program.matrix.shape[0]:,} rows>"
         )
 
     @property
     def _request(self) -> Request:
-        return self._problem.space.request
+        return self._step.space.request
 
     @cached_property
     def _names(self) -> list[str]:
         counts = [_COUNT_PREFIX + "_".join(map(str, run)) for run in self.runs.tolist()]
-        return counts + [f"y{index}" for index in range(self._problem.program.size - len(counts))]
+        return counts + [f"y{index}" for index in range(self._step.program.size - len(counts))]
 
 
 class ExportedModel(NamedTuple):
@@ -255,12 +259,14 @@ def build_model(
     if request.interactions and not for_model:
         held = 0 if array is None else confounding(request.model, array)
     step = Step(given, formulation if length or for_model else None, confounding=held, for_model=for_model)
-    problem = formulate(request, step, order=columns, orbit_of=orbit_of, start=array)
-    if not problem.space.size:
+    formulated = formulate(request, step, order=columns, orbit_of=orbit_of, start=array)
+    if not formulated.space.size:
         is_given = {"forbidden": bool(request.forbidden), "orbit_of": orbit_of is not None}
         causes = joined(" and ", (Message(Argument(name)) for name in is_given if is_given[name]))
         raise InputError("no run is left by ", causes, "; exclude fewer")
-    return ArrayModel(problem, length, step.formulation, tuple(request.levels[column] for column in columns))
+    return ArrayModel(
+        formulated, length, step.formulation, tuple(request.levels[column] for column in columns)
+    )
 
 
 def export_models(
@@ -298,7 +304,7 @@ def export_models(
         model = build_model(n, request.factors, resolution, order=order, **model_arguments)
         path = Path(f"{stem}.{format}")
         model.write(path, overwrite)
-        if model._problem.program.start is not None:
+        if model._step.program.start is not None:
             model.write_start(f"{stem}_start.sol", overwrite)
         # "./" keeps a file name such as "=x" from being a formula in a spreadsheet.
         rows.writerow(

@@ -77,7 +77,8 @@ class _Trials:
         if self._refusals and not self.open:
             raise self._refusals[-1]
         raise NotFoundError(
-            f"No plan was found at any size tried, within the limit of {MAX_RUNS:,} runs; one may still exist.",
+            f"No plan was found at any size tried, within the limit of {MAX_RUNS:,} runs; "
+            "one may still exist.",
             Advice(
                 " Try ",
                 "a lower resolution",

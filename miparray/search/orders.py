@@ -1,12 +1,12 @@
-"""Level orders: the sequence in which a model takes the factors, which a solver's luck depends on."""
+"""Level orders: the sequence in which a program takes the factors, which a solver's luck depends on."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from math import factorial, prod
 
 from ..errors import InputError
-from ..messages import Argument, Message
-from ..request.checks import shown
+from ..messages import Argument
+from ..request.checks import mention, shown
 from ..request.factors import parse_factors
 from ..request.types import Levels
 
@@ -34,7 +34,7 @@ def column_order(levels: Sequence[int], order: Levels | None, argument: str = "o
     wanted = levels if order is None else parse_factors(order, argument).levels
     if sorted(wanted) != sorted(levels):
         raise InputError(
-            argument if isinstance(argument, Message) else Argument(argument),
+            mention(argument),
             f" must rearrange the level counts, as {shown(list(levels)[::-1])} does, got {shown(order)}",
         )
     columns = {s: iter([column for column, own in enumerate(levels) if own == s]) for s in set(levels)}

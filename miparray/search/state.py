@@ -194,7 +194,7 @@ class Search:
     def _admissible(
         self, runs: IntArray | Plan, source: str, score: tuple[Any, ...], details: Mapping[str, Any]
     ) -> Offer | None:
-        """The runs as a plan for this request, with blocks if it has any; None if they break a restriction."""
+        """The runs as a plan for this request, with any blocks; None if they break a restriction."""
         request = self.request
         array = np.ascontiguousarray(runs.array if isinstance(runs, Plan) else runs, dtype=np.int64)
         assert array.shape[1] == request.m, f"{source} gave {array.shape[1]} columns for {request.m} factors"

@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple, Unpack, overload
 
 from ..errors import SolverError
+from ..messages import Message
 from ..mip import Formulation
 from ..request import Request, make_request
 from ..request.checks import flag, positive_number
@@ -147,7 +148,7 @@ def mip_search(
 
 
 def _fair_share(request: Request, options: Options, count: int) -> float:
-    """Seconds for one order: an equal share, but enough for the model to get anywhere."""
+    """Seconds for one order: an equal share, but enough for the program to get anywhere."""
     count = min(count, _MOST_SHARES)
     if options.time_limit is None:
         whole, share = _EFFORT_OF_A_SWEEP, min(_EFFORT_OF_A_SWEEP / count, DEFAULT_EFFORT)
@@ -190,7 +191,7 @@ class _Job:
         except KeyboardInterrupt:
             interrupted = True
         except SolverError as error:
-            failure = str(error)
+            failure = error.message
         design = None if search.best is None else search.design(interrupted=interrupted)
         row = SweepRow(order, design, search.seconds)
         return _Report(row, search.budget.used, interrupted, search.remarks, failure)
@@ -216,7 +217,7 @@ def _sweep(
             remark_once(search, remark)
         if report.failure is not None:
             failures.append(report.failure)
-            remark_once(search, f"An order gave no array, as {report.failure}.")
+            remark_once(search, Message("An order gave no array, as ", report.failure, "."))
         if row.design is not None:
             for bound in row.design.proofs:
                 search.add_bound(bound)

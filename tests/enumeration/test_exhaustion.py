@@ -114,7 +114,7 @@ def test_listing_columns_agrees_with_adding_them_one_by_one(n, levels, monkeypat
         search = new_search(n, levels, kmax=4)
         offer_balanced(search, np.random.default_rng(n))
         assert exhausted(search).open_length is None
-        patterns.append(search.least.words)
+        patterns.append(search.least.minimised_counts)
     assert patterns[0] == patterns[1]
 
 

@@ -46,9 +46,11 @@ def test_the_key_from_one_run_is_that_of_all_pairs(n, levels, blocks):
 
 def union_trials(n, m, resolution, count):
     problem = Encoding.of(make_request(n, f"2^{m}", kmax=resolution + 1)).problem
-    search = UnionSearch(CodeSearch(problem, regular_groups(n, problem.levels)[0]))
+    search = UnionSearch(problem, CodeSearch(problem, regular_groups(n, problem.levels)[0]))
     rng, task = Random(0), Task(resolution, resolution, resolution + 1, goal=(), most_seconds=0.01)
-    return problem, [search.attempt(search.draw_settings(task, rng, None), task, rng, 1) for _ in range(count)]
+    return problem, [
+        search.attempt(search.draw_settings(task, rng, None), task, rng, 1) for _ in range(count)
+    ]
 
 
 @pytest.mark.parametrize(("n", "m", "resolution"), [(256, 24, 4), (256, 250, 3), (512, 25, 6)])

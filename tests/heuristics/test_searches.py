@@ -1,4 +1,4 @@
-"""Each heuristic keeps its own account of the criteria; here it is compared with a plain count."""
+"""Each heuristic keeps its own account of the pair sums; here it is compared with a plain count."""
 
 from random import Random
 
@@ -8,12 +8,12 @@ from oracles import plain_counts
 
 from miparray import gwlp
 from miparray.constructions import recipes
+from miparray.criteria.pair_sums import REPEATS, PairSum
 from miparray.heuristics.columns.extension import ExtensionSearch
 from miparray.heuristics.columns.hadamard_walk import HadamardWalk
 from miparray.heuristics.columns.overshoot import OvershootSearch
-from miparray.heuristics.columns.selection import ProjectionSearch
+from miparray.heuristics.columns.projection import ProjectionSearch
 from miparray.heuristics.columns.stacking import StackSearch
-from miparray.criteria.pair_sums import REPEATS, PairSum
 from miparray.heuristics.problem import Problem
 from miparray.heuristics.swaps.entries import SwapSearch
 from miparray.heuristics.swaps.margins import MarginSearch
@@ -23,7 +23,7 @@ from miparray.heuristics.symmetry.representatives import RepresentativeSearch
 from miparray.heuristics.symmetry.small_groups import group_of, shapes_of_order
 from miparray.heuristics.trials import Task
 
-CRITERIA = (PairSum(1), PairSum(2), PairSum(3), PairSum(4), REPEATS)
+PAIR_SUMS = (PairSum(1), PairSum(2), PairSum(3), PairSum(4), REPEATS)
 HEURISTICS = {
     "orbits": lambda problem: OrbitSearch(problem, range(1, 25)),
     "representatives": lambda problem: RepresentativeSearch(problem, range(2, 25)),
@@ -34,19 +34,17 @@ HEURISTICS = {
 }
 
 
-def plain_problem(n, levels, pair_sums):
-    return Problem(n, levels, False, pair_sums, np.full((n, len(levels)), -1), np.empty((0, len(levels)), int))
-
-
 @pytest.mark.parametrize("name", HEURISTICS)
 @pytest.mark.parametrize(
     ("n", "levels"), [(20, (2,) * 9), (36, (2, 2, 3, 3, 3, 6)), (216, (2, 2, 3, 3, 3, 4))]
 )
 def test_reported_key_is_that_of_the_array(name, n, levels):
-    heuristic, rng = HEURISTICS[name](plain_problem(n, levels, CRITERIA)), Random(0)
+    heuristic, rng = HEURISTICS[name](Problem.plain(n, levels, PAIR_SUMS)), Random(0)
     task = Task(resolution=3, open_length=3, last_length=4, goal=(), most_seconds=0.003)
-    plans = filter(None, (heuristic.draw_settings(task, rng, None) for _ in range(15)))
-    trials = [trial for settings in plans if (trial := heuristic.attempt(settings, task, rng, 1)).array is not None]
+    drawn = filter(None, (heuristic.draw_settings(task, rng, None) for _ in range(15)))
+    trials = [
+        trial for settings in drawn if (trial := heuristic.attempt(settings, task, rng, 1)).array is not None
+    ]
     assert len(trials) >= 5
     for trial in trials:
         copies = np.unique(trial.array, axis=0, return_counts=True)[1]
@@ -67,7 +65,7 @@ def test_groups_of_order_eight_have_their_known_numbers_of_subgroups():
 
 
 def test_a_drawn_symmetry_is_a_faithful_action_on_like_columns():
-    problem, rng = plain_problem(24, (2, 2, 2, 2, 3, 3, 3, 4), CRITERIA), Random(1)
+    problem, rng = Problem.plain(24, (2, 2, 2, 2, 3, 3, 3, 4), PAIR_SUMS), Random(1)
     symmetries = list(filter(None, (draw_symmetry(problem, rng, range(2, 25), None) for _ in range(80))))
     column_of = np.arange(8).repeat(problem.levels)
     assert len(symmetries) > 20
@@ -83,7 +81,7 @@ def test_a_drawn_symmetry_is_a_faithful_action_on_like_columns():
 
 def test_moments_rank_balanced_arrays_by_a2_when_profiles_are_too_many():
     levels = tuple(sorted([2, 3, 4, 6, 12] * 12))
-    problem = plain_problem(24, levels, CRITERIA[:2])
+    problem = Problem.plain(24, levels, PAIR_SUMS[:2])
     rng = np.random.default_rng(0)
     arrays = [rng.permuted(np.arange(24)[:, None] % levels, axis=0) for _ in range(4)]
     assert not problem.is_exact
@@ -91,10 +89,12 @@ def test_moments_rank_balanced_arrays_by_a2_when_profiles_are_too_many():
 
 
 def test_columns_of_a_wider_symmetric_array_are_orthogonal():
-    heuristic, rng = OvershootSearch(plain_problem(20, (2,) * 8, CRITERIA), 3), Random(0)
+    heuristic, rng = OvershootSearch(Problem.plain(20, (2,) * 8, PAIR_SUMS), 3), Random(0)
     task = Task(resolution=3, open_length=3, last_length=4, goal=(), most_seconds=0.003)
     trials = [
-        heuristic.attempt(settings, task, rng, 1) for _ in range(150) if (settings := heuristic.draw_settings(task, rng, None))
+        heuristic.attempt(settings, task, rng, 1)
+        for _ in range(150)
+        if (settings := heuristic.draw_settings(task, rng, None))
     ]
     arrays = [(trial.array, trial.key) for trial in trials if trial.array is not None]
     assert arrays
@@ -103,7 +103,7 @@ def test_columns_of_a_wider_symmetric_array_are_orthogonal():
 
 
 def test_a_stack_of_orthogonal_parts_is_orthogonal():
-    heuristic, rng = StackSearch(plain_problem(117, (3,) * 12, CRITERIA)), Random(0)
+    heuristic, rng = StackSearch(Problem.plain(117, (3,) * 12, PAIR_SUMS)), Random(0)
     task = Task(resolution=3, open_length=3, last_length=4, goal=(), most_seconds=0.003)
     settings = next(filter(None, (heuristic.draw_settings(task, rng, None) for _ in range(20))))
     trial = heuristic.attempt(settings, task, rng, 1)
@@ -114,7 +114,7 @@ def test_a_stack_of_orthogonal_parts_is_orthogonal():
 
 def test_a_walk_among_hadamard_matrices_comes_near_the_published_columns():
     """Bulutoglu & Ryan's Table 7 has A_3 = 23.18 for 28 runs of 2^17; the usual matrices give 24.16."""
-    problem = Problem(28, (2,) * 17, False, CRITERIA[:3], np.empty((0, 17), int), np.empty((0, 17), int))
+    problem = Problem.plain(28, (2,) * 17, PAIR_SUMS[:3])
     walk, rng, task = HadamardWalk(problem), Random(0), Task(3, 3, 3, (), (), most_seconds=10)
     trial = walk.attempt(walk.draw_settings(task, rng, None), task, rng, 50)
     assert gwlp(trial.array)[1:4] < (0, 0, 24)

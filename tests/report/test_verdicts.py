@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 from miparray import Design, evaluate, suggest_sizes
-from miparray.report import SizeRow, measure
+from miparray.report import SizeRow, findings
 from miparray.report.sizes import _sharing_designs
 from miparray.request import make_request
 from miparray.search import api
@@ -51,7 +51,7 @@ def test_a_proof_reaches_as_far_as_the_bounds_are_met():
 
 
 def test_nothing_is_said_of_an_efficiency_that_was_left_out(monkeypatch):
-    monkeypatch.setattr(measure, "_MOST_PARAMETERS", 1)
+    monkeypatch.setattr(findings, "MOST_PARAMETERS_FOR_EFFICIENCY", 1)
     plan = evaluate([[0, 0], [0, 1], [1, 0]])
     assert "estimable" not in plan.verdict and "D-efficiency is left out" in plan.notes[0]
 

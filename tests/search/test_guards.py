@@ -8,6 +8,7 @@ import pytest
 from miparray import Design, InfeasibleError, oa_feasible
 from miparray.bounds import BY_ENUMERATION, BY_SOLVER, Bound
 from miparray.enumeration import pruned
+from miparray.plans import Plan
 from miparray.request import make_request
 from miparray.request.options import make_options
 from miparray.runtime.budget import Budget
@@ -31,7 +32,7 @@ def search_for(*arguments, **restrictions):
         ({"distinct": True}, HALF[[0, 0, 1, 2]]),
         ({"forbidden": {0: 1, 1: 1, 2: 1}}, 1 - HALF),
         ({"forced": [[0, 0, 0]]}, 1 - HALF),
-        ({"blocks": 2}, np.column_stack([HALF, [0, 0, 0, 1]])),
+        ({"blocks": 2}, Plan(HALF, make_request(4, "2^3"), np.array([0, 0, 0, 1]))),
         ({"min_gr": 2.5}, ALIASED),
     ],
 )
@@ -68,15 +69,15 @@ def test_a_count_at_its_bound_is_not_proven_after_one_that_is_not():
 def test_confounding_with_blocks_above_its_bound_is_neither_least_nor_finished():
     search = search_for(8, "2^3", 4, blocks=2)
     runs = np.array(list(product(range(2), repeat=3)))
-    search.offer(np.column_stack([runs, runs[:, 0]]), "test")
+    search.offer(Plan(runs, search.request, runs[:, 0]), "test")
     assert "main effects: 1, not proven minimal" in str(search.design())
     assert not search.finished
 
 
 def test_a_departure_is_put_down_to_the_criterion_that_caused_it():
     search = search_for(4, "2^3", 2, blocks=2, min_gr=2.0)
-    search.offer(np.column_stack([HALF, HALF[:, 0]]), "test")
-    search.offer(np.column_stack([ALIASED, HALF[:, 2]]), "test")
+    search.offer(Plan(HALF, search.request, HALF[:, 0]), "test")
+    search.offer(Plan(ALIASED, search.request, HALF[:, 2]), "test")
     assert "for less confounding with blocks: another array has A_2 = 0" in search.design().notes[0]
 
 

@@ -9,9 +9,10 @@ from model_oracles import confounding, efficiency, model_matrix
 from oracles import all_arrays, plain_counts
 
 from miparray import InfeasibleError, NotFoundError, build_model, improve, load, mip_array
-from miparray.quality.effects import Effects
+from miparray.plans import Plan
+from miparray.quality import confounding as within_model
 from miparray.request import make_request
-from miparray.search.portfolio.translation import Translation
+from miparray.search.portfolio.encoding import Encoding
 
 D = "d-efficiency"
 
@@ -86,19 +87,18 @@ def test_the_confounding_is_the_same_by_matrix_tables_and_sets(seed):
     levels = rng.integers(2, 5, size=5 if seed else 18).tolist()
     pairs = [pair for pair in combinations(range(len(levels)), 2) if rng.random() < (0.4 if seed else 0.15)]
     array, blocks = rng.integers(levels, size=(14, len(levels))), np.arange(14) % 2
-    effects, expected = Effects(tuple(levels), tuple(pairs)), confounding(array, levels, pairs)
-    assert effects.confounding(array) == expected
+    request = make_request(14, levels, interactions=pairs, blocks=2)
+    expected = confounding(array, levels, pairs)
+    assert within_model.confounding(request.model, array) == expected
     by_sets = sum(
         w * plain_counts(array[:, own], [levels[c] for c in own])[-1]
-        for own, w in effects.word_weights().items()
+        for own, w in within_model.word_weights(request.model).items()
     )
     assert by_sets == expected
-    translation = Translation.of(make_request(14, levels, interactions=pairs, blocks=2))
-    problem = translation.problem
+    encoding = Encoding.of(request)
+    problem = encoding.problem
     key = dict(
-        zip(
-            problem.criteria, problem.key(np.column_stack([array, blocks])[:, translation.order]), strict=True
-        )
+        zip(problem.pair_sums, problem.key(encoding.encode(Plan(array, request, blocks))), strict=True)
     )
     with_blocks = ((1 - 2 * blocks) @ model_matrix(array, levels, pairs)[:, 1:]) ** 2
     assert [value for each, value in key.items() if each.kind == "model"] == [

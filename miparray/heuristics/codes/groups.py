@@ -105,11 +105,12 @@ def regular_groups(n: int, levels: tuple[int, ...]) -> list[RunGroup]:
     if len(primes) > 1 and any(_is_overfull(p ** multiplicity(n, p), levels) for p in primes):
         return []
     if (cosets := n // prod(radices)) > 1:
-        if primes not in ([2], [3]) or cosets > _MOST_COSETS or prod(radices) < sum(interaction_degrees(levels, 1)):
+        has_room = prod(radices) >= sum(interaction_degrees(levels, 1))
+        if primes not in ([2], [3]) or cosets > _MOST_COSETS or not has_room:
             return []
         return [RunGroup.of(radices + (primes[0],) * ceil(log(cosets, primes[0])))]
     is_linear = set(levels) == {q} and is_prime_power(q) and q not in primes and q ** multiplicity(n, q) == n
-    return [RunGroup.of(radices), *[RunGroup.of(radices, q)] * is_linear]
+    return [RunGroup.of(radices), RunGroup.of(radices, q)] if is_linear else [RunGroup.of(radices)]
 
 
 def _is_overfull(order: int, levels: tuple[int, ...]) -> bool:

@@ -9,16 +9,24 @@ from typing import Literal
 import numpy as np
 
 from ...constructions.codes import kerdock_generator
-from ...constructions.fields import multiplicity
+from ...constructions.fields import is_prime_power, multiplicity
 from ...criteria.pair_sums import PairSum
 from ...quality.pattern import interaction_degrees
 from ...quality.regular import regular_structure
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
+from ..heuristic import DOMINANT, MINOR, STRONG, Heuristic, Shares
 from ..kernel_parts import Objective
 from ..problem import WORST, Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform, stream_from
+from ..shapes import (
+    is_big,
+    is_small,
+    saturation,
+)
+from ..trials import Task, Trial
+from ..weights import Weights, log_uniform, stream_from
 from .code_kernel import Characters, Tabu, exchange_characters
-from .groups import RunGroup, quaternary_groups
+from .groups import RunGroup, quaternary_groups, regular_groups
 from .layouts import FirstColumn, Layout
 from .quasi_cyclic import longest_union
 from .transform_kernel import Signal
@@ -28,8 +36,10 @@ _SECONDS_PER_CELL = 4e-9
 _SECONDS_PER_RUN_PRICED = 3e-9
 _SECONDS_PER_DIGIT = {2: 1.2e-10, 4: 2e-10}
 _SECONDS_PER_FOURIER_DIGIT = 6e-10
-# For regular and for quaternary codes, which have many layouts to try.
-_STEPS_PER_SLOT = 20, 5
+_STEPS_PER_SLOT = 20
+_STEPS_PER_QUATERNARY_SLOT = 5  # These have many layouts to try.
+_LEAST_RUNS_FOR_QUATERNARY = 16
+_LEAST_RUNS_TO_DOMINATE = 64
 _ROUNDING = 1e-13
 _ODDS_OF_THE_SAME_LAYOUT = 0.5
 _LEAST_RUNS_HALVED = 64
@@ -58,25 +68,29 @@ class CodeSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class CodeSearch:
-    """Among the regular fractions on this group or, without one, among quaternary codes.
+class CodeSearch(Heuristic):
+    """Searches the regular fractions on this group or, without one, the quaternary codes.
 
-    For unrestricted problems. It needs no table of pairs, and so reaches the limit on runs.
+    It needs no table of pairs, and so reaches the limit on runs.
     """
 
-    problem: Problem
     group: RunGroup | None
-    draw_seconds = PLAIN_DRAW_SECONDS
 
-    @property
-    def name(self) -> str:
-        return "regular code search" if self.group else "quaternary code search"
+    name = "regular code search"
+    handles = Feature.SYMMETRIC
+    builds_structure = True
+    kernels = (exchange_characters,)
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        for group in groups_for(problem):
+            yield cls(problem, group), _share(problem)
 
     def draw_settings(self, task: Task, rng: Random, parent: CodeSettings | None) -> CodeSettings:
         problem, m = self.problem, len(self.problem.levels)
         tenure = round(log_uniform(rng, 2, 4 + m / 3))
         breadth = round(log_uniform(rng, 2, m) if self.group else log_uniform(rng, 4, 4 + m / 3))
-        # The best quaternary codes each need one layout, and only a fresh plan draws another.
+        # The best quaternary codes each need one layout, and only fresh settings draw another.
         if parent is not None and (self.group or rng.random() < _ODDS_OF_THE_SAME_LAYOUT):
             return replace(
                 parent,
@@ -95,7 +109,7 @@ class CodeSearch:
         )
         if rng.random() < 0.3 and (leading := self._leading_characters(task)) is not None:
             return replace(settings, characters=leading)
-        strength = task.resolution - (not task.leaders or rng.random() < 0.5)
+        strength = task.resolution - 1 if not task.leaders or rng.random() < 0.5 else task.resolution
         if self._has_long_codes(strength) and rng.random() < (0.25 if task.leaders else 0.5):
             return replace(settings, start="cyclic", strength=strength)
         if (
@@ -123,7 +137,7 @@ class CodeSearch:
         return replace(trial, array=array, effort=trial.effort + array.size * _SECONDS_PER_CELL)
 
     def _searched(self, settings: CodeSettings, task: Task, rng: Random, persistence: float) -> Trial:
-        """A trial without its array. Its plan holds the best characters."""
+        """Search, and return a trial without its array, whose settings hold the best characters."""
         layout = settings.layout
         group, slots, tables = layout.group, len(layout.orders), layout.tables
         allowed = (
@@ -144,7 +158,7 @@ class CodeSearch:
         )
         step_seconds *= (breadth + 1) / (settings.breadth + 1)
         steps = min(
-            persistence * _STEPS_PER_SLOT[self.group is None] * slots,
+            persistence * (_STEPS_PER_SLOT if self.group else _STEPS_PER_QUATERNARY_SLOT) * slots,
             max(2 * slots, task.most_seconds / step_seconds),
         )
         objective = Objective(tables[0], tables, np.array(task.goal, np.int64), np.full(len(tables), WORST))
@@ -191,7 +205,7 @@ class CodeSearch:
         if subgroup == n:
             return Layout(self.problem, group)
         # A larger group has room for more columns, of which the kept cosets may still tell enough apart.
-        group = RunGroup.of(group.radices + group.radices[:1] * (rng.random() < 0.25))
+        group = RunGroup.of(group.radices + group.radices[:1] if rng.random() < 0.25 else group.radices)
         quotient = len(group.digits) // subgroup
         return Layout(
             self.problem, group, cosets=tuple(rng.sample(range(quotient), n // subgroup)), quotient=quotient
@@ -202,7 +216,7 @@ class CodeSearch:
         choices: list[FirstColumn] = ["kept", "branched", "dropped" if two_level % 2 else "kept"]
         first_column = rng.choice(choices)
         is_cut = first_column != "kept"
-        group = rng.choice(quaternary_groups(problem.n * (1 + (first_column == "branched"))))
+        group = rng.choice(quaternary_groups(2 * problem.n if first_column == "branched" else problem.n))
         # With two factors of order 2, many columns are best made of their characters, singly.
         is_roomy = group.radices.count(2) >= 2 and rng.random() < 0.7
         singles = (
@@ -237,7 +251,7 @@ class CodeSearch:
         if (
             set(levels) != {q}
             or self.problem.singles_out_factors
-            or strength < 3 + (q == 2)
+            or strength < (4 if q == 2 else 3)
             or self.problem.n < _LEAST_RUNS_FOR_LONG_CODES
         ):
             return False
@@ -256,6 +270,41 @@ class CodeSearch:
             return None
         digits = regular.coefficients[:, np.argsort(primes, kind="stable")]
         return group.characters.least[group.number(digits)]
+
+
+@dataclass(frozen=True, eq=False)
+class QuaternaryCodeSearch(CodeSearch):
+    """The same search for two-level factors, with at most one other, in a binary group's number of runs."""
+
+    name = "quaternary code search"
+    handles = Feature.BLOCKS
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        n, levels, groups = problem.n, problem.levels, groups_for(problem)
+        is_binary = bool(groups) and groups[0].radices == (2,) * multiplicity(n, 2)
+        is_two_level = levels.count(2) >= max(len(levels) - 1, n.bit_length())
+        if is_binary and is_two_level and n >= _LEAST_RUNS_FOR_QUATERNARY:
+            yield cls(problem, None), _share(problem)
+
+
+def groups_for(problem: Problem) -> list[RunGroup]:
+    return regular_groups(problem.n, problem.levels) if problem.is_exact and len(problem.levels) > 2 else []
+
+
+def do_codes_dominate(problem: Problem) -> bool:
+    """Whether they beat all else: for many runs that are a power of a prime, or for an untabled model."""
+    has_room = saturation(problem) <= 1 and not is_small(problem)
+    return not problem.is_tabled or (
+        has_room and problem.n >= _LEAST_RUNS_TO_DOMINATE and is_prime_power(problem.n)
+    )
+
+
+def _share(problem: Problem) -> float:
+    if do_codes_dominate(problem):
+        return DOMINANT
+    has_structure = bool(problem.features) and is_prime_power(problem.n)
+    return STRONG if is_big(problem) or has_structure else MINOR
 
 
 def _shaken(settings: CodeSettings, allowed: Characters, rng: Random) -> IntArray:

@@ -13,13 +13,18 @@ from numpy.typing import NDArray
 
 from ...constructions.fields import divisors
 from ...runtime.arrays import IntArray
-from ..trials import Task, Trial, Weights, log_uniform, stream_from
+from ..heuristic import DOMINANT, Heuristic, Shares
+from ..problem import Problem
+from ..trials import Task, Trial
+from ..weights import Weights, log_uniform, stream_from
 from .layouts import Layout
 from .quasi_cyclic import rotation
-from .search import CodeSearch, CodeSettings
+from .search import CodeSearch, CodeSettings, do_codes_dominate, groups_for
 from .union_kernel import Orbits, Union, exchange_unions
 
 _SECONDS_PER_RUN = 1.3e-8
+# Below these sizes, single exchanges find the best regular fraction at once.
+_LEAST_RUNS, _LEAST_COLUMNS = 256, 24
 _STARTS = 2
 _SWEEPS = 6
 _MOST_SURPLUS = 3
@@ -39,15 +44,24 @@ class UnionSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class UnionSearch:
+class UnionSearch(Heuristic):
     """For two-level factors alone, in as many runs as the group of the `regular` search has."""
 
     regular: CodeSearch
     name = "symmetric code search"
     draw_seconds = 2e-4
+    builds_structure = True
+    kernels = exchange_unions, *CodeSearch.kernels
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        is_long = len(problem.levels) >= _LEAST_COLUMNS and problem.n >= _LEAST_RUNS
+        if is_long and set(problem.levels) == {2} and do_codes_dominate(problem):
+            for group in groups_for(problem)[:1]:
+                yield cls(problem, CodeSearch(problem, group)), DOMINANT
 
     def draw_settings(self, task: Task, rng: Random, parent: UnionSettings | None) -> UnionSettings:
-        n, m = self.regular.problem.n, len(self.regular.problem.levels)
+        n, m = self.problem.n, len(self.problem.levels)
         weights = Weights(task.open_length, task.last_length, log_uniform(rng, m / 2, 3 * m), 4 * m)
         if parent is not None and rng.random() > _ODDS_OF_A_NEW_MATRIX:
             return replace(parent, weights=weights)
@@ -55,9 +69,13 @@ class UnionSearch:
         return UnionSettings(_random_orbits(n, m, is_folded, rng), is_folded, weights)
 
     def attempt(self, settings: UnionSettings, task: Task, rng: Random, persistence: float) -> Trial:
-        problem, group = self.regular.problem, self.regular.group
+        problem, group = self.problem, self.regular.group
         assert group is not None
-        n, m, orbits = problem.n // (1 + settings.is_folded), len(problem.levels), settings.orbits
+        n, m, orbits = (
+            problem.n // 2 if settings.is_folded else problem.n,
+            len(problem.levels),
+            settings.orbits,
+        )
         energy, best, lowest, effort = _energy(m, settings.weights), np.zeros(0, np.int64), inf, 0.0
         if settings.is_folded:  # Each run stands for its mirror image too.
             energy = energy + energy[::-1]
@@ -80,7 +98,7 @@ class UnionSearch:
 
 @cache
 def _signs(n: int) -> NDArray[np.int8]:
-    """Not SciPy's, whose import every search would have to wait for."""
+    """Sylvester's Hadamard matrix. SciPy has it too, but every search would wait for that import."""
     numbers = np.arange(min(n, _WIDEST_SIGNS))
     return 1 - 2 * (np.bitwise_count(numbers[:, None] & numbers) % 2).astype(np.int8)
 
@@ -95,12 +113,12 @@ def _energy(m: int, weights: Weights) -> NDArray[np.float64]:
 
 
 def _random_orbits(n: int, m: int, is_folded: bool, rng: Random) -> Orbits:
-    """By length. The point 0 gives a column only in a folded fraction."""
-    image = _random_matrix(n.bit_length() - 1 - is_folded, m, rng)
+    """The orbits of a random matrix, by length. The point 0 gives a column only in a folded fraction."""
+    image = _random_matrix(n.bit_length() - (2 if is_folded else 1), m, rng)
     labels = np.arange(len(image))
     for _ in range(m.bit_length()):
         labels, image = np.minimum(labels, labels[image]), image[image]
-    points = np.argsort(np.bincount(labels)[labels] * n + labels, kind="stable")[not is_folded :]
+    points = np.argsort(np.bincount(labels)[labels] * n + labels, kind="stable")[0 if is_folded else 1 :]
     first = np.flatnonzero(np.diff(labels[points], prepend=-1, append=-1))
     lengths = np.diff(first)
     return Orbits(
@@ -109,7 +127,7 @@ def _random_orbits(n: int, m: int, is_folded: bool, rng: Random) -> Orbits:
 
 
 def _random_matrix(dimension: int, m: int, rng: Random) -> IntArray:
-    """Of an order for which m columns are a few orbits. Good fractions tend to leave some points fixed."""
+    """A matrix for which m columns are a few orbits. Good fractions tend to leave some points fixed."""
     degrees = {
         order: degree
         for degree in range(dimension, 1, -1)

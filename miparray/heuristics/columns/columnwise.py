@@ -3,9 +3,19 @@
 from dataclasses import dataclass
 from random import Random
 
+from ...request.features import Feature
+from ...request.limits import MAX_LEVELS
+from ..heuristic import MINOR, Heuristic, Shares
 from ..problem import Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, log_uniform
+from ..shapes import (
+    MOST_RUNS_IN_PAIR_TABLES,
+    is_big,
+    is_crowded,
+)
+from ..trials import Task, Trial
+from ..weights import log_uniform
 from .j2 import j2_array
+from .j2_kernels import add_column, count_agreeing_pairs
 
 _MOST_RUNS_RESTARTED = 200
 
@@ -17,13 +27,21 @@ class ColumnwiseSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class ColumnwiseSearch:
-    """Strong near saturation. It minimises A_2 alone; with `needs_orthogonal` it gives up early."""
+class ColumnwiseSearch(Heuristic):
+    """Minimises A_2 alone, and gives up early where that must be 0. It is strong near saturation."""
 
-    problem: Problem
-    needs_orthogonal: bool
     name = "J2 columns"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.SYMMETRIC & ~Feature.IRREGULAR_INTERACTIONS
+    builds_structure = True
+    kernels = add_column, count_agreeing_pairs
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        fits = (
+            problem.n <= MOST_RUNS_IN_PAIR_TABLES and len(problem.levels) > 2 and problem.blocks <= MAX_LEVELS
+        )
+        if fits and problem.expected_resolution <= 3 and (is_crowded(problem) or is_big(problem)):
+            yield cls(problem), MINOR
 
     def draw_settings(self, task: Task, rng: Random, parent: ColumnwiseSettings | None) -> ColumnwiseSettings:
         starts = 3 if self.problem.n > _MOST_RUNS_RESTARTED else round(log_uniform(rng, 10, 300))
@@ -41,7 +59,7 @@ class ColumnwiseSearch:
             problem.n,
             problem.levels,
             t1=settings.starts,
-            t2=1 if self.needs_orthogonal else settings.starts // 3,
+            t2=1 if problem.strength >= 2 else settings.starts // 3,
             seed=rng.getrandbits(62),
             order=settings.order,
             max_effort=task.most_seconds * (3 if problem.n > _MOST_RUNS_RESTARTED else 1),

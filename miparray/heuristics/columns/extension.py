@@ -6,15 +6,23 @@ from random import Random
 import numpy as np
 
 from ...constructions import Parent
+from ...enumeration.column_kernel import fill_cells, search_columns
 from ...enumeration.columns import SECONDS_PER_STEP, sample_columns
 from ...quality.pattern import word_counts
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
+from ..heuristic import FAIR, MINOR, SLIGHT, Heuristic, Shares
 from ..problem import Problem
-from ..swaps.entries import complete_by_swaps
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform
+from ..shapes import (
+    is_small,
+)
+from ..swaps.entries import SWAP_KERNELS, complete_by_swaps
+from ..trials import Task, Trial
+from ..weights import Weights, log_uniform
 from .selection import choose_columns, steep_weights
+from .selection_kernel import exchange_columns
 
-MOST_RUNS = 200
+_MOST_RUNS = 200
 _MOST_EXTRA_COLUMNS = 6
 _MOST_PRICED_PAIRS = 500_000
 _SECONDS_PER_CALL = 6e-4
@@ -32,14 +40,21 @@ class ExtensionSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class ExtensionSearch:
+class ExtensionSearch(Heuristic):
     """`directed` keeps every set of strength + 1 columns as even as possible; None tries both ways."""
 
-    problem: Problem
     strength: int
     directed: bool | None = None
     name = "extension"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.EXISTING_COLUMNS | Feature.INTERACTIONS
+    kernels = fill_cells, search_columns, exchange_columns, *SWAP_KERNELS
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if problem.expected_resolution < 3 or problem.n > _MOST_RUNS:
+            return
+        share = SLIGHT if is_small(problem) else MINOR
+        yield cls(problem, max(2, problem.strength)), share if problem.is_symmetric else FAIR
 
     def draw_settings(self, task: Task, rng: Random, parent: ExtensionSettings | None) -> ExtensionSettings:
         directed = rng.random() < 0.5 if parent is None else parent.directed

@@ -11,19 +11,14 @@ import numpy as np
 from ...constructions.hadamard import hadamard
 from ...constructions.switching import switch
 from ...runtime.arrays import IntArray
+from ..heuristic import STRONG, Heuristic, Shares
 from ..problem import Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial
+from ..trials import Task, Trial
 
 # These orders have no doubled matrices. Smaller ones are soon enumerated, and a step takes n⁴ numbers.
 _ORDERS = 28, 36, 44
 _STEPS = 4
 _SECONDS_PER_QUADRUPLE = 4e-9
-
-
-def suits(problem: Problem) -> bool:
-    """Two-level factors, too many for resolution IV, with some columns to leave out."""
-    is_plain = set(problem.levels) == {2} and not problem.has_blocks and not problem.singles_out_factors
-    return is_plain and problem.n in _ORDERS and problem.n // 2 <= len(problem.levels) <= problem.n - 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +27,19 @@ class Matrix:
 
 
 @dataclass(frozen=True, eq=False)
-class HadamardWalk:
-    """Minimises A_3. Its plan is the matrix at which a walk starts, and afterwards that at which it ended."""
+class HadamardWalk(Heuristic):
+    """Minimises A_3. Its settings are the matrix at which a walk starts, and then that at which it ended."""
 
-    problem: Problem
     name = "switched Hadamard matrices"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    builds_structure = True
+    is_slow_to_pay = True  # About one matrix in a hundred holds the best columns.
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        """It takes two-level factors, too many for resolution IV, with some columns to leave out."""
+        n, m = problem.n, len(problem.levels)
+        if set(problem.levels) == {2} and n in _ORDERS and n // 2 <= m <= n - 4:
+            yield cls(problem), STRONG
 
     def draw_settings(self, task: Task, rng: Random, parent: Matrix | None) -> Matrix:
         n = self.problem.n

@@ -8,14 +8,19 @@ from functools import cached_property
 from math import inf
 from random import Random
 
+from ...bounds import check_conditions
 from ...constructions import Parent
+from ..heuristic import FAIR, Heuristic, Shares
 from ..problem import Problem
 from ..symmetry.representatives import RepresentativeSearch
 from ..symmetry.settings import SymmetricSettings
 from ..symmetry.small_groups import LARGEST_ORDER, shapes_of_order
 from ..trials import Task, Trial
 from .selection import choose_columns, steep_weights
+from .selection_kernel import exchange_columns
 
+_MOST_RUNS = 64
+_MOST_EXTRA_COLUMNS = 6
 _MOST_COLUMN_ORBITS = 3
 _DRAWS = 3
 
@@ -27,16 +32,29 @@ class OvershootSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class OvershootSearch:
+class OvershootSearch(Heuristic):
     """Adds up to `most_extra` columns like the first, under a group that moves them in one or two orbits.
 
-    So few arrays have such a symmetry that an attempt takes a moment. For unrestricted problems.
+    So few arrays have such a symmetry that an attempt takes a moment.
     """
 
-    problem: Problem
     most_extra: int
     name = "columns of a wider symmetric array"
     draw_seconds = 2e-4
+    builds_structure = True
+    is_slow_to_pay = True
+    kernels = *RepresentativeSearch.kernels, exchange_columns
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        """A wider array is harder to find, so this pays only for few runs."""
+        has_many_alike = problem.classes[0][1] > _MOST_EXTRA_COLUMNS and problem.is_exact
+        if problem.expected_resolution < 3 or problem.n > _MOST_RUNS or not has_many_alike:
+            return
+        wider = (problem.levels[:1] * extra + problem.levels for extra in range(1, _MOST_EXTRA_COLUMNS + 1))
+        strength = problem.expected_resolution - 1
+        if most_extra := sum(bool(check_conditions(problem.n, levels, strength)) for levels in wider):
+            yield cls(problem, most_extra), FAIR
 
     def draw_settings(
         self, task: Task, rng: Random, parent: OvershootSettings | None

@@ -1,19 +1,17 @@
 """Backward search (Bulutoglu & Ryan): the best columns of a larger array."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
 from math import comb, prod
 from random import Random
-from typing import Any
 
 import numpy as np
 
-from ...constructions import Parent, Recipe
+from ...constructions import Parent
 from ...runtime.arrays import IntArray
 from ..kernel_parts import Objective
 from ..problem import Problem
-from ..swaps.entries import complete_by_swaps
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, Wrapper, objective_for, stream_from
+from ..trials import Task, Trial
+from ..weights import Weights, objective_for, stream_from
 from .selection_kernel import Choice, Pool, exchange_columns
 
 _MOST_AGREEMENT_CELLS = 20_000_000
@@ -24,82 +22,12 @@ _SECONDS_TO_BUILD = 6e-4
 Exchange = Callable[[Pool, Choice, Objective, int, IntArray], int]
 
 
-@dataclass(frozen=True)
-class ParentSettings:
-    recipe: int
-    seed: int
-    weights: Weights
-
-
-@dataclass(frozen=True, eq=False)
-class ProjectionSearch:
-    """Builds a parent from one of the recipes, selects columns, and adds by swaps any that it lacks."""
-
-    problem: Problem
-    recipes: Sequence[Recipe]
-    name = "construction"
-    draw_seconds = PLAIN_DRAW_SECONDS
-
-    def draw_settings(self, task: Task, rng: Random, parent: ParentSettings | None) -> ParentSettings:
-        if parent is None:
-            recipe = int(len(self.recipes) * rng.random() ** 2)
-            return ParentSettings(recipe, rng.getrandbits(32), steep_weights(self.problem, task, rng))
-        return ParentSettings(parent.recipe, rng.getrandbits(32), parent.weights.varied(task, rng))
-
-    def attempt(self, settings: ParentSettings, task: Task, rng: Random, persistence: float) -> Trial:
-        recipe = self.recipes[settings.recipe]
-        parent = recipe.build(settings.seed)
-        trial = _projected(self.problem, parent, settings.weights, task, rng, persistence)
-        return replace(
-            trial, effort=build_seconds(parent) + trial.effort, settings=settings, source=recipe.source
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class Rearranged(Wrapper):
-    """Gives roles and blocks to the columns of arrays from a heuristic that knows of neither."""
-
-    def draw_settings(self, task: Task, rng: Random, parent: Any) -> Any:
-        return self.inner.draw_settings(self._plain(task), rng, parent)
-
-    def attempt(self, settings: Any, task: Task, rng: Random, persistence: float) -> Trial:
-        plain = self.inner.attempt(settings, self._plain(task), rng, persistence)
-        if plain.array is None:
-            return plain
-        parent = Parent(self.name, plain.array, self.problem.factor_levels, 0, is_linear=False)
-        trial = _projected(self.problem, parent, steep_weights(self.problem, task, rng), task, rng, 1)
-        return replace(plain, effort=plain.effort + trial.effort, array=trial.array, key=trial.key)
-
-    def _plain(self, task: Task) -> Task:
-        pair_sums = self.problem.pair_sums
-        goal = tuple(value for value, each in zip(task.goal, pair_sums, strict=False) if each.is_word_count)
-        longest = self.problem.longest_words
-        return replace(
-            task,
-            open_length=min(task.open_length, longest),
-            last_length=min(task.last_length, longest),
-            goal=goal,
-            leaders=(),
-        )
-
-
-def _projected(
-    problem: Problem, parent: Parent, weights: Weights, task: Task, rng: Random, persistence: float
-) -> Trial:
-    selected = choose_columns(problem, parent, weights, task, rng, persistence)[1]
-    assert selected.array is not None
-    if selected.array.min() >= 0:
-        return selected
-    completed = complete_by_swaps(problem, selected.array, weights, task, rng)
-    return replace(completed, effort=selected.effort + completed.effort)
-
-
 def build_seconds(parent: Parent) -> float:
     return _SECONDS_TO_BUILD + parent.array.size * 3e-8
 
 
 def steep_weights(problem: Problem, task: Task, rng: Random) -> Weights:
-    """Columns of a parent are orthogonal already, so nothing is gained by a gentle landscape."""
+    """Draw steep weights. Columns of a parent are orthogonal already, so gentle ones would gain nothing."""
     drawn = Weights.drawn(problem, task, rng)
     return Weights(
         drawn.pivot, min(task.last_length, drawn.depth + 1), 4 * drawn.held_ratio, 3 * drawn.open_ratio

@@ -8,31 +8,46 @@ import numpy as np
 from ...bounds.conditions import run_multiple
 from ...constructions import FROM_STORED, Recipe, recipes
 from ...constructions.fields import factorisation
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
+from ..heuristic import MINOR, Heuristic, Shares
 from ..problem import Problem
+from ..shapes import (
+    is_big,
+    is_crowded,
+)
 from ..swaps.relabelling import shuffled
 from ..trials import Task, Trial
-from .selection import ParentSettings, ProjectionSearch
+from .projection import ParentSettings, ProjectionSearch
+from .selection_kernel import exchange_columns
 
 _SIZES_TRIED = 4
 _SHUFFLES = 3
 
 
 @dataclass(frozen=True, eq=False)
-class StackSearch:
-    """A plan is the run counts of the parts. Their words partly cancel when each is relabelled on its own."""
+class StackSearch(Heuristic):
+    """Its settings are the sizes of the parts, whose words partly cancel when each is relabelled."""
 
-    problem: Problem
     name = "stacked constructions"
     draw_seconds = 5e-3
+    handles = Feature.BLOCKS
+    builds_structure = True
+    kernels = (exchange_columns,)
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if is_big(problem) and problem.expected_resolution >= 3 and not is_crowded(problem):
+            yield cls(problem), MINOR
 
     def draw_settings(
         self, task: Task, rng: Random, parent: tuple[int, ...] | None
     ) -> tuple[int, ...] | None:
         sizes = list(parent[: rng.randint(1, len(parent))]) if parent else []
         while (left := self.problem.n - sum(sizes)) and len(sizes) < 3:
-            choices = [left] * bool(sizes and (len(sizes) == 2 or rng.random() < 0.5))
-            choices += self._likely_sizes(left, rng) if len(sizes) < 2 else []
+            choices = [left] if len(sizes) == 2 or (sizes and rng.random() < 0.5) else []
+            if len(sizes) < 2:
+                choices += self._likely_sizes(left, rng)
             if (size := next(filter(self._parents, choices), None)) is None:
                 return None
             sizes.append(size)
@@ -53,7 +68,9 @@ class StackSearch:
             effort, is_stored = effort + trial.effort, is_stored or search.recipes[parent.recipe].is_stored
         stacks = [np.vstack([shuffled(part, problem, rng) for part in parts]) for _ in range(_SHUFFLES)]
         key, index = min((problem.key(stack), index) for index, stack in enumerate(stacks))
-        return Trial(effort, settings, stacks[index], key, self.name + FROM_STORED * is_stored)
+        return Trial(
+            effort, settings, stacks[index], key, self.name + FROM_STORED if is_stored else self.name
+        )
 
     def _likely_sizes(self, most: int, rng: Random) -> list[int]:
         """Large parts, mostly of sizes that have no primes but those of the level counts."""

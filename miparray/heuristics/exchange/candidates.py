@@ -5,8 +5,14 @@ from random import Random
 
 import numpy as np
 
+from ...request.features import Feature
+from ..heuristic import STRONG, Heuristic, Shares
 from ..problem import Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights
+from ..shapes import (
+    is_tiny,
+)
+from ..trials import Task, Trial
+from ..weights import Weights
 from .starts import random_start
 
 _MOST_PAIRS = 60_000
@@ -16,12 +22,16 @@ _SECONDS_PER_PAIR = 1.2e-8
 
 
 @dataclass(frozen=True, eq=False)
-class CandidateSearch:
-    """Each run keeps its block. Of very many candidates, an attempt looks at a sample."""
+class CandidateSearch(Heuristic):
+    """Exchanges runs within their blocks, in plain NumPy. Of very many candidates it looks at a sample."""
 
-    problem: Problem
     name = "candidate exchange"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.ALL
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if problem.candidates is not None or is_tiny(problem):
+            yield cls(problem.with_runs_listed()), STRONG
 
     def draw_settings(self, task: Task, rng: Random, parent: Weights | None) -> Weights:
         return Weights.drawn(self.problem, task, rng) if parent is None else parent.varied(task, rng)

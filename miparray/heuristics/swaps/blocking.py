@@ -8,12 +8,20 @@ import numpy as np
 
 from ...criteria.pair_sums import CHANGES_WITHIN_PLOTS, PairSum
 from ...quality.blocking import constant_within_blocks
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
+from ..heuristic import FAIR, Heuristic, Shares
 from ..problem import Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform
-from .entries import MOST_RUNS, SwapSearch, SwapSettings, balanced_array, improve_by_swaps
+from ..shapes import (
+    MOST_RUNS_IN_PAIR_TABLES,
+    is_tiny,
+)
+from ..trials import Task, Trial
+from ..weights import Weights, log_uniform
+from .entries import SWAP_KERNELS, PolishingSwaps, SwapSearch, SwapSettings, balanced_array, improve_by_swaps
 
 _TENURE = 5
+_DESCENTS = 8
 
 
 def assign_blocks(
@@ -21,7 +29,7 @@ def assign_blocks(
 ) -> IntArray:
     """Blocks as little confounded with the main effects as a short search can make them.
 
-    −1 is not `given`.
+    `given` holds the block of each run that has one already, and −1 for the others.
     """
     n, order = len(array), np.argsort(levels, kind="stable")
     preset = np.column_stack([array[:, order], given])
@@ -30,23 +38,52 @@ def assign_blocks(
     problem = replace(plain, preset=preset, patterns=preset[:0], blocks=len(sizes), unequal_sizes=sizes)
     rng, settings, task = Random(0), SwapSettings(Weights(1, 1, 2, 2), _TENURE), Task(1, 1, 1, (0,))
     start = balanced_array(problem, rng)
-    if n > MOST_RUNS:  # Sorted runs are dealt out in turn.
+    if n > MOST_RUNS_IN_PAIR_TABLES:  # Sorted runs are dealt out in turn.
         rows, blocks = np.flatnonzero(given < 0), np.sort(start[given < 0, -1])
         turns = (np.arange(len(rows)) - np.searchsorted(blocks, blocks) + 0.5) / np.bincount(blocks)[blocks]
         start[rows[np.lexsort(array[rows].T)], -1] = blocks[turns.argsort(kind="stable")]
         return start[:, -1]
+    if is_tiny(problem):
+        return _best_of_descents(problem, rng)
     trial = improve_by_swaps(problem, start, settings, task, rng, 4)
     assert trial.array is not None
     return trial.array[:, -1]
 
 
-@dataclass(frozen=True, eq=False)
-class Reblocking:
-    """New blocks for one of the best arrays. Only the criteria with blocks can change, so only they weigh."""
+def _best_of_descents(problem: Problem, rng: Random) -> IntArray:
+    """Blocks for a tiny array without a kernel: from random starts, the best swap until none gains."""
+    array, levels = problem.preset[:, :-1], np.array(problem.factor_levels)
+    likeness = (array[:, None] == array) @ levels
+    np.fill_diagonal(likeness, 0)
+    is_given = problem.preset[:, -1] >= 0
+    found = []
+    for _ in range(_DESCENTS):
+        blocks = balanced_array(problem, rng)[:, -1]
+        while True:
+            pull = likeness @ (blocks[:, None] == blocks)
+            move = pull - pull.diagonal()[:, None] - likeness
+            change = np.where((blocks[:, None] == blocks) | is_given | is_given[:, None], 0, move + move.T)
+            if change.min() >= 0:
+                break
+            one, other = np.unravel_index(change.argmin(), change.shape)
+            blocks[one], blocks[other] = blocks[other], blocks[one]
+        found.append(np.column_stack([array, blocks]))
+    return min(found, key=problem.key)[:, -1]
 
-    problem: Problem
+
+@dataclass(frozen=True, eq=False)
+class Reblocking(Heuristic):
+    """New blocks for one of the best arrays. Only pair sums with blocks can change, so only they weigh."""
+
     name = "block swaps"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.ALL
+    kernels = SWAP_KERNELS
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        has_free_blocks = problem.has_blocks and (problem.preset[:, -1] < 0).any()
+        if has_free_blocks and problem.n <= MOST_RUNS_IN_PAIR_TABLES:
+            yield cls(problem), FAIR
 
     def draw_settings(self, task: Task, rng: Random, parent: SwapSettings | None) -> SwapSettings:
         ratio = log_uniform(rng, 2, 4 * len(self.problem.levels))
@@ -54,7 +91,7 @@ class Reblocking:
 
     def attempt(self, settings: SwapSettings, task: Task, rng: Random, persistence: float) -> Trial:
         if not task.leaders:
-            return Trial(PLAIN_DRAW_SECONDS)
+            return Trial(self.draw_seconds)
         start = rng.choice((task.leaders[0], *task.leaders))
         if rng.random() < 0.5:
             start = balanced_array(self.problem.with_preset(self._held(start)), rng)
@@ -79,12 +116,17 @@ def reblocked(
 
 
 @dataclass(frozen=True, eq=False)
-class SubplotSearch:
+class SubplotSearch(Heuristic):
     """Swaps of the easily changed factors, within the whole plots of one of the best arrays."""
 
-    problem: Problem
     name = "column swaps within plots"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.ALL & ~Feature.CANDIDATES
+    kernels = SWAP_KERNELS
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if Feature.WHOLE_PLOTS in problem.features and problem.n <= MOST_RUNS_IN_PAIR_TABLES:
+            yield cls(problem), FAIR
 
     def draw_settings(self, task: Task, rng: Random, parent: SwapSettings | None) -> SwapSettings:
         return SwapSearch(self.problem).draw_settings(task, rng, parent)
@@ -93,8 +135,8 @@ class SubplotSearch:
         held = [*self.problem.model.hard_to_change, len(self.problem.levels) - 1]
         sound = [each for each in task.leaders if set(held) <= set(constant_within_blocks(each, each[:, -1]))]
         if not sound:
-            return Trial(PLAIN_DRAW_SECONDS)
+            return Trial(self.draw_seconds)
         leader, preset = rng.choice((sound[0], *sound)), self.problem.preset.copy()
         preset[:, held] = leader[:, held]
-        search = SwapSearch(self.problem.with_preset(preset), polishes=rng.random() < 0.5)
+        search = rng.choice((SwapSearch, PolishingSwaps))(self.problem.with_preset(preset))
         return search.attempt(settings, replace(task, leaders=(leader,)), rng, persistence)

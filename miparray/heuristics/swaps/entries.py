@@ -5,17 +5,25 @@ from random import Random
 
 import numpy as np
 
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
+from ..heuristic import FAIR, MINOR, SLIGHT, Heuristic, Shares
 from ..kernel_parts import FAR
 from ..problem import Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform, objective_for, stream_from
+from ..shapes import (
+    MOST_RUNS_IN_PAIR_TABLES,
+    has_many_swaps,
+    is_big,
+    is_small,
+)
+from ..trials import Task, Trial
+from ..weights import Weights, log_uniform, objective_for, stream_from
 from .entry_kernel import Entries, Rules, Scratch, anneal_columns, search_all_swaps
 
-MOST_RUNS = 2_000
-_MANY_SWAPS = 60_000
 _MOST_SWAPS_PER_STEP = 2_000_000
 _SECONDS_PER_UNIT = 1.3e-9
 _SECONDS_TO_SET_UP = 1.2e-4
+SWAP_KERNELS = search_all_swaps, anneal_columns
 
 
 @dataclass(frozen=True)
@@ -28,17 +36,21 @@ class SwapSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class SwapSearch:
-    """Starts from a random array or, if `polishes`, from one of the best so far.
+class SwapSearch(Heuristic):
+    """Starts from a random array.
 
-    Word counts that are to be held get firmer in stages: gentle weights find a good region, and firm
+    Word counts that are to be held weigh more in stages: gentle weights find a good region, and steep
     ones then remove the last defects at little cost.
     """
 
-    problem: Problem
-    polishes: bool = False
     name = "column swaps"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.ALL & ~(Feature.CANDIDATES | Feature.WHOLE_PLOTS)
+    kernels = SWAP_KERNELS
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if problem.n <= MOST_RUNS_IN_PAIR_TABLES:
+            yield cls(problem), FAIR if _has_no_better_way(problem) and not is_big(problem) else SLIGHT
 
     def draw_settings(self, task: Task, rng: Random, parent: SwapSettings | None) -> SwapSettings:
         tenure, heat = round(log_uniform(rng, 2, 4 + min(40, self.problem.n))), log_uniform(rng, 0.2, 0.8)
@@ -49,11 +61,13 @@ class SwapSearch:
 
     def attempt(self, settings: SwapSettings, task: Task, rng: Random, persistence: float) -> Trial:
         problem, weights = self.problem, settings.weights
-        is_polish = self.polishes and bool(task.leaders)
-        array = self._shaken_leader(task, rng) if is_polish else balanced_array(problem, rng)
-        stages = [(1, settings.heat if is_large(problem) or rng.random() < 0.3 else 0.0)]
+        leader = self.leader_to_polish(task, rng)
+        array = balanced_array(problem, rng) if leader is None else leader
+        stages = [(1, settings.heat if has_many_swaps(problem) or rng.random() < 0.3 else 0.0)]
         if weights.pivot > 2 or len(problem.patterns) or problem.singles_out_factors:
-            stages = [*stages[is_polish and rng.random() < 0.7 :], (3, 0.0), (10, 0.0), (40, 0.0)]
+            if leader is not None and rng.random() < 0.7:
+                stages = []
+            stages += [(3, 0.0), (10, 0.0), (40, 0.0)]
         task = replace(task, most_seconds=task.most_seconds / len(stages) ** 0.5)
         best, effort = Trial(0.0), 0.0
         for factor, heat in stages:
@@ -68,19 +82,38 @@ class SwapSearch:
                 break
         return Trial(effort, settings, best.array, best.key)
 
-    def _shaken_leader(self, task: Task, rng: Random) -> IntArray:
+    def leader_to_polish(self, task: Task, rng: Random) -> IntArray | None:
+        return None
+
+
+@dataclass(frozen=True, eq=False)
+class PolishingSwaps(SwapSearch):
+    """Starts from one of the best arrays so far, at times with one column shuffled."""
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if problem.n > MOST_RUNS_IN_PAIR_TABLES:
+            return
+        if is_big(problem) or _has_no_better_way(problem):
+            yield cls(problem), FAIR
+        else:
+            yield cls(problem), SLIGHT if is_small(problem) else MINOR
+
+    def leader_to_polish(self, task: Task, rng: Random) -> IntArray | None:
+        if not task.leaders:
+            return None
         problem = self.problem
         start = rng.choice((task.leaders[0], *task.leaders)).copy()
-        if not is_large(problem) and rng.random() < 0.4:
+        if not has_many_swaps(problem) and rng.random() < 0.4:
             column = rng.randrange(len(problem.levels))
             free = np.flatnonzero(problem.preset[:, column] < 0)
             start[free, column] = start[rng.sample(free.tolist(), len(free)), column]
         return start
 
 
-def is_large(problem: Problem) -> bool:
-    """Whether looking at every swap before making one is too slow for a search from scratch."""
-    return problem.n**2 * len(problem.levels) > _MANY_SWAPS
+def _has_no_better_way(problem: Problem) -> bool:
+    """Swaps seldom reach orthogonality, so they lead only where that is out of reach or not enough."""
+    return problem.expected_resolution <= 2 or not problem.is_symmetric or problem.singles_out_factors
 
 
 def balanced_array(problem: Problem, rng: Random) -> IntArray:
@@ -144,8 +177,7 @@ def complete_by_swaps(
     """Fill in the columns that hold −1, leaving the others as they are."""
     held = problem.with_preset(partial)
     start = balanced_array(held, rng)
-    if problem.n > MOST_RUNS:
+    if problem.n > MOST_RUNS_IN_PAIR_TABLES:
         return Trial(problem.key_seconds, None, start, problem.key(start))
-    return improve_by_swaps(
-        held, start, SwapSettings(weights, 2 + problem.n // 4, 0.3 * is_large(problem)), task, rng, 1
-    )
+    settings = SwapSettings(weights, 2 + problem.n // 4, heat=0.3 if has_many_swaps(problem) else 0.0)
+    return improve_by_swaps(held, start, settings, task, rng, 1)

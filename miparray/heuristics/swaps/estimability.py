@@ -7,26 +7,47 @@ from random import Random
 import numpy as np
 from numpy.typing import NDArray
 
+from ...criteria.efficiency import Estimability
+from ...criteria.model_confounding import ModelConfounding
+from ...plans import Plan
 from ...quality.efficiency import d_efficiency
 from ...request.factors import Factors, default_names
+from ...request.features import Feature
 from ...request.forbidden import Forbidden
 from ...request.model import Model
 from ...runtime.arrays import IntArray
+from ..heuristic import FAIR, Heuristic, Shares
 from ..problem import Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights
+from ..trials import Task, Trial
+from ..weights import Weights
 
 _ZERO = 1e-7
+_MOST_SWAPS_PRICED = 20_000_000
 _MOST_SWAPS_CHECKED = 20
 _MOST_SECONDS = 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class EstimabilityRepair:
+class EstimabilityRepair(Heuristic):
     """Makes the cheapest swaps that raise the rank of the model matrix, then those that lose no rank."""
 
-    problem: Problem
     name = "swaps for estimability"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.ALL & ~(Feature.CANDIDATES | Feature.WHOLE_PLOTS | Feature.OTHER_TERMS)
+    serves = Estimability, ModelConfounding
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if problem.is_led_by_words and problem.n**2 * len(problem.levels) <= _MOST_SWAPS_PRICED:
+            yield cls(problem), FAIR
+
+    def own_task(self, task: Task, best: Plan | None, least: Plan | None, rng: Random) -> Task | None:
+        if self.problem.model.interactions:
+            # Arrays that cannot estimate the model are not kept, but they do lead the other heuristics.
+            is_misled = bool(task.leaders) and (task.best is None or (task.leaders[0] != task.best).any())
+            return task if is_misled and (best is None or best.confounding_count) else None
+        if best is None or least is None or least.d_efficiency:
+            return None
+        return task if not best.d_efficiency or least.minimised_counts < best.minimised_counts else None
 
     def draw_settings(self, task: Task, rng: Random, parent: Weights | None) -> Weights:
         return Weights(1, min(2, task.last_length), 100, 100)

@@ -5,24 +5,30 @@ from random import Random
 
 import numpy as np
 
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
+from ..heuristic import FAIR, Heuristic, Shares
 from ..problem import Key, Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial
+from ..trials import Task, Trial
 from .entries import balanced_array
 
 _STEPS_PER_COLUMN = 6
 
 
 @dataclass(frozen=True, eq=False)
-class FoldOverSearch:
+class FoldOverSearch(Heuristic):
     """Climbs among the permutations of each factor's levels.
 
-    A plan says whether to begin by reversing all.
+    Its settings say whether to begin by shifting the levels of all factors.
     """
 
-    problem: Problem
     name = "fold-over"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.ALL & ~(Feature.CANDIDATES | Feature.WHOLE_PLOTS | Feature.EXISTING_COLUMNS)
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if 1 < len(problem.forced_runs) < problem.n <= 4 * len(problem.forced_runs):
+            yield cls(problem), FAIR
 
     def draw_settings(self, task: Task, rng: Random, parent: bool | None) -> bool:
         return rng.random() < 0.5
@@ -30,7 +36,7 @@ class FoldOverSearch:
     def attempt(self, settings: bool, task: Task, rng: Random, persistence: float) -> Trial:
         problem, levels = self.problem, self.problem.factor_levels
         array = balanced_array(problem, rng)
-        old = int((problem.preset[:, 0] >= 0).sum())
+        old = len(problem.forced_runs)
         # Fewer new runs than old ones take those at the same level of one factor; more go round again.
         rows = (
             np.argsort(array[:old, rng.randrange(len(levels))], kind="stable")

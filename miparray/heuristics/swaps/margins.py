@@ -1,6 +1,6 @@
 """Search on the tables of small sets of columns: for worst-case confounding, and for very many runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
 from math import comb
@@ -9,10 +9,19 @@ from random import Random
 import numpy as np
 
 from ...criteria.pair_sums import REPEATS
+from ...criteria.worst_case import RequiredWorstCase, WorstCase, is_gr_at_its_bound
+from ...plans import Plan
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
+from ..heuristic import FAIR, STRONG, Heuristic, Shares
 from ..problem import Problem
-from ..trials import PLAIN_DRAW_SECONDS, Task, Trial, Weights, log_uniform, stream_from
-from .entries import MOST_RUNS, balanced_array
+from ..shapes import (
+    MOST_RUNS_IN_PAIR_TABLES,
+    is_big,
+)
+from ..trials import Task, Trial
+from ..weights import Weights, log_uniform, stream_from
+from .entries import balanced_array
 from .margin_kernel import Runs, SetIndex, Tables, even_out_margins
 
 _MOST_SETS = 30_000
@@ -39,12 +48,19 @@ class _Sets:
 
 
 @dataclass(frozen=True, eq=False)
-class MarginSearch:
-    """Keeps each set of factors within `Aim.worst_case`. A swap costs the same for any number of runs."""
+class MarginSearch(Heuristic):
+    """Keeps each set of factors within `Task.worst_case`. A swap costs the same for any number of runs."""
 
-    problem: Problem
     name = "margin swaps"
-    draw_seconds = PLAIN_DRAW_SECONDS
+    handles = Feature.ALL & ~Feature.CANDIDATES
+    kernels = (even_out_margins,)
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        """No other search starts from balanced columns and stays quick, however many the runs."""
+        has_small_tables = is_big(problem) and problem.expected_resolution <= 3
+        if problem.n > MOST_RUNS_IN_PAIR_TABLES or (has_small_tables and not problem.model.hard_to_change):
+            yield cls(problem), FAIR
 
     def draw_settings(self, task: Task, rng: Random, parent: MarginSettings | None) -> MarginSettings:
         return MarginSettings(
@@ -57,8 +73,12 @@ class MarginSearch:
             min(max(settings.weights.depth, task.resolution, 2), task.resolution + 1)
         )
         sets = _sets(problem.levels, problem.has_blocks, depth)
-        continues = task.leaders and (n > MOST_RUNS or rng.random() < 0.5)
-        start = (task.leaders[0] if n > MOST_RUNS else rng.choice(task.leaders)) if continues else None
+        continues = task.leaders and (n > MOST_RUNS_IN_PAIR_TABLES or rng.random() < 0.5)
+        start = (
+            (task.leaders[0] if n > MOST_RUNS_IN_PAIR_TABLES else rng.choice(task.leaders))
+            if continues
+            else None
+        )
         best, array = np.array([balanced_array(problem, rng) if start is None else start] * 2, dtype=np.int64)
         swaps = n * n * len(problem.levels) / 2
         price = 4 + len(sets.index.member_of) / len(problem.levels)
@@ -89,7 +109,9 @@ class MarginSearch:
         m, n = len(self.problem.factor_levels), self.problem.n
         wanted = settings.weights.by_length(depth)
         if task.worst_case is not None:
-            wanted = [w * (1 + settings.strictness * (j < task.resolution)) for j, w in enumerate(wanted)]
+            wanted = [
+                w * (1 + settings.strictness) if j < task.resolution else w for j, w in enumerate(wanted)
+            ]
         # The table of a set also counts the words of its subsets, which smaller sets must make up for.
         by_size = [0.0] * (depth + 1)
         for j in range(depth, 0, -1):
@@ -117,13 +139,43 @@ class MarginSearch:
         return array
 
 
+@dataclass(frozen=True, eq=False)
+class WorstCaseSearch(MarginSearch):
+    """Caps the worst set: as `min_gr` asks, as in the best plan, or a little below that."""
+
+    handles = Feature.ALL
+    serves = RequiredWorstCase, WorstCase
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if problem.n <= MOST_RUNS_IN_PAIR_TABLES:
+            yield cls(problem), STRONG
+
+    def own_task(self, task: Task, best: Plan | None, least: Plan | None, rng: Random) -> Task | None:
+        if least is None:
+            return None
+        min_gr = least.request.min_gr
+        if isinstance(min_gr, float) and least.resolution <= int(min_gr):
+            resolution, cap = int(min_gr), (int(min_gr) + 1 - min_gr) ** 2
+        elif min_gr == "max" and best is not None and best.resolution > 1:
+            resolution, cap = best.resolution, (best.resolution + 1 - best.gr) ** 2
+            if not is_gr_at_its_bound(best):
+                cap *= rng.choice((1, 1, 1, 0.999, 0.8, 0.5))
+        else:
+            return None
+        # Copies of the full factorial that were set aside dilute the confounding of the rest.
+        return replace(task, resolution=resolution, worst_case=cap * (least.n / self.problem.n) ** 2)
+
+
 @lru_cache(maxsize=8)
 def _sets(levels: tuple[int, ...], has_blocks: bool, depth: int) -> _Sets:
     """All sets of up to `depth` factors, and as size 0 each factor with the blocks."""
-    m = len(levels) - has_blocks
+    m = len(levels) - 1 if has_blocks else len(levels)
     listed = [own for size in range(1, depth + 1) for own in combinations(range(m), size)]
-    sizes = [*map(len, listed), *[0] * (m * has_blocks)]
-    listed += [(column, m) for column in range(m * has_blocks)]
+    sizes = list(map(len, listed))
+    if has_blocks:
+        sizes += [0] * m
+        listed += [(column, m) for column in range(m)]
     width = max(2, depth)
     members = np.array([own + (-1,) * (width - len(own)) for own in listed])
     counts = np.where(members >= 0, np.array(levels)[members], 1)

@@ -1,30 +1,59 @@
 """Meeting forced and forbidden runs by relabelling a good unrestricted array, which keeps its pattern."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from random import Random
 from typing import Any
 
 import numpy as np
 
+from ...request.features import Feature
 from ...runtime.arrays import IntArray
+from ..heuristic import MINOR, Kernels, Shares, Wrapper
 from ..problem import Problem
-from ..trials import Task, Trial, Weights, Wrapper
-from .entries import MOST_RUNS, SwapSettings, improve_by_swaps
+from ..shapes import (
+    MOST_RUNS_IN_PAIR_TABLES,
+)
+from ..trials import Task, Trial
+from ..weights import Weights
+from .entries import SWAP_KERNELS, SwapSettings, improve_by_swaps
 
 _STEPS_PER_COLUMN = 25
 _REPAIR_TENURE = 8
+_MOST_RESTRICTIONS = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Relabelled(Wrapper):
     """`inner` works on the problem without its restrictions. What relabelling leaves unmet, swaps repair."""
 
+    handles = (
+        Feature.FORCED_RUNS | Feature.FORBIDDEN_RUNS | Feature.SYMMETRIC & ~Feature.IRREGULAR_INTERACTIONS
+    )
+
+    @classmethod
+    def around(cls, problem: Problem, structured: Callable[[Problem], Shares]) -> Shares:
+        if not 0 < len(problem.forced_runs) + len(problem.patterns) <= _MOST_RESTRICTIONS:
+            return
+        free = replace(
+            problem,
+            preset=np.full_like(problem.preset, -1),
+            patterns=problem.patterns[:0],
+            features=problem.features & Feature.SYMMETRIC,
+        )
+        for inner, share in structured(free):
+            if problem.features not in inner.handles:
+                yield cls(problem, inner), share * MINOR  # Its arrays may not fit the restrictions.
+
+    @property
+    def kernels(self) -> Kernels:
+        return *self.inner.kernels, *SWAP_KERNELS
+
     def attempt(self, settings: Any, task: Task, rng: Random, persistence: float) -> Trial:
         problem, trial = self.problem, self.inner.attempt(settings, task, rng, persistence)
         if trial.array is None:
             return trial
-        m = len(problem.factor_levels)
-        forced = problem.preset[problem.preset[:, 0] >= 0, :m]
+        m, forced = len(problem.factor_levels), problem.forced_runs
         step_seconds = 4e-5 + problem.n * m * (len(forced) + len(problem.patterns)) * 2e-9
         most_steps = min(_STEPS_PER_COLUMN * m, task.most_seconds / step_seconds)
         array, fitting_seconds = shuffled(trial.array, problem, rng), 0.0
@@ -43,7 +72,7 @@ class Relabelled(Wrapper):
             array[place, :m] = run
         if not misfit:
             return Trial(effort, settings, array, trial.key, trial.source)
-        if problem.n > MOST_RUNS:
+        if problem.n > MOST_RUNS_IN_PAIR_TABLES:
             return Trial(effort)
         weights = Weights.drawn(problem, task, rng)
         repair = SwapSettings(replace(weights, held_ratio=10 * weights.held_ratio), _REPAIR_TENURE)

@@ -2,22 +2,34 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import prod
+from math import gcd, prod
 from random import Random
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...request.features import Feature
 from ...request.forbidden import Forbidden
+from ...request.limits import MAX_LEVELS
 from ...runtime.arrays import IntArray, all_runs
+from ..heuristic import MINOR, STRONG, Shares
 from ..kernel_parts import FAR
-from ..problem import WORST
-from ..trials import Task, Trial, objective_for, stream_from
+from ..problem import WORST, Problem
+from ..shapes import (
+    has_few_like_columns,
+    is_small,
+)
+from ..trials import Task, Trial
+from ..weights import objective_for, stream_from
 from .orbit_kernel import MOST_SLOTS_PER_STEP, Listing, Prices, Slots, exchange_orbits, label_orbits
-from .settings import SymmetricSearch, SymmetricSettings
+from .settings import SMALL_GROUP, SymmetricSearch, SymmetricSettings, group_orders
+from .table_cells import forced_excess
 
-MOST_LISTED_RUNS = 70_000
+_MOST_LISTED_RUNS = 70_000
+_MOST_ORBITS = 160
+# So few runs need no symmetry to be found quickly.
+_FEW_RUNS = 40
 _MOST_CACHED_ORBITS = 700
 _SECONDS_PER_UNIT = 2.1e-10
 _SECONDS_TO_SET_UP = 2.5e-4
@@ -25,9 +37,32 @@ _SECONDS_TO_SET_UP = 2.5e-4
 
 @dataclass(frozen=True, eq=False)
 class OrbitSearch(SymmetricSearch):
-    """Exchanges one orbit of runs for another. Handles forced and forbidden runs."""
+    """Exchanges one orbit of runs for another."""
 
     name = "orbit search"
+    handles = Feature.ALL & ~(
+        Feature.CANDIDATES
+        | Feature.EXISTING_COLUMNS
+        | Feature.UNEQUAL_BLOCKS
+        | Feature.IRREGULAR_INTERACTIONS
+    )
+    kernels = forced_excess, label_orbits, exchange_orbits
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if prod(problem.levels) > _MOST_LISTED_RUNS or problem.blocks > MAX_LEVELS:
+            return
+        needs_no_group = problem.n <= _FEW_RUNS or not problem.is_symmetric or gcd(problem.n, 6) == 1
+        ranges = group_orders(problem.n, 1 if needs_no_group else 2, _MOST_ORBITS)
+        if problem.is_symmetric and not is_small(problem):
+            # In a long list, only the few orbits of a large group beat the search by representatives.
+            ranges = ranges[:1]
+        for orders in ranges:
+            yield cls(problem, orders), STRONG if is_small(problem) else MINOR
+
+    @property
+    def is_slow_to_pay(self) -> bool:
+        return has_few_like_columns(self.problem) and self.orders[-1] <= SMALL_GROUP
 
     def attempt(self, settings: SymmetricSettings, task: Task, rng: Random, persistence: float) -> Trial:
         problem = self.problem
@@ -94,7 +129,7 @@ class OrbitSearch(SymmetricSearch):
         """The orbits that hold the forced runs, each as often as needed; None if one was dropped."""
         if not len(self._forced):
             return self._forced
-        blocks = self.problem.levels[-1] if self.problem.has_blocks else 1
+        blocks = self.problem.blocks
         is_free = self.problem.preset[: len(self._forced), -1] < 0
         forced = self._forced + is_free * np.random.default_rng(settings.placement).integers(
             blocks, size=len(is_free)

@@ -2,24 +2,50 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from random import Random
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..trials import Task, Trial, objective_for, stream_from
+from ...request.features import Feature
+from ...request.limits import MAX_LEVELS
+from ..heuristic import MINOR, SLIGHT, STRONG, Shares
+from ..problem import Problem
+from ..shapes import (
+    MOST_RUNS_IN_PAIR_TABLES,
+    is_small,
+)
+from ..trials import Task, Trial
+from ..weights import objective_for, stream_from
 from .representative_kernel import Cells, Draft, Orbits, change_cells, list_moves
-from .settings import SymmetricSearch, SymmetricSettings
+from .settings import SymmetricSearch, SymmetricSettings, group_orders
+from .table_cells import forced_excess
 
+_MOST_ORBITS = 500
+# Below this, the search among listed runs needs no help.
+_SHORT_FULL_FACTORIAL = 1_000
 _SECONDS_PER_UNIT = 1.4e-9
 _SECONDS_TO_SET_UP = 2e-4
 
 
 @dataclass(frozen=True, eq=False)
 class RepresentativeSearch(SymmetricSearch):
-    """Changes cells of one run from each orbit. For problems without forced or forbidden runs."""
+    """Changes cells of one run from each orbit."""
 
     name = "representative search"
+    handles = Feature.SYMMETRIC & ~Feature.IRREGULAR_INTERACTIONS
+    kernels = forced_excess, list_moves, change_cells
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        if problem.n > MOST_RUNS_IN_PAIR_TABLES or len(problem.levels) <= 2 or problem.blocks > MAX_LEVELS:
+            return
+        share = MINOR if is_small(problem) else STRONG
+        if prod(problem.levels) < _SHORT_FULL_FACTORIAL:
+            share = SLIGHT
+        for orders in group_orders(problem.n, 2, _MOST_ORBITS):
+            yield cls(problem, orders), share
 
     def attempt(self, settings: SymmetricSettings, task: Task, rng: Random, persistence: float) -> Trial:
         problem, symmetry = self.problem, settings.symmetry

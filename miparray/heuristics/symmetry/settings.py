@@ -1,18 +1,26 @@
-"""Plans for the searches under a prescribed symmetry."""
+"""Settings for the searches under a prescribed symmetry."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from math import gcd
 from random import Random
 
 from ...quality.pattern import interaction_degrees
-from ..problem import Problem
-from ..trials import Task, Weights, log_uniform
+from ..heuristic import Heuristic
+from ..trials import Task
+from ..weights import Weights, log_uniform
 from .drawing import Evenness, Symmetry, draw_symmetry, vary_symmetry
+from .small_groups import LARGEST_ORDER
 from .table_cells import MOST_CELLS
 
 _DRAWS = 3
 _SMALL_PRIMES = 2 * 3 * 5 * 7
+SMALL_GROUP = 3
+# A group is large if it leaves at most so few orbits of runs, and small if it leaves so many.
+_FEW_ORBITS, _MANY_ORBITS = 14, 45
+_LARGE_GROUP = 32
+_LEAST_RUNS_FOR_THREE_KINDS = 70
 
 
 @dataclass(frozen=True)
@@ -27,11 +35,12 @@ class SymmetricSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class SymmetricSearch:
-    """The planning that the searches under a symmetry share. Groups have one of these `orders`."""
+class SymmetricSearch(Heuristic):
+    """How the searches under a symmetry draw their settings. Groups have one of these `orders`."""
 
-    problem: Problem
     orders: range
+
+    builds_structure = True
 
     @cached_property
     def draw_seconds(self) -> float:
@@ -69,5 +78,18 @@ class SymmetricSearch:
 
     @property
     def _care(self) -> int:
-        """The longer an attempt takes, the more a good symmetry is worth looking for."""
+        """How often to draw again for a good symmetry: the more, the longer an attempt takes."""
         return min(12, self.problem.n * sum(self.problem.levels) // 450)
+
+
+def group_orders(n: int, least: int, most_orbits: int) -> list[range]:
+    """The orders of the large, the middling and the small groups that leave at most so many orbits of runs.
+
+    Large groups answer quickly and small ones better, so each kind gets its own settings and share.
+    """
+    least, beyond = max(least, -(-n // most_orbits)), min(LARGEST_ORDER, n) + 1
+    cuts = [beyond, min(max(SMALL_GROUP + 1, n // _FEW_ORBITS), _LARGE_GROUP)]
+    if n >= _LEAST_RUNS_FOR_THREE_KINDS:
+        cuts.append(max(SMALL_GROUP + 1, n // _MANY_ORBITS))
+    ranges = (range(max(least, low), min(high, beyond)) for high, low in pairwise([*cuts, least]))
+    return [orders for orders in ranges if orders]

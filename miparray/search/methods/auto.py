@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...heuristics.registry import heuristics_for
 from ...runtime.arrays import all_runs
 from ..efficiency import open_with_exchange
-from ..portfolio.arms import choose_arms
 from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
 from ..portfolio.simpler import offer_from_a_near_size, resolution_without_blocks
@@ -28,7 +28,8 @@ def run(search: Search) -> None:
         return
     if not encoding.problem.is_led_by_words:
         open_with_exchange(search)
-    steer(search, encoding, choose_arms(encoding), Provers(search, encoding).take_turn)
+    heuristics = heuristics_for(encoding.problem, search.ranking.criteria)
+    steer(search, encoding, heuristics, Provers(search, encoding).take_turn)
     if search.open_length is not None and could_help(request):
         search.remarks.append(
             'The extra "enumerate" (pynauty) is not installed; with it, more might be proven.'

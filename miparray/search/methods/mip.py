@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 from ...errors import NotFoundError
+from ...messages import Advice, Argument, Message
 from ...mip import FORMULATIONS, check_size
 from ...request import Request
 from ...request.checks import one_of

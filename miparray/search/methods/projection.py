@@ -2,12 +2,12 @@
 
 from ...constructions import recipes
 from ...errors import NotFoundError
-from ...heuristics.columns.selection import ProjectionSearch
+from ...heuristics.columns.projection import ProjectionSearch
+from ...heuristics.heuristic import FAIR
 from ...messages import Advice, Argument
 from ...request.factors import format_levels
 from ...request.features import Feature
 from ..portfolio.encoding import Encoding
-from ..portfolio.sharing import Arm
 from ..portfolio.steering import steer
 from ..state import Search
 
@@ -25,4 +25,4 @@ def run(search: Search) -> None:
             Advice("; use ", Argument("method", "auto"), "select_columns on an array of your own", end="."),
         )
     complete = [recipe for recipe in parents if recipe.covers == len(problem.levels)]
-    steer(search, encoding, [Arm(ProjectionSearch(problem, complete or parents), 1.0)])
+    steer(search, encoding, [(ProjectionSearch(problem, complete or parents), FAIR)])

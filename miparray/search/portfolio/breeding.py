@@ -1,18 +1,21 @@
 """One job for a worker: a short chain of attempts with one heuristic."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
+from typing import Any
 
+from ...heuristics.heuristic import Heuristic
 from ...heuristics.problem import Key
-from ...heuristics.trials import Heuristic, Task, Trial, log_uniform
+from ...heuristics.trials import Task, Trial
+from ...heuristics.weights import log_uniform
 from . import tuning
 
 
 @dataclass(frozen=True)
 class Fitness:
-    """An order of keys that forgives a near miss: the first `held` criteria count `exchange` times the next.
+    """An order of keys that forgives a near miss: the first `held` entries count `exchange` times the next.
 
-    A plan that just misses orthogonality with few longer words is a better parent than one that
+    An array that just misses orthogonality with few longer words is a better parent than one that
     attains it with many. With nothing held, this is the plain lexicographic order.
     """
 
@@ -39,9 +42,9 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Climb among plans, from an elite or from fresh draws, for about `effort` seconds.
+    """Climb among settings, from an elite's or from fresh draws, for about `effort` seconds.
 
-    `daring` is the largest persistence to use. The outcome depends on nothing but these fields.
+    The outcome depends on nothing but these fields.
     """
 
     heuristic: Heuristic
@@ -53,28 +56,35 @@ class Job:
     most_persistence: float
 
     def __call__(self) -> Outcome:
-        heuristic, task, elite, rng = self.heuristic, self.task, self.elite, Random(self.seed)
+        heuristic, rng = self.heuristic, Random(self.seed)
         best = fittest = Trial(0.0)
         spent = 0.0
-        while spent < self.effort and not task.is_met(best.key):
-            parent = min(fittest, elite or fittest, key=self.fitness)
-            if parent.settings is None or (elite is None and rng.random() < tuning.ODDS_OF_A_FRESH_PLAN):
-                settings, persistence = (
-                    heuristic.draw_settings(task, rng, None),
-                    self.most_persistence**tuning.DARING_OF_FRESH_PLANS,
-                )
-            elif elite is not None and rng.random() < tuning.ODDS_OF_A_RERUN:
-                settings, persistence = parent.settings, self.most_persistence
-            else:
-                settings, persistence = (
-                    heuristic.draw_settings(task, rng, parent.settings),
-                    self.most_persistence**tuning.DARING_OF_VARIED_PLANS,
-                )
+        while spent < self.effort and not self.task.is_met(best.key):
+            settings, persistence = self._draw(min(fittest, self.elite or fittest, key=self.fitness), rng)
             if settings is None:
-                spent += tuning.COST_OF_A_FAILED_PLAN * heuristic.draw_seconds
+                spent += tuning.COST_OF_A_FAILED_DRAW * heuristic.draw_seconds
                 continue
-            trial = heuristic.attempt(settings, task, rng, log_uniform(rng, 1, persistence))
+            trial = self._recounted(
+                heuristic.attempt(settings, self.task, rng, log_uniform(rng, 1, persistence))
+            )
             spent += heuristic.draw_seconds + trial.effort
             if trial.array is not None:
                 best, fittest = min(trial, best, key=Fitness()), min(trial, fittest, key=self.fitness)
         return Outcome(best, fittest, spent)
+
+    def _draw(self, parent: Trial, rng: Random) -> tuple[Any, float]:
+        """Settings for the next attempt, and the most persistence that they have earned."""
+        untried = self.most_persistence**tuning.PERSISTENCE_EXPONENT_IF_UNTRIED
+        if parent.settings is None or (self.elite is None and rng.random() < tuning.ODDS_OF_FRESH_SETTINGS):
+            return self.heuristic.draw_settings(self.task, rng, None), untried
+        if self.elite is not None and rng.random() < tuning.ODDS_OF_A_RERUN:
+            return parent.settings, self.most_persistence
+        return self.heuristic.draw_settings(self.task, rng, parent.settings), untried
+
+    def _recounted(self, trial: Trial) -> Trial:
+        """The trial with its true key, where the tables that priced it leave the model out."""
+        problem = self.heuristic.problem
+        if problem.is_tabled or trial.array is None or self.heuristic.is_specialist:
+            return trial
+        key = problem.breach_key(trial.array) or problem.key(trial.array)
+        return replace(trial, effort=trial.effort + 2 * problem.key_seconds, key=key)

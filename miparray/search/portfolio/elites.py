@@ -23,7 +23,7 @@ class Elites:
     _firsts: dict[Fitness, Trial] = field(default_factory=dict)
 
     def enter(self, trial: Trial, fitness: Fitness) -> None:
-        """A newer trial replaces one with the same key, so that plans and arrays drift."""
+        """A newer trial replaces one with the same key, so that settings and arrays drift."""
         self._firsts.clear()
         for elite in self.members:
             if elite.trial.key == trial.key:
@@ -41,7 +41,7 @@ class Elites:
         return self._firsts[fitness]
 
     def pick(self, fitness: Fitness, rng: Random) -> Trial | None:
-        """A parent, or None for fresh plans, to which elites give way as their tries mount."""
+        """A parent, or None for fresh settings, to which elites give way as their tries mount."""
         ranked = self._sorted(fitness)[: self.size]
         odds = [
             1 / ((place + 1) ** tuning.RANK_EXPONENT * (1 + elite.tries / tuning.TRIES_THAT_HALVE_THE_ODDS))

@@ -5,13 +5,14 @@ a fixed number are under way. The course of a search is thus the same for any nu
 """
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from random import Random
 
 from ...criteria.pair_sums import REPEATS
+from ...heuristics.heuristic import STRONG, Heuristic
 from ...heuristics.problem import WORST, Key
-from ...heuristics.trials import LONGEST_ATTEMPT, Heuristic, Task, Trial
+from ...heuristics.trials import LONGEST_ATTEMPT, Task, Trial
 from ...runtime.arrays import IntArray
 from ...runtime.workers import Workers
 from ..offer import Offer
@@ -24,46 +25,42 @@ from .tasks import current_task
 
 
 @dataclass(eq=False)
-class Arm:
-    """A heuristic with its record. It gets effort in proportion to `share`, scaled by its standing.
-
-    A `specialist` serves a criterion that keys do not show: it returns the aim to use, or None while
-    there is no need for it. Its arrays are always checked, and its share is not scaled. A `patient` arm
-    is slow to pay, and gets a larger share once the quick ones have had their chance.
-    """
+class Member:
+    """A heuristic in a portfolio, with its record. The member with the earliest `turn` gets the next job."""
 
     heuristic: Heuristic
-    share: float
-    specialist: Callable[[Search, Task, Random], Task | None] | None = None
-    patient: bool = False
+    first_share: float
+    turn: float
     elites: Elites = field(default_factory=lambda: Elites(tuning.ELITES))
-    turn: float = 0.0
     effort: float = 0.0
     effort_at_last_gain: float = 0.0
 
 
 class Portfolio:
-    """Runs the arms on the search's workers. Use it as a context manager."""
+    """Runs heuristics on the search's workers. Use it as a context manager."""
 
-    def __init__(self, search: Search, encoding: Encoding, arms: Sequence[Arm]) -> None:
-        self.search, self.encoding = search, encoding
-        self.arms: list[Arm] = []
+    def __init__(
+        self, search: Search, encoding: Encoding, heuristics: Iterable[tuple[Heuristic, float]]
+    ) -> None:
+        self.search, self.encoding, self.problem = search, encoding, encoding.problem
+        self.members: list[Member] = []
         self.effort = 0.0
-        self.admit(arms)
+        self.admit(heuristics)
         options = search.options
         self._rng = Random(int(search.rng.integers(2**62)))
         self._workers: Workers[Outcome] = Workers(options.workers, options.executor)
-        self._planned: deque[tuple[Arm, float, float]] = deque()
+        self._planned: deque[tuple[Member, float, float]] = deque()
         self._leaders = Elites(tuning.LEADERS)
         self._fitness = Fitness()
         self._adopted: Offer | None = None
         self._best_array: IntArray | None = None
         self._worth_offering: Key = (WORST,)
-        criteria = encoding.problem.pair_sums
-        self._decisive = len(criteria) - (criteria[-1] == REPEATS)
+        # The part of a key that does more than break ties.
+        pair_sums = self.problem.pair_sums
+        self._decisive = slice(len(pair_sums) - 1 if pair_sums[-1] == REPEATS else len(pair_sums))
         timed = search.budget.timed
         each, least = tuning.JOBS_PER_WORKER, tuning.JOBS_UNDER_WAY
-        if encoding.problem.key_seconds > tuning.LEAST_JOB_SECONDS:
+        if self.problem.key_seconds > tuning.LEAST_JOB_SECONDS:
             each, least = 1, tuning.CHAINED_JOBS_UNDER_WAY
         self._under_way = max(least, each * options.workers) if timed else least
         self._longest_job = (
@@ -76,53 +73,54 @@ class Portfolio:
     def __exit__(self, *_: object) -> None:
         self._workers.__exit__()
 
-    def admit(self, arms: Sequence[Arm]) -> None:
-        """Let these arms take turns from now on, the one with the largest share first."""
-        now = min((arm.turn for arm in self.arms), default=0.0)
-        for arm in arms:
-            arm.turn = now + tuning.LEAST_JOB_SECONDS / arm.share / 2
-        self.arms += arms
+    def admit(self, heuristics: Iterable[tuple[Heuristic, float]]) -> None:
+        """Let these heuristics take turns from now on, the one with the largest share first."""
+        now = min((member.turn for member in self.members), default=0.0)
+        for heuristic, share in heuristics:
+            self.members.append(Member(heuristic, share, now + tuning.LEAST_JOB_SECONDS / share / 2))
 
     def step(self) -> None:
         """Keep the workers busy, and take in the oldest job."""
         self._adopt_best()
         leaders = tuple(x.trial.array for x in self._leaders.members if x.trial.array is not None)
-        task = replace(current_task(self.search, self.encoding.problem, leaders), best=self._best_array)
-        problem = self.encoding.problem
-        self._fitness = Fitness(problem.place_of(task.open_length), 2 * sum(problem.levels))
+        task = replace(current_task(self.search, self.problem, leaders), best=self._best_array)
+        self._fitness = Fitness(self.problem.place_of(task.open_length), 2 * sum(self.problem.levels))
         while len(self._planned) < self._under_way:
             self._plan_job(task)
         outcome = self._workers.next_result(self.search.budget)
         if outcome is None:
             return
-        arm, expected, share = self._planned.popleft()
-        arm.turn += (outcome.effort - expected) / share
-        arm.effort += outcome.effort
+        member, expected, share = self._planned.popleft()
+        member.turn += (outcome.effort - expected) / share
+        member.effort += outcome.effort
         self.effort += outcome.effort
         self.search.budget.spend(outcome.effort + tuning.SECONDS_PER_JOB)
         if outcome.best.array is None:
             return
-        if arm.specialist is None:
-            if any(order(trial) < order(arm.elites.first(order)) for order, trial in self._orders(outcome)):
-                arm.effort_at_last_gain = arm.effort
-            for trial in dict.fromkeys((outcome.best, outcome.fittest)):
-                arm.elites.enter(replace(trial, array=None), self._fitness)
-                self._leaders.enter(trial, self._fitness)
-        if arm.specialist is not None or outcome.best.key[: self._decisive] <= self._worth_offering:
-            self._offer(outcome.best, arm)
+        if member.heuristic.is_specialist:
+            self._offer(outcome.best, member.heuristic)
+            return
+        self._record(outcome, member)
+        if outcome.best.key[self._decisive] <= self._worth_offering:
+            self._offer(outcome.best, member.heuristic)
 
-    def _orders(self, outcome: Outcome) -> tuple[tuple[Fitness, Trial], ...]:
-        return (Fitness(), outcome.best), (self._fitness, outcome.fittest)
+    def _record(self, outcome: Outcome, member: Member) -> None:
+        orders = (Fitness(), outcome.best), (self._fitness, outcome.fittest)
+        if any(order(trial) < order(member.elites.first(order)) for order, trial in orders):
+            member.effort_at_last_gain = member.effort
+        for trial in dict.fromkeys((outcome.best, outcome.fittest)):
+            member.elites.enter(replace(trial, array=None), self._fitness)
+            self._leaders.enter(trial, self._fitness)
 
-    def _offer(self, trial: Trial, arm: Arm) -> None:
+    def _offer(self, trial: Trial, heuristic: Heuristic) -> None:
         assert trial.array is not None
         search = self.search
-        search.budget.spend(tuning.SECONDS_PER_JOB + self.encoding.problem.key_seconds)
-        is_kept = search.offer(self.encoding.decode(trial.array), trial.source or arm.heuristic.name)
-        if is_kept and search.best is not None and arm.specialist is None:
+        search.budget.spend(tuning.SECONDS_PER_JOB + self.problem.key_seconds)
+        is_kept = search.offer(self.encoding.decode(trial.array), trial.source or heuristic.name)
+        if is_kept and search.best is not None and not heuristic.is_specialist:
             self._adopted, self._best_array = search.best, trial.array
-            is_plain = search.ranking.follows_pair_sums(search.best, search.bounds)
-            self._worth_offering = trial.key[: self._decisive] if is_plain else (WORST,)
+            do_keys_decide = search.ranking.follows_pair_sums(search.best, search.bounds)
+            self._worth_offering = trial.key[self._decisive] if do_keys_decide else (WORST,)
 
     def _adopt_best(self) -> None:
         """Let the heuristics go on from a start, or from what a specialist, a solver or enumeration found."""
@@ -130,58 +128,65 @@ class Portfolio:
         if best is not self._adopted and best is not None:
             self._adopted, self._best_array = best, (array := self.encoding.encode(best))
             if array is not None:
-                self._leaders.enter(Trial(0.0, None, array, self.encoding.problem.key(array)), self._fitness)
+                self._leaders.enter(Trial(0.0, None, array, self.problem.key(array)), self._fitness)
 
     def _plan_job(self, task: Task) -> None:
-        rng, seconds = (
-            self._rng,
-            min(self._longest_job, tuning.LEAST_JOB_SECONDS + self.effort * tuning.JOB_GROWTH),
+        rng, search = self._rng, self.search
+        seconds = min(self._longest_job, tuning.LEAST_JOB_SECONDS + self.effort * tuning.JOB_GROWTH)
+        task = replace(task, most_seconds=self._longest_attempt())
+        is_hard = search.least is None and self.effort > tuning.SECONDS_TO_REACH_RESOLUTION
+        if is_hard and rng.random() < tuning.ODDS_OF_ASKING_FOR_LESS:
+            most = max(2, search.request.strength)
+            task = replace(
+                task, open_length=min(most, task.open_length), last_length=min(most, task.last_length)
+            )
+        own_task = None
+        while own_task is None:
+            member = min(self.members, key=lambda each: each.turn)
+            own_task = member.heuristic.own_task(task, search.best, search.least, rng)
+            share = self._share(member)
+            member.turn += seconds / share
+        fitness = self._fitness if rng.random() < tuning.ODDS_OF_FORGIVING else Fitness()
+        elite = member.elites.pick(fitness, rng)
+        growth = min(tuning.PERSISTENCE_PER_SECOND * self.effort, tuning.MOST_PERSISTENCE)
+        self._workers.submit(
+            Job(
+                member.heuristic,
+                own_task,
+                fitness,
+                elite,
+                rng.getrandbits(62),
+                seconds,
+                tuning.FIRST_PERSISTENCE + growth,
+            )
         )
+        self._planned.append((member, seconds, share))
+
+    def _longest_attempt(self) -> float:
+        """The seconds for one attempt, which grow with the effort so far."""
         earned = min(
             self.effort * tuning.EARLY_ATTEMPT_GROWTH,
             tuning.MOST_JOB_SECONDS + self.effort * tuning.LATE_ATTEMPT_GROWTH,
         )
-        longest = min(
-            LONGEST_ATTEMPT, tuning.LEAST_COUNTS_PER_ATTEMPT * self.encoding.problem.key_seconds + earned
-        )
-        task = replace(
-            task, most_seconds=min(longest, self.search.budget.left * tuning.MOST_SHARE_OF_TIME_LEFT)
-        )
-        is_hard = self.search.least is None and self.effort > tuning.SECONDS_TO_REACH_RESOLUTION
-        if is_hard and rng.random() < tuning.ODDS_OF_ASKING_FOR_LESS:
-            strength = max(2, self.search.request.strength)
-            task = replace(
-                task, open_length=min(strength, task.open_length), last_length=min(strength, task.last_length)
-            )
-        while True:
-            arm = min(self.arms, key=lambda each: each.turn)
-            own_task = task if arm.specialist is None else arm.specialist(self.search, task, rng)
-            share = self._share(arm)
-            arm.turn += seconds / share
-            if own_task is not None:
-                break
-        fitness = self._fitness if rng.random() < tuning.ODDS_OF_FORGIVING else Fitness()
-        elite = arm.elites.pick(fitness, rng)
-        most_persistence = tuning.FIRST_DARING + min(
-            tuning.DARING_PER_SECOND * self.effort, tuning.MOST_DARING
-        )
-        self._workers.submit(
-            Job(arm.heuristic, own_task, fitness, elite, rng.getrandbits(62), seconds, most_persistence)
-        )
-        self._planned.append((arm, seconds, share))
+        least = tuning.LEAST_COUNTS_PER_ATTEMPT * self.problem.key_seconds
+        return min(LONGEST_ATTEMPT, least + earned, self.search.budget.left * tuning.MOST_SHARE_OF_TIME_LEFT)
 
-    def _share(self, arm: Arm) -> float:
-        if arm.specialist is not None:
-            return arm.share
-        standings = []
-        for fitness in (Fitness(), self._fitness):
-            marks = {each: fitness.of(each.elites.first(fitness).key[: self._decisive]) for each in self.arms}
-            own = marks.pop(arm)
-            standings.append((sum(x < own for x in marks.values()), sum(x == own for x in marks.values())))
-        ahead = min(standings)[0]
-        is_sole_leader = standings[0] == (0, 0) and self.effort > tuning.SECONDS_TO_EARN_THE_LEAD
-        share = max(arm.share, tuning.LEADERS_SHARE) if is_sole_leader else arm.share
-        if arm.patient and self.effort > tuning.SECONDS_FOR_QUICK_ARMS:
-            share *= tuning.PATIENT_FACTOR
-        freshness = (arm.effort_at_last_gain + tuning.FRESH_FOR) / (arm.effort + tuning.FRESH_FOR)
+    def _share(self, member: Member) -> float:
+        """The first share, scaled by how the member's best array ranks and by how recent its last gain is."""
+        share = member.first_share
+        if member.heuristic.is_specialist:
+            return share
+        ahead, level = self._rivals(member, Fitness())
+        if not (ahead or level) and self.effort > tuning.SECONDS_TO_EARN_THE_LEAD:
+            share = max(share, STRONG)
+        if member.heuristic.is_slow_to_pay and self.effort > tuning.SECONDS_FOR_QUICK_HEURISTICS:
+            share *= tuning.SLOW_PAYERS_FACTOR
+        ahead = min(ahead, self._rivals(member, self._fitness)[0])
+        freshness = (member.effort_at_last_gain + tuning.FRESH_FOR) / (member.effort + tuning.FRESH_FOR)
         return share * max(freshness, tuning.LEAST_FRESHNESS) * (tuning.LEAST_STANDING + 1 / (1 + ahead))
+
+    def _rivals(self, member: Member, fitness: Fitness) -> tuple[int, int]:
+        """How many other members have a better array by this fitness, and how many one as good."""
+        marks = {each: fitness.of(each.elites.first(fitness).key[self._decisive]) for each in self.members}
+        own = marks.pop(member)
+        return sum(mark < own for mark in marks.values()), sum(mark == own for mark in marks.values())

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from math import prod
 
+from ...heuristics.heuristic import FAIR, Heuristic
 from ..fallback import offer_plain_array
 from ..state import Search
 from . import tuning
 from .encoding import Encoding
-from .sharing import Arm, Portfolio
+from .sharing import Portfolio
 
 _SLOW_TO_COUNT = 0.1
 _COUNTS_IN_RESERVE = 3
@@ -16,12 +17,12 @@ _COUNTS_IN_RESERVE = 3
 def steer(
     search: Search,
     encoding: Encoding,
-    arms: Sequence[Arm],
+    heuristics: Sequence[tuple[Heuristic, float]],
     between: Callable[[Portfolio, float], None] | None = None,
 ) -> None:
-    """Run the arms until all is proven, the budget ends or they stop paying; then seek a better tie.
+    """Run the heuristics until all is proven, the budget ends or they stop paying; then seek a better tie.
 
-    Once all arms have joined, `between` is called after each job with the effort since the last gain.
+    Once all of them have joined, `between` is called after each job with the effort since the last gain.
     """
     budget = search.budget
     # Checking one more array must not overrun the limit.
@@ -29,7 +30,10 @@ def steer(
     if is_huge := reserve > _SLOW_TO_COUNT:
         offer_plain_array(search)
     bound_seconds = wait_for_bounds(encoding)
-    leading, waiting = _leading_and_others(arms)
+    # A specialist may have nothing to do, so one of the others always leads.
+    least = min(FAIR, max(share for heuristic, share in heuristics if not heuristic.is_specialist))
+    leading = [(heuristic, share) for heuristic, share in heuristics if share >= least]
+    waiting = [(heuristic, share) for heuristic, share in heuristics if share < least]
     if search.options.time_limit is None:
         budget.seconds = min(budget.seconds, tuning.MOST_PATIENCE)
     rank, gained_at, all_joined, allowed = None, 0.0, False, budget.seconds
@@ -67,25 +71,20 @@ def steer(
 
 
 def bound_longer_words(search: Search) -> None:
-    """A settled search that was given no kmax may be proven GMA in full at little cost."""
+    """Briefly bound the words past kmax of a settled search, which may prove it GMA in full."""
     if search.finished and search.request.kmax is None:
         search.tighten(tuning.EFFORT_PAST_KMAX, past_kmax=True)
 
 
 def wait_for_bounds(encoding: Encoding) -> float:
+    """How long the heuristics must stall before the linear program is worth its cost."""
     classes = encoding.problem.classes
     seconds = tuning.BOUND_SECONDS_PER_PROFILE * len(classes) * prod(size + 1 for _, size in classes)
     return min(tuning.LONGEST_WAIT_FOR_BOUNDS, seconds)
 
 
-def _leading_and_others(arms: Sequence[Arm]) -> tuple[list[Arm], list[Arm]]:
-    # A specialist may have nothing to do, so one of the others always leads.
-    least = min(tuning.LEADING_SHARE, max(arm.share for arm in arms if arm.specialist is None))
-    return [arm for arm in arms if arm.share >= least], [arm for arm in arms if arm.share < least]
-
-
 def _improve_ties(search: Search, portfolio: Portfolio, reserve: float) -> None:
-    """Each better tie earns back half of the effort spent so far."""
+    """Go on for as long as the tie-breaks are worth. Each better tie earns back half of that effort."""
     tied, since = search.best, portfolio.effort
     while (
         tied and search.budget.left > reserve and portfolio.effort - since < search.ranking.extra_effort(tied)

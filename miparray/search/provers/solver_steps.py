@@ -1,4 +1,4 @@
-"""One solver run on one word length: build the model, offer what it finds, record what it proves."""
+"""One solver run on one word length: build the program, offer what it finds, record what it proves."""
 
 import logging
 import math
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...bounds.proof import BY_SOLVER, Bound
 from ...errors import SolverError
+from ...messages import Advice, Argument, Message
 from ...mip import Size, Step, TooLargeError, formulate, program_size
 from ...mip.sparse import FloatArray
 from ...request import Request
@@ -25,12 +26,12 @@ _log = logging.getLogger("miparray")
 
 
 def affordable(request: Request, length: int, seconds: float) -> bool:
-    """Whether the full model for this word length can be loaded in a fair share of so many seconds."""
+    """Whether the full program for this word length can be loaded in a fair share of so many seconds."""
     return least_seconds(request, length) < seconds
 
 
 def least_seconds(request: Request, length: int) -> float:
-    """The shortest budget for which the full model of a word length is worth loading."""
+    """The shortest budget for which the full program of a word length is worth loading."""
     return _least_seconds(program_size(request, min(request.strength, length), length))
 
 
@@ -47,7 +48,7 @@ def solve_step(
 
     `length` is by default the open one. `order` is a permutation of the columns. Without a
     `formulation`, "attain" gets a share of the budget and "linear" the rest. With `orbit_of`
-    nothing is proven. A model that is too large for the budget is skipped.
+    nothing is proven. A program that is too large for the budget is skipped.
 
     Returns False if the solver failed and should not be asked again. The search then keeps its array
     and gets a remark; only if it has no array is the failure raised, as a SolverError.
@@ -104,8 +105,8 @@ def _run(
         problem = formulate(request, step, order=order, orbit_of=orbit_of, start=start)
     except TooLargeError:
         return True
-    model, proves = problem.program, orbit_of is None and request.forbidden.predicate is None
-    budget.spend(loading_effort(model.size, model.matrix.nnz))
+    program, proves = problem.program, orbit_of is None and request.forbidden.predicate is None
+    budget.spend(loading_effort(program.size, program.matrix.nnz))
     if not problem.space.size and proves:
         search.refute("no run is left to choose from")
     if budget.expired or not problem.space.size:
@@ -133,11 +134,11 @@ def _run(
         if len(array := problem.space.decode(point)) == request.n:
             search.offer(array, source)
 
-    outcome = solve(model, settings, on_point=offer, keep_going=keep_going)
+    outcome = solve(program, settings, on_point=offer, keep_going=keep_going)
     budget.spend(outcome.effort)
     _log.debug("%s, length %d: %s (%s)", source, step.length, outcome.status, outcome.detail)
     if outcome.objection:
-        remark_once(search, f"Proofs by {options.solver} are off: {outcome.objection}.")
+        remark_once(search, Message(f"Proofs by {options.solver} are off: ", outcome.objection, "."))
     if outcome.status == "error":
         _give_up(search, outcome.detail)
         return False
@@ -154,12 +155,15 @@ def _run(
 
 def _give_up(search: Search, detail: str) -> None:
     options = search.options
-    failure = f"{options.solver} failed: {detail}"
-    if 'solver="' not in detail and (options.solver != "scip" or options.solver_options):
-        failure += '; try solver="scip" with its default options'
+    failure = Message(f"{options.solver} failed: ", detail)
+    suggests_a_solver = any(argument.name == "solver" for argument in failure.suggestions)
+    if not suggests_a_solver and (options.solver != "scip" or options.solver_options):
+        failure = Message(
+            failure, Advice("; try ", Argument("solver", "scip"), end=" with its default options")
+        )
     if search.least is None:
         raise SolverError(failure)
-    remark_once(search, f"The best array so far was kept when {failure}.")
+    remark_once(search, Message("The best array so far was kept when ", failure, "."))
 
 
 def _record(search: Search, bound: Bound) -> None:

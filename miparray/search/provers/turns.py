@@ -13,7 +13,7 @@ from .exhaust import Exhaustion
 
 
 class Provers:
-    """Each gets a share of the effort that the heuristics have had."""
+    """Gives enumeration and the solver each a share of the effort that the heuristics have had."""
 
     def __init__(self, search: Search, encoding: Encoding) -> None:
         self.search, self.encoding = search, encoding
@@ -28,9 +28,11 @@ class Provers:
             or bool(request.interactions)
             or search.options.solver != "scip"
         )
-        listed = request.full_size if request.candidates is None else len(request.candidates)
-        is_quick = listed <= tuning.QUICK_SOLVER_FULL_FACTORIAL[relies_on_solver]
-        self.solver_share = 1.0 if is_quick else tuning.SOLVER_SHARE[relies_on_solver]
+        share, few_runs = tuning.SOLVER_SHARE_BESIDE_ENUMERATION, tuning.FEW_RUNS_BESIDE_ENUMERATION
+        if relies_on_solver:
+            share, few_runs = tuning.SOLVER_SHARE_ALONE, tuning.FEW_RUNS_ALONE
+        is_quick = encoding.problem.listed_size <= few_runs
+        self.solver_share = 1.0 if is_quick else share
         self.solver_due = tuning.SOLVER_WAIT / self.solver_share
         self.starts_reduced = not (is_quick or relies_on_solver)
 
@@ -72,7 +74,7 @@ class Provers:
         return 1.0 if is_likely else tuning.UNLIKELY_ENUMERATION_SHARE
 
     def _solve(self, portfolio: Portfolio) -> None:
-        """Reduced and full models in turn."""
+        """Give the solver a slice, on a reduced and on the full program in turn."""
         from .solver_steps import affordable, solve_step  # Only now: it loads SciPy.
 
         search, request = self.search, self.search.request
@@ -92,12 +94,12 @@ class Provers:
     def _best_symmetry(self, portfolio: Portfolio) -> np.ndarray | None:
         """The orbits, in the request's own order of runs, of a symmetry that has paid off."""
         encoding, request = self.encoding, self.search.request
-        for arm in portfolio.arms:
-            if isinstance(arm.heuristic, OrbitSearch) and arm.elites.members and request.blocks == 1:
-                elite = arm.elites.members[
-                    self.search.rng.integers(min(tuning.SYMMETRIES_FOR_SOLVER, len(arm.elites.members)))
+        for member in portfolio.members:
+            if isinstance(member.heuristic, OrbitSearch) and member.elites.members and request.blocks == 1:
+                elite = member.elites.members[
+                    self.search.rng.integers(min(tuning.SYMMETRIES_FOR_SOLVER, len(member.elites.members)))
                 ]
-                runs, orbit = arm.heuristic.orbit_labels(elite.trial.settings)
+                runs, orbit = member.heuristic.orbit_labels(elite.trial.settings)
                 if orbit.max() < tuning.MOST_ORBITS_FOR_SOLVER:
                     places = np.ravel_multi_index(tuple(runs[:, encoding.order.argsort()].T), request.levels)
                     return orbit[places.argsort()]

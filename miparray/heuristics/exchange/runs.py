@@ -1,0 +1,109 @@
+"""Exchange of whole runs for D-efficiency, in plain NumPy. It needs only the model's columns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from random import Random
+
+import numpy as np
+
+from ...criteria.pair_sums import REPEATS
+from ...request.features import Feature
+from ...runtime.arrays import IntArray, Matrix
+from ..heuristic import Shares
+from ..problem import Problem
+from ..shapes import is_tiny
+from ..trials import Task, Trial
+from .determinant import RIDGE, DeterminantSearch
+from .starts import random_start
+
+_MOST_LISTED_RUNS = 100_000
+_MOST_RUNS_AT_ONCE = 600
+_STEPS_PER_RUN = 3
+_SECONDS_PER_STEP = 1e-4
+_SECONDS_PER_PAIR = 3e-8
+
+
+@dataclass(frozen=True, eq=False)
+class RunExchange(DeterminantSearch):
+    """Fedorov's exchange as a tabu search: each step puts the best listed run in the place of one."""
+
+    name = "run exchange"
+    handles = Feature.ALL & ~Feature.WHOLE_PLOTS
+
+    @classmethod
+    def suited_to(cls, problem: Problem) -> Shares:
+        has_other_terms = Feature.OTHER_TERMS in problem.features
+        if is_tiny(problem) or (has_other_terms and problem.listed_size <= _MOST_LISTED_RUNS):
+            yield from super().suited_to(problem)
+
+    def attempt(self, settings: int, task: Task, rng: Random, persistence: float) -> Trial:
+        problem, n, m = self._listed, self.problem.n, len(self.problem.factor_levels)
+        assert problem.candidates is not None
+        generator, evenness = np.random.default_rng(rng.getrandbits(62)), self.draw_evenness(rng)
+        leader = rng.choice(task.leaders) if task.leaders and rng.random() < 0.4 else None
+        array = random_start(problem, leader, 0.25, rng)
+        listed = generator.permutation(problem.candidates)[:_MOST_RUNS_AT_ONCE]
+        given = problem.preset[:, None, :m]
+        is_barred = ((given >= 0) & (given != listed)).any(axis=2)
+        choices, rows = self._rows_with_each(array, listed), self._rows(array)
+        step_seconds = _SECONDS_PER_STEP + is_barred.size * (_SECONDS_PER_PAIR + rows.shape[1] ** 2 * 1e-9)
+        steps = int(max(2, min(persistence * _STEPS_PER_RUN * n, task.most_seconds / step_seconds)))
+        best, highest, value, free_at = array.copy(), 0.0, 0.0, np.zeros(n)
+        for step in range(steps):
+            differs = array[:, None, :m] != listed
+            gains = _log_determinant_gains(rows, choices) - self._penalties(array, listed, differs, evenness)
+            gains[is_barred | ~differs.any(axis=2)] = -np.inf
+            gains[(free_at[:, None] > step) & (value + gains <= highest + 1e-9)] = -np.inf
+            run, choice = np.unravel_index(
+                (gains + 1e-9 * generator.random(gains.shape)).argmax(), gains.shape
+            )
+            if gains[run, choice] > -np.inf:
+                array[run, :m], rows[run] = listed[choice], choices[run, choice]
+                value, free_at[run] = (
+                    value + gains[run, choice],
+                    step + 2 + rng.randrange(min(settings, n // 2)),
+                )
+                if value > highest:
+                    best, highest = array.copy(), value
+        return Trial((steps + 5) * step_seconds, settings, best, self.key(best))
+
+    @cached_property
+    def _listed(self) -> Problem:
+        return self.problem.with_runs_listed()
+
+    def _rows(self, array: IntArray) -> Matrix:
+        """The model matrix, with an indicator for each block in the place of the mean."""
+        blocks = self.problem.blocks_of(array)
+        means = np.ones((len(array), 1)) if blocks is None else np.eye(self.problem.blocks)[blocks]
+        return np.hstack([means, self.problem.model.matrix(array)])
+
+    def _rows_with_each(self, array: IntArray, listed: IntArray) -> Matrix:
+        """By run and listed run, the row that the second would have in the block of the first."""
+        variants = np.repeat(array[:, None], len(listed), axis=1)
+        variants[:, :, : listed.shape[1]] = listed
+        return self._rows(variants.reshape(-1, array.shape[1])).reshape(len(array), len(listed), -1)
+
+    def _penalties(self, array: IntArray, listed: IntArray, differs: np.ndarray, evenness: float) -> Matrix:
+        """What each exchange costs in balance and, where they are forbidden, in repeated runs."""
+        runs, levels = array[:, : listed.shape[1]], np.array(self.problem.factor_levels)
+        penalties = np.zeros(differs.shape[:2])
+        if evenness:
+            # How many runs share each level of a listed run, and of a present one.
+            coming, going = (~differs).sum(axis=0) @ levels, (runs[:, None] == runs).sum(axis=0) @ levels
+            penalties += 2 * evenness * (coming - going[:, None] + differs @ levels)
+        if self.problem.pair_sums[0] == REPEATS:
+            copies, other_copies = (
+                (~differs.any(axis=2)).sum(axis=0),
+                (runs[:, None] == runs).all(axis=2).sum(axis=0) - 1,
+            )
+            penalties += -np.log(RIDGE) * (copies - other_copies[:, None])
+        return penalties
+
+
+def _log_determinant_gains(rows: Matrix, choices: Matrix) -> Matrix:
+    """Putting z in place of x multiplies det(X'X) by (1 + z'Vz)(1 − x'Vx) + (x'Vz)², for its inverse V."""
+    inverse = np.linalg.inv(rows.T @ rows + RIDGE * np.eye(rows.shape[1]))
+    solved = rows @ inverse
+    going = (solved * rows).sum(axis=1)[:, None]
+    coming, shared = ((choices @ inverse) * choices).sum(axis=2), (choices @ solved[:, :, None])[:, :, 0]
+    return np.log(np.maximum((1 + coming) * (1 - going) + shared**2, RIDGE**2))
