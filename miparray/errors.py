@@ -55,3 +55,10 @@ class NotFoundError(ExplainedError):
 
 class SolverError(ExplainedError):
     """A back end is missing, unlicensed or failed."""
+
+
+def message_of(error: BaseException) -> Message:
+    """Return the text of any error, with its arguments as data if it was given a `Message`."""
+    if len(error.args) == 1 and isinstance(error.args[0], Message):
+        return error.args[0]
+    return Message(str(error))

@@ -1,7 +1,7 @@
 """Text that mentions arguments. Each front end words those in its own way, and nothing parses the result."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from types import EllipsisType
 from typing import Any, TypeAlias
@@ -17,6 +17,10 @@ class Argument:
     @property
     def has_value(self) -> bool:
         return self.value is not ...
+
+
+class Keyword(Argument):
+    """An argument whose name would pass for a plain word, so that Python writes it as `columns=`."""
 
 
 @dataclass(frozen=True, init=False)
@@ -42,6 +46,8 @@ class Wording:
     """How Python names arguments. Other front ends override both methods."""
 
     def name(self, argument: Argument) -> str:
+        if isinstance(argument, Keyword):
+            return f"{argument.name}={argument.value!r}" if argument.has_value else f"{argument.name}="
         if not argument.has_value:
             return argument.name
         if isinstance(argument.value, str):
@@ -83,6 +89,16 @@ class Message(str):
         """The arguments in its advice."""
         ways = (way for part in self.parts if isinstance(part, Advice) for way in part.ways)
         return tuple(argument for way in ways for argument in (*way.arguments, *way.suggestions))
+
+    def without_advice_on(self, names: Collection[str]) -> "Message":
+        """The message without the ways out that need one of these arguments."""
+
+        def pruned(advice: Advice) -> Advice:
+            usable = (way for way in advice.ways if not any(own.name in names for own in way.arguments))
+            ways = (way.without_advice_on(names) for way in usable)
+            return Advice(advice.lead, *ways, joiner=advice.joiner, end=advice.end)
+
+        return Message(*(pruned(part) if isinstance(part, Advice) else part for part in self.parts))
 
     def restated(self, restate: Callable[[Argument], Part]) -> "Message":
         """The message for a caller whose own arguments differ: `restate` gives what stands for each."""

@@ -42,9 +42,10 @@ _COMMANDS: dict[str, Callable[..., None]] = {
 }
 
 
-def _flags_of(name: str) -> set[str]:
+def _flags_of(name: str) -> frozenset[str]:
     program: Any = typer.main.get_command(app)
-    return {flag for own in program.commands[name].params for flag in (*own.opts, *own.secondary_opts)}
+    parameters = program.commands[name].params
+    return frozenset(flag for own in parameters for flag in (*own.opts, *own.secondary_opts))
 
 
 for _name, _command in _COMMANDS.items():

@@ -61,7 +61,7 @@ def check(
             tell(f"{file}: {note}")
         say_json(evaluation.to_dict())
     else:
-        say(str(evaluation).replace("compare=True", "--compare"))
+        say(str(evaluation))
     if report is not None:
         evaluation.write_html(report, overwrite=overwrite)
         tell(f"Wrote {report}")

@@ -6,6 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
+from ..errors import InputError
+from ..messages import Argument
 from . import flags
 from .console import say, say_json, tell
 from .failures import FILE, describe, fail
@@ -101,4 +103,6 @@ def _parsed_bound(text: str | None) -> tuple[int, Fraction] | None:
             return int(factors), Fraction(value)
     except (ValueError, ZeroDivisionError):
         pass
-    raise ValueError(f"--recursion-bound must be like 10,14.5 or 10,29/2, got {text!r}")
+    raise InputError(
+        Argument("recursion_bound"), f" must be like 10,14.5 or 10,29/2, got {text!r}", value=text
+    )

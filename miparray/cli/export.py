@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ..errors import InputError
 from . import flags
 from .console import say, tell
 from .groups import FactorFlags, ModelFlags, OutputFlags
@@ -69,14 +70,14 @@ def export(
     }
     counts = None if order is None else parse_factors(order, "order").levels
     if all_orders and (order or solution):
-        raise ValueError("--all-orders goes with neither --order nor --solution; drop one of the two")
+        raise InputError("--all-orders goes with neither --order nor --solution; drop one of the two")
     if solution is not None:
         outputs = Outputs(OutputFlags(output=output, save=save, overwrite=overwrite))
         outputs.check(runs, factors, blocked=False)
         outputs.deliver(build_model(runs, factors, resolution, order=counts, **step).read_solution(solution))
         return
     if output is None or save is not None:
-        raise ValueError("give --output model.mps to write a model; --save goes only with --solution")
+        raise InputError("give --output model.mps to write a model; --save goes only with --solution")
     ending, prefix = checked_ending(output, _MODEL_ENDINGS), output.with_suffix("")
     if all_orders:
         files = export_models(

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ..errors import InputError
 from . import flags
 from .console import tell
 from .groups import GoalFlags, LevelFlags, OutputFlags, PlanFlags, SearchFlags
@@ -51,11 +52,11 @@ def extend(
 
     adds_factors, sizes = levels is not None or factor_file is not None, block_sizes(blocks)
     if adds_factors == (runs is not None or sizes is not None):
-        raise ValueError(
+        raise InputError(
             "extend adds one thing at a time: --runs, --blocks, or factors by --levels or --factors"
         )
     if resolution is not None and runs is None and not adds_factors:
-        raise ValueError("blocks alone cannot change the resolution; leave out --resolution")
+        raise InputError("blocks alone cannot change the resolution; leave out --resolution")
     plan = read_plan(file, reading, None)
     for note in plan.notes:
         tell(f"{file}: {note}")

@@ -2,26 +2,26 @@
 
 import csv
 import json
-import logging
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, cast
 
+from ..errors import InputError
 from ..files import read_design, read_factors
-from ..files.advice import OPTIONS, withholding
+from ..files.advice import OPTIONS
 from ..files.cells import number
 from ..files.designs import read_runs
 from ..files.interpret import Runs
+from ..files.text import naming_file
+from ..messages import Argument
 from ..request.checks import shown
 from ..request.factors import Factors, parse_factors
 from ..request.types import Levels, Method, SearchOptions
 from ..result.design import Design
 from .console import tell
-from .failures import in_flags
 from .groups import GoalFlags, LevelFlags, ModelFlags, PlanFlags, SearchFlags, TableFlags
+from .wording import withholding, worded
 
 
 def stated_levels(given: LevelFlags) -> Levels:
@@ -32,9 +32,9 @@ def stated_levels(given: LevelFlags) -> Levels:
     if given.levels is not None and given.factor_file is None:
         return given.levels
     if given.levels is not None or given.factor_file is None:
-        raise ValueError('give either --levels, such as --levels "2^4 3", or --factors FILE')
+        raise InputError('give either --levels, such as --levels "2^4 3", or --factors FILE')
     is_main_file = isinstance(given, TableFlags)
-    with _notices_in_flags(), withholding(() if is_main_file else OPTIONS - {"layout"}):
+    with withholding(() if is_main_file else OPTIONS - {"layout"}):
         options = _table_options(given) if isinstance(given, TableFlags) else {}
         return read_factors(given.factor_file, layout=given.layout, **options)
 
@@ -71,8 +71,10 @@ def block_sizes(text: str | None) -> int | list[int] | None:
     if text is None:
         return None
     if not re.fullmatch(r"-?[0-9]{1,9}([, ]+[0-9]{1,9})*", text := text.strip("[], ")):
-        raise ValueError(
-            f"--blocks must be a number of blocks, or their sizes as in 7,7,6, got {shown(text)}"
+        raise InputError(
+            Argument("blocks"),
+            f" must be a number of blocks, or their sizes as in 7,7,6, got {shown(text)}",
+            value=text,
         )
     numbers = list(map(int, re.split("[, ]+", text)))
     return numbers if len(numbers) > 1 else numbers[0]
@@ -106,9 +108,9 @@ def search_options(given: SearchFlags) -> SearchOptions:
     return SearchOptions(
         time_limit=given.time_limit,
         method=cast(Method, given.method),
-        method_options=named_values("--method-option", given.method_option),
+        method_options=named_values("method_options", given.method_option),
         solver=given.solver,
-        solver_options=named_values("--solver-option", given.solver_option),
+        solver_options=named_values("solver_options", given.solver_option),
         rng=given.seed,
         workers=given.workers,
         progress=not given.quiet,
@@ -123,7 +125,7 @@ def read_plan(path: Path, given: PlanFlags, described: LevelFlags | None) -> Des
         design = read_design(
             path, levels=stated, block=given.block, index=given.index, **_table_options(given)
         )
-    return replace(design, notes=tuple(map(in_flags, design.notes)))
+        return replace(design, notes=tuple(map(worded, design.notes)))
 
 
 def factors_and_runs(levels: Levels, *paths: Path | None) -> tuple[Factors, list[Runs | None]]:
@@ -136,14 +138,14 @@ def factors_and_runs(levels: Levels, *paths: Path | None) -> tuple[Factors, list
         notes: list[str] = []
         runs = read_runs(path, levels, notes)
         for note in notes:
-            tell(f"{path}: {in_flags(note)}")
+            tell(f"{path}: {worded(note)}")
         stated = parse_factors(levels)
         are_counts = stated.labels == tuple(tuple(range(count)) for count in runs.factors.levels)
         if are_counts and not isinstance(levels, Factors):
             stated = runs.factors
-        tables.append(
-            replace(runs, array=stated.encode(runs.factors.decode(runs.array), str(path)), factors=stated)
-        )
+        with naming_file(path):
+            array = stated.encode(runs.factors.decode(runs.array), "the table")
+        tables.append(replace(runs, array=array, factors=stated))
         levels = stated
     return parse_factors(levels), tables
 
@@ -156,9 +158,11 @@ def forbidden_combinations(texts: list[str] | None, factors: Factors) -> list[di
         for setting in re.split(r",(?=[^,=]*=)", text):
             name, equals, value = (part.strip() for part in setting.partition("="))
             if not equals or name not in factors.names or name in combination:
-                raise ValueError(
-                    f"--forbid needs different factors out of {shown(factors.names)}, each with a level, "
-                    f"as in '{factors.names[0]}={factors.labels[0][0]}', got {shown(text)}"
+                raise InputError(
+                    Argument("forbidden"),
+                    f" needs different factors out of {shown(factors.names)}, each with a level, "
+                    f"as in '{factors.names[0]}={factors.labels[0][0]}', got {shown(text)}",
+                    value=text,
                 )
             combination[name] = _named_levels(name, value, factors.labels[factors.names.index(name)])
         combinations.append(combination)
@@ -171,34 +175,24 @@ def _named_levels(name: str, text: str, labels: tuple[Any, ...]) -> list[Any]:
     for part in [text] if text in by_text else map(str.strip, text.split("|")):
         label = by_text.get(part, number(part))
         if label is None or label not in labels:
-            raise ValueError(f"--forbid has the level {shown(part)} for {name}; use one of {shown(labels)}")
+            raise InputError(
+                Argument("forbidden"),
+                f" has the level {shown(part)} for {name}; use one of {shown(labels)}",
+                value=part,
+            )
         chosen.append(label)
     return chosen
 
 
-def named_values(flag: str, texts: list[str] | None) -> dict[str, Any]:
+def named_values(argument: str, texts: list[str] | None) -> dict[str, Any]:
     """NAME=VALUE pairs, each value read as JSON if it is JSON and as text otherwise."""
     values = {}
     for text in texts or []:
         name, equals, value = text.partition("=")
         if not (name and equals):
-            raise ValueError(f"{flag} must be NAME=VALUE, got {shown(text)}")
+            raise InputError(Argument(argument), f" must be NAME=VALUE, got {shown(text)}", value=text)
         try:
             values[name] = json.loads(value.lower() if value in ("True", "False") else value)
         except (ValueError, RecursionError):
             values[name] = value
     return values
-
-
-@contextmanager
-def _notices_in_flags() -> Iterator[None]:
-    def show(record: logging.LogRecord) -> bool:
-        tell(in_flags(record.getMessage()))
-        return False
-
-    logger = logging.getLogger("miparray")
-    logger.addFilter(show)
-    try:
-        yield
-    finally:
-        logger.removeFilter(show)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from ..errors import InputError
 from ..files.cells import as_cell
 from ..files.run_sheet import centre_run, check_sheet_options, run_sheet_rows, write_run_sheet
 from ..files.writing import (
@@ -27,7 +28,7 @@ def check_paths(*paths: Path | None, overwrite: bool) -> None:
     """Refuse now what could not be written after the work is done."""
     files = [path for path in paths if path is not None and not _is_stream(path)]
     if len({path.resolve() for path in files}) < len(files):
-        raise ValueError("two flags name the same file; give each output its own")
+        raise InputError("two flags name the same file; give each output its own")
     for path in files:
         check_writable(path, overwrite=overwrite)
 
@@ -55,7 +56,7 @@ class Outputs:
         if self.output is not None:
             ending = checked_ending(self.output, SHEET_ENDINGS if self._is_sheet else TABLE_ENDINGS)
             if blocked and ending == ".oa":
-                raise ValueError("an .oa file cannot hold blocks; end --output in .csv, .xlsx or .json")
+                raise InputError("an .oa file cannot hold blocks; end --output in .csv, .xlsx or .json")
         check_paths(
             self.output,
             self.asked.save,

@@ -1,10 +1,12 @@
 """Ways out of a problem with a file, as far as the caller has them and has not taken them yet."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 
-_withheld: ContextVar[frozenset[str]] = ContextVar("withheld", default=frozenset())
+from ..errors import InputError
+from ..messages import Advice, Keyword, Message, Part
+
+BLOCK_OPTION, COLUMNS, LEVELS = Keyword("block"), Keyword("columns"), Keyword("levels")
 OPTIONS = frozenset(
     [
         "block",
@@ -22,26 +24,27 @@ OPTIONS = frozenset(
 )
 
 
-@contextmanager
-def withholding(options: Iterable[str]) -> Iterator[None]:
-    """Within it, no message advises these options."""
-    token = _withheld.set(_withheld.get() | frozenset(options))
-    try:
-        yield
-    finally:
-        _withheld.reset(token)
+def ways_out(*ways: Part) -> Advice:
+    """Return the end of an error: what can be done about it."""
+    return Advice("; ", *ways)
+
+
+def hint(*parts: Part) -> Advice:
+    """Return the end of a note: a sentence on an option."""
+    return Advice(" ", Message(*parts))
 
 
 def given(**options: object) -> list[str]:
+    """Return the names of the options that differ from their defaults."""
     return [name for name, value in options.items() if value is not None and (name, value) != ("skip", 0)]
 
 
-def advised(problem: str, *always: str, **by_option: str) -> str:
-    """The problem, then what can be done about it."""
-    ways = [*always, *(way for option, way in by_option.items() if option not in _withheld.get())]
-    return f"{problem}; {', or '.join(ways)}" if ways else problem
-
-
-def with_hint(remark: str, **by_option: str) -> str:
-    """A remark, and a sentence on one option if that can still be used."""
-    return " ".join([remark, *(hint for option, hint in by_option.items() if option not in _withheld.get())])
+@contextmanager
+def withholding(options: Collection[str], notes: list[str]) -> Iterator[None]:
+    """Take the advice on these options out of the notes, and out of an error that is raised within."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (error.message.without_advice_on(options),)
+        raise
+    notes[:] = [Message(note).without_advice_on(options) for note in notes]

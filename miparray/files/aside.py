@@ -5,7 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import combinations
 
-from .advice import with_hint
+from ..messages import Message
+from .advice import COLUMNS, LEVELS, hint
 from .cells import as_labels, is_number, keyword
 from .layout import Column
 
@@ -60,13 +61,11 @@ def set_aside(
                 else "centre points"
             )
             remark = f"Set aside {runs} that {aside.marker} marks as outside the plan, such as {kinds}"
-            hint = {"columns": f"To count them, list {aside.marker} in columns=."}
+            advice = hint(f"To count them, list {aside.marker} in ", COLUMNS, ".")
         else:
-            remark, hint = (
-                f"Set aside {runs} as centre points",
-                {"levels": "To count them, state the levels=."},
-            )
-        notes.append(with_hint(f"{remark}, from line {first} on. They are kept on writing.", **hint))
+            remark = f"Set aside {runs} as centre points"
+            advice = hint("To count them, state the ", LEVELS, ".")
+        notes.append(Message(f"{remark}, from line {first} on. They are kept on writing.", advice))
     return aside
 
 

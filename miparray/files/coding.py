@@ -5,10 +5,12 @@ import unicodedata
 from collections import Counter
 from typing import Any
 
+from ..errors import InputError
+from ..messages import Keyword, Message
 from ..request.checks import shown
 from ..request.limits import MAX_LEVELS
 from ..request.tables import as_table
-from .advice import advised
+from .advice import COLUMNS, LEVELS, ways_out
 from .cells import UNSTORED, as_text, column_values, is_number, number
 from .layout import Column
 from .workbook import unstored_formula
@@ -28,12 +30,15 @@ def column_labels(column: Column, decimal_comma: bool, notes: list[str], most: i
                 f"line {column.lines[column.cells.index('')]} has no value for {column}",
                 "fill it in",
             )
-        raise ValueError(
-            advised(problem, remedy, columns="list the factors in columns=", delimiter="check delimiter=")
+        raise InputError(
+            problem,
+            ways_out(
+                remedy, Message("list the factors in ", COLUMNS), Message("check ", Keyword("delimiter"))
+            ),
         )
     if UNSTORED in column.cells:
         problem = unstored_formula(column.lines[column.cells.index(UNSTORED)], str(column))
-        raise ValueError(advised(problem, columns="if it is no factor, list the factors in columns="))
+        raise InputError(problem, ways_out(Message("if it is no factor, list the factors in ", COLUMNS)))
     labels = column_values(column.cells, decimal_comma)
     first: dict[Any, Any] = {}
     labels = [first.setdefault(_as_seen(label), label) for label in labels]
@@ -49,8 +54,8 @@ def observed_levels(column: Column, labels: list[Any]) -> tuple[Any, ...]:
     """Numbers and signs in rising order, other labels in order of appearance."""
     levels = list(dict.fromkeys(labels))
     if len(levels) < 2:
-        raise ValueError(
-            advised(f"{column} is {shown(levels[0])} in every run", "drop it", levels="state its levels=")
+        raise InputError(
+            f"{column} is {shown(levels[0])} in every run", ways_out("drop it", Message("state its ", LEVELS))
         )
     if all(isinstance(level, int | float) for level in levels):
         return tuple(sorted(levels))
@@ -82,11 +87,16 @@ def declared_codes(
             table = as_table([[label] for label in labels], [count])
         except ValueError:
             found = shown(list(dict.fromkeys(labels)))
-            raise ValueError(f"levels= gives {column} {count} levels, but it holds {found}") from None
+            raise InputError(
+                LEVELS, f" gives {column} {count} levels, but it holds {found}", value=count
+            ) from None
         return table.factors.labels[0] if only_counted else declared, table.array[:, 0].tolist()
     run = codes.index(-1)
-    raise ValueError(
-        f"line {column.lines[run]} has {shown(labels[run])} for {column}, but levels= lists {shown(declared)}"
+    raise InputError(
+        f"line {column.lines[run]} has {shown(labels[run])} for {column}, but ",
+        LEVELS,
+        f" lists {shown(declared)}",
+        value=declared,
     )
 
 

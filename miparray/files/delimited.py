@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
+from ..errors import InputError
+from ..messages import Argument
 from ..request.checks import shown
 from .cells import is_numeric
 
@@ -34,7 +36,11 @@ def split_text(text: str, delimiter: str | None) -> tuple[NumberedRows, str]:
         filled = (line for line in _lines(text) if line.strip(" \n\t;,") and not line.startswith("# "))
         delimiter = _likeliest_delimiter(list(islice(filled, _SAMPLE_LINES)))
     elif not isinstance(delimiter, str) or len(delimiter := _NAMES.get(delimiter, delimiter)) != 1:
-        raise ValueError(f'delimiter must be one character, "tab" or "space", got {shown(delimiter)}')
+        raise InputError(
+            Argument("delimiter"),
+            f' must be one character, "tab" or "space", got {shown(delimiter)}',
+            value=delimiter,
+        )
     return _rows(_lines(text), delimiter), delimiter
 
 

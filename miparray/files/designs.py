@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Argument, Keyword, Message
 from ..request import make_request
 from ..request.blocks import sizes_of
 from ..request.checks import flag, whole_number
@@ -12,7 +14,7 @@ from ..request.types import Levels
 from ..result.design import Design, load
 from ..runtime.arrays import IntArray
 from ..runtime.atomic import PathLike
-from .advice import OPTIONS, advised, given, withholding
+from .advice import BLOCK_OPTION, COLUMNS, LEVELS, OPTIONS, given, ways_out, withholding
 from .grid import Row, read_grid
 from .interpret import Runs, interpret
 from .layout import Column, find_columns
@@ -67,7 +69,14 @@ def read_design(
     ending = as_path(path).suffix.lower()
     if ending == ".json":
         if not (columns is None and levels is None and block is None):
-            raise ValueError("a saved design states its own factors; leave out columns=, levels= and block=")
+            raise InputError(
+                "a saved design states its own factors; leave out ",
+                COLUMNS,
+                ", ",
+                LEVELS,
+                " and ",
+                BLOCK_OPTION,
+            )
         return load(path)
     header = None if header is None else flag("header", header)
     arrays = read_oa(path) if ending == ".oa" else None
@@ -91,7 +100,7 @@ def read_design(
             raise ValueError("a design needs at least two runs, one on each line")
         return interpret(found, grid.decimal_comma, levels, columns, block, own_notes)
 
-    with naming_file(path) as source, withholding(stated):
+    with naming_file(path) as source, withholding(stated, notes):
         if arrays is not None:
             found = _oa_columns(arrays, index)
             runs = interpret(
@@ -103,7 +112,7 @@ def read_design(
                 notes,
             )
         elif index is not None:
-            raise ValueError("only .oa files hold several arrays; leave out index=")
+            raise InputError("only .oa files hold several arrays; leave out ", Keyword("index"), value=index)
         else:
             grid = read_grid(source, notes, RUNS_SHEET, encoding, delimiter, sheet, skip, cell_range)
             runs = read_one_table(grid.rows, read, _is_like_a_plan, "plan", notes)
@@ -122,7 +131,7 @@ def read_runs(path: PathLike, levels: Levels | None, notes: list[str]) -> Runs:
             _columns(rows, None, levels, own_notes), grid.decimal_comma, levels, None, None, own_notes
         )
 
-    with withholding(OPTIONS):
+    with withholding(OPTIONS, notes):
         if ending in (".json", ".oa"):
             design = load(path) if ending == ".json" else read_design(path, levels=levels)
             return Runs(design.array, design.factors, design.blocks)
@@ -151,9 +160,13 @@ def _columns(rows: list[Row], header: bool | None, levels: Levels | None, notes:
 
 
 def _oa_columns(arrays: list[IntArray], index: int | None) -> list[Column]:
-    if not arrays or (index is None and len(arrays) > 1):
-        problem = f"the file holds {len(arrays)} arrays"
-        raise ValueError(advised(problem, index="choose one with index=1") if arrays else problem)
+    if not arrays:
+        raise ValueError("the file holds 0 arrays")
+    if index is None and len(arrays) > 1:
+        raise InputError(
+            f"the file holds {len(arrays)} arrays",
+            ways_out(Message("choose one with ", Argument("index", 1))),
+        )
     array = arrays[0 if index is None else whole_number("index", index, 1, len(arrays)) - 1]
     runs = tuple(range(1, len(array) + 1))
     return [Column(at, None, tuple(map(str, codes)), runs) for at, codes in enumerate(array.T.tolist(), 1)]

@@ -7,7 +7,9 @@ asked.
 import re
 import unicodedata
 
-from .advice import advised
+from ..errors import InputError
+from ..messages import Argument, Message
+from .advice import ways_out
 
 _SAMPLE_BYTES = 2**16
 _OTHER_PAGES = [
@@ -59,7 +61,9 @@ def unmarked_encoding(content: bytes) -> str:
     if guess := from_bytes(sample, cp_isolation=_OTHER_PAGES).best():
         return guess.encoding
     problem = "the file is not UTF-8, and its code page could not be guessed"
-    raise ValueError(advised(problem, "save it as UTF-8", encoding='name it, as in encoding="cp1251"'))
+    raise InputError(
+        problem, ways_out("save it as UTF-8", Message("name it, as in ", Argument("encoding", "cp1251")))
+    )
 
 
 def _mean_rank(text: str, alphabet: str) -> float:

@@ -8,11 +8,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..messages import Argument, Message
 from ..request.checks import flag, one_of, shown
 from ..request.factors import Factors, parse_factors
 from ..request.types import Label
 from ..runtime.atomic import PathLike
-from .advice import given, with_hint, withholding
+from .advice import given, hint, withholding
 from .cells import UNSTORED, as_labels, as_text, is_number, is_numeric, keyword, trimmed
 from .grid import Row, read_grid, without_empty_columns
 from .ranges import range_columns, range_levels
@@ -67,7 +68,7 @@ def read_factors(
         entries = _entries(_without_remarks(rows, own_notes), layout, header, grid.decimal_comma, own_notes)
         return [(as_text(name), _levels(cells, grid.decimal_comma)) for name, cells in entries]
 
-    with naming_file(path) as source, withholding(stated):
+    with naming_file(path) as source, withholding(stated, notes):
         if source.suffix.lower() == ".toml":
             listed = _from_toml(source, encoding, notes)
         else:
@@ -83,7 +84,7 @@ def read_factors(
         if len(others) > 1 and not is_number(first) and all(map(is_number, others)):
             notes.append(f"{shown(first)} was read as a level of {shown(name)}. If it is a unit, remove it.")
     for note in notes:
-        _log.warning("%s: %s", source, note)
+        _log.warning(Message(f"{source}: ", note))
     return {name: list(labels) for name, labels in zip(factors.names, factors.labels, strict=True)}
 
 
@@ -193,7 +194,10 @@ def _entries(
     if oddities[best][0] == oddities[others[0]][0] == 0 and oddities[others[0]][1] - oddities[best][1] < 1:
         names = shown([name for name, _ in readings[best]])
         notes.append(
-            with_hint(f"Read the factors as {names}.", layout=f'If that is wrong, pass layout="{others[0]}".')
+            Message(
+                f"Read the factors as {names}.",
+                hint("If that is wrong, pass ", Argument("layout", others[0]), "."),
+            )
         )
     return readings[best]
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..errors import InputError
+from ..messages import Argument, Keyword
 from ..request.checks import shown, whole_number
 from ..request.limits import MAX_CELLS, MAX_FACTORS, MAX_RUNS
 from .cells import column_number, is_numeric, trimmed
@@ -65,7 +67,9 @@ def read_grid(
             _rectangle(workbook_rows(content, sheet, usual_sheet), skip, *window), decimal_comma=False
         )
     if sheet is not None:
-        raise ValueError("this is a text file, which has no sheets; leave out sheet=")
+        raise InputError(
+            "this is a text file, which has no sheets; leave out ", Keyword("sheet"), value=sheet
+        )
     *skipped, text = decode(content, encoding, notes).split("\n", min(skip, _MOST_LINES))
     if text.count("\n") > _MOST_LINES:
         raise _too_large()
@@ -89,8 +93,10 @@ def _window(cell_range: str | None) -> tuple[range, range]:
         columns = range(column_number(left or "A"), column_number(right or "ZZZZ") + 1)
         if lines and columns:
             return lines, columns
-    raise ValueError(
-        f'cell_range must be like "B2:E10", from top left to bottom right, got {shown(cell_range)}'
+    raise InputError(
+        Argument("cell_range"),
+        f' must be like "B2:E10", from top left to bottom right, got {shown(cell_range)}',
+        value=cell_range,
     )
 
 
@@ -101,12 +107,9 @@ def _rectangle(numbered: NumberedRows, skip: int, lines: range, columns: range) 
         visited += len(raw)
         if line > _MOST_LINES or visited > 2 * _MOST_CELLS:
             raise _too_large()
-        is_read = line > skip and line in lines and any(raw)
-        cells = (
-            [trimmed(cell) * (at >= columns.start) for at, cell in enumerate(raw[: columns.stop])]
-            if is_read
-            else []
-        )
+        if line <= skip or line not in lines or not any(raw):
+            continue
+        cells = [trimmed(cell) if at in columns else "" for at, cell in enumerate(raw[: columns.stop])]
         while cells and not cells[-1]:
             cells.pop()
         if cells and not (len(cells) == 1 and cells[0].startswith(_CODE_FENCE)):
@@ -116,8 +119,10 @@ def _rectangle(numbered: NumberedRows, skip: int, lines: range, columns: range) 
                 raise _too_large()
     if not kept:
         if len(lines) < _MOST_LINES or columns.start:
-            raise ValueError("cell_range is empty in this file")
-        raise ValueError("the file is empty" if not skip else f"nothing is left after skip={skip}")
+            raise InputError(Argument("cell_range"), " is empty in this file")
+        if skip:
+            raise InputError("nothing is left after ", Argument("skip", skip))
+        raise ValueError("the file is empty")
     return [Row(line, (*cells, *[""] * (width - len(cells)))) for line, cells in kept]
 
 

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
 from ..request.factors import Factors, default_names, parse_factors
 from ..result.kept import Kept, block_labels
 from ..runtime.arrays import IntArray
-from .advice import advised, with_hint
+from .advice import BLOCK_OPTION, COLUMNS, LEVELS, hint, ways_out
 from .aside import set_aside
 from .coding import column_labels, declared_codes, observed_levels
 from .derived import derived_columns
@@ -109,17 +111,19 @@ def _in_plan_order(runs: Runs, run_sheet: RunSheet, notes: list[str]) -> tuple[R
 
 def _listed(found: list[Column], columns: Any) -> list[Column]:
     if isinstance(columns, str) or not isinstance(columns, Iterable):
-        raise ValueError(
-            f'columns must be a list of names or positions, such as ["A", "B"], got {shown(columns)}'
+        raise InputError(
+            Argument("columns"),
+            f' must be a list of names or positions, such as ["A", "B"], got {shown(columns)}',
+            value=columns,
         )
     chosen: list[Column] = []
     for key in columns:
         column = _column(found, key, "columns")
         if any(column is other for other in chosen):
-            raise ValueError(f"columns= lists {column} twice")
+            raise InputError(COLUMNS, f" lists {column} twice", value=columns)
         chosen.append(column)
     if not chosen:
-        raise ValueError("columns= is empty; list the factors, or leave it out")
+        raise InputError(COLUMNS, " is empty; list the factors, or leave it out", value=columns)
     return chosen
 
 
@@ -127,14 +131,17 @@ def _column(found: list[Column], key: Any, argument: str) -> Column:
     names = [column.name or own for column, own in zip(found, default_names(len(found)), strict=True)]
     if isinstance(key, str) and key in names:
         if names.count(key) > 1:
-            raise ValueError(f"two columns are named {shown(key)}; give {argument}= by position")
+            raise InputError(
+                f"two columns are named {shown(key)}; give ", Keyword(argument), " by position", value=key
+            )
         return found[names.index(key)]
     position = int(key) if isinstance(key, str) and key.isdecimal() and len(key) < 9 else key
     if isinstance(position, int | np.integer) and not isinstance(key, bool) and 0 <= position < len(found):
         return found[position]
-    raise ValueError(
-        f"{argument}= asks for {shown(key)}; "
-        f"use one of {shown(names)} or a position from 0 to {len(found) - 1}"
+    raise InputError(
+        Keyword(argument),
+        f" asks for {shown(key)}; use one of {shown(names)} or a position from 0 to {len(found) - 1}",
+        value=key,
     )
 
 
@@ -148,10 +155,19 @@ def _block_column(
     """And whether it splits the runs. One that does not may still say which block they all are."""
     if stated is not None:
         if stated in (chosen or ()):
-            raise ValueError(f"{stated} is given in both block= and columns=; drop it from one of them")
+            raise InputError(
+                f"{stated} is given in both ",
+                BLOCK_OPTION,
+                " and ",
+                COLUMNS,
+                "; drop it from one of them",
+                value=stated.name,
+            )
         if not _splits(stated):
-            raise ValueError(
-                f"block= needs two or more blocks, mostly of two or more runs, which {stated} does not give"
+            raise InputError(
+                BLOCK_OPTION,
+                f" needs two or more blocks, mostly of two or more runs, which {stated} does not give",
+                value=stated.name,
             )
         return stated, True
     candidates = [run_sheet.leading[BLOCK]] if run_sheet and BLOCK in run_sheet.leading else []
@@ -165,7 +181,7 @@ def _block_column(
         notes.append(f"{column} has empty cells or too many values, so the design has no blocks.")
         return None, False
     notes.append(
-        with_hint(f"Read {column} as the blocks.", columns="To make it a factor, list it in columns=.")
+        Message(f"Read {column} as the blocks.", hint("To make it a factor, list it in ", COLUMNS, "."))
     )
     return column, True
 
@@ -213,8 +229,10 @@ def _coded(
 ) -> tuple[list[tuple[Any, ...]], IntArray]:
     if declared and len(declared.names) != len(chosen):
         names = shown([column.name or column.position for column in chosen])
-        problem = f"levels= has {len(declared.names)} factors, but the table has {len(chosen)}: {names}"
-        raise ValueError(advised(problem, columns="choose them with columns="))
+        problem = f" has {len(declared.names)} factors, but the table has {len(chosen)}: {names}"
+        raise InputError(
+            LEVELS, problem, ways_out(Message("choose them with ", COLUMNS)), value=declared.levels
+        )
     all_levels, all_codes = [], []
     for position, column in enumerate(chosen):
         labels = column_labels(column, decimal_comma, notes)

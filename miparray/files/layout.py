@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import median_low
 
+from ..errors import InputError
+from ..messages import Argument, Message
 from ..request.checks import shown
 from ..request.factors import default_names
-from .advice import advised, with_hint
+from .advice import hint, ways_out
 from .cells import as_text, is_numeric, keyword
 from .grid import Row, without_empty_columns
 
@@ -51,8 +53,9 @@ def find_columns(rows: list[Row], header: bool | None, notes: list[str]) -> list
         names, body = _aligned_names(body), _without_units(body[1:])
     elif header is None and not all(map(is_numeric, body[0].filled)):
         notes.append(
-            with_hint(
-                f"Line {body[0].line} was read as a run.", header="If it names the columns, pass header=True."
+            Message(
+                f"Line {body[0].line} was read as a run.",
+                hint("If it names the columns, pass ", Argument("header", True), "."),
             )
         )
     used = {row.line for row in body} | {names.line if names else 0}
@@ -60,8 +63,9 @@ def find_columns(rows: list[Row], header: bool | None, notes: list[str]) -> list
         more = f" and {len(passed) - 1} more" if len(passed) > 1 else ""
         notes.append(f"Passed over as no run: line {passed[0].line} ({shown(passed[0].filled[0])}){more}.")
     if not body:
-        raise ValueError(
-            advised("there are no runs below the header", header="if there is none, pass header=False")
+        raise InputError(
+            "there are no runs below the header",
+            ways_out(Message("if there is none, pass ", Argument("header", False))),
         )
     lines = tuple(row.line for row in body)
     return [
@@ -169,7 +173,9 @@ def _starts_with_header(rows: list[Row]) -> bool:
     if not any(new) or all(len(set((below + Counter([top])).values())) == 1 for top, below in repeating):
         return False
     problem = f"line {first.line} ({shown(first.filled)}) could be the names of the columns or a run"
-    raise ValueError(advised(problem, header="pass header=True or header=False"))
+    raise InputError(
+        problem, ways_out(Message("pass ", Argument("header", True), " or ", Argument("header", False)))
+    )
 
 
 def _aligned_names(rows: list[Row]) -> Row:

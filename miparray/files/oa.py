@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InputError
+from ..messages import Argument, Keyword
 from ..request.checks import flag, shown
 from ..request.limits import MAX_CELLS, MAX_FACTORS, MAX_LEVELS, MAX_RUNS
 from ..runtime.arrays import IntArray
@@ -70,12 +72,22 @@ def oa_text(arrays: Iterable[ArrayLike], shape: tuple[int, int] | None = None) -
     tables = [np.asarray(array) for array in arrays] if isinstance(arrays, Iterable) else [np.asarray(arrays)]
     for table in tables:
         if table.ndim != 2 or table.dtype.kind not in "iu" or not table.size:
-            raise ValueError("arrays must be a list of designs or integer tables; write one as [design]")
+            raise InputError(
+                Argument("arrays"),
+                " must be a list of designs or integer tables; write one as [design]",
+                value=arrays,
+            )
         if table.min() < 0 or table.max() >= MAX_LEVELS:
-            raise ValueError(f"arrays must hold codes from 0 to {MAX_LEVELS - 1}")
+            raise InputError(Argument("arrays"), f" must hold codes from 0 to {MAX_LEVELS - 1}", value=arrays)
     shapes = {table.shape for table in tables} | ({tuple(shape)} if shape else set())
     if len(shapes) != 1:
-        raise ValueError(f"arrays must share one shape (give shape= for none), got {shown(sorted(shapes))}")
+        raise InputError(
+            Argument("arrays"),
+            " must share one shape (give ",
+            Keyword("shape"),
+            f" for none), got {shown(sorted(shapes))}",
+            value=arrays,
+        )
     n, m = shapes.pop()
     lines = [f"{m} {n} {len(tables)}"]
     for index, table in enumerate(tables, 1):

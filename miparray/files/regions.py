@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TypeVar
 
+from ..errors import InputError
+from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
-from .advice import advised, with_hint
+from .advice import hint, ways_out
 from .cells import column_letters, is_numeric
 from .grid import Row, without_empty_columns
 
@@ -59,20 +61,22 @@ def read_one_table(
             readings.append((table, read(without_empty_columns(table.rows), own), own))
         except ValueError:
             continue
-        likely += readings[-1:] * is_likely(readings[-1][1])
+        if is_likely(readings[-1][1]):
+            likely.append(readings[-1])
     if len(likely) != 1 or len(tables) > _MOST_TABLES_TRIED:
         listing = ", ".join(
             f"{table} ({shown(table.body[0].filled[0])})" for table in tables[:_MOST_TABLES_TRIED]
         )
         problem = f"{len(tables)} tables were found, and it is not clear which is the {kind}: {listing}"
         example = likely[0][0] if likely else tables[0]
-        raise ValueError(
-            advised(problem, "keep only one", cell_range=f'choose one, as in cell_range="{example}"')
+        raise InputError(
+            problem,
+            ways_out("keep only one", Message("choose one, as in ", Argument("cell_range", str(example)))),
         )
     ((table, reading, own),) = likely
     others = ", ".join(str(other) for other in tables if other is not table)
     remark = f"Read the table at {table} as the {kind}, and passed over {others}."
-    notes += [with_hint(remark, cell_range="To choose another, use cell_range=."), *own]
+    notes += [Message(remark, hint("To choose another, use ", Keyword("cell_range"), ".")), *own]
     return reading
 
 

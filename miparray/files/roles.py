@@ -4,8 +4,10 @@ import re
 from collections import Counter
 from itertools import pairwise
 
+from ..errors import InputError
+from ..messages import Keyword, Message
 from ..request.factors import default_names
-from .advice import advised, with_hint
+from .advice import COLUMNS, hint, ways_out
 from .cells import UNSTORED, column_values, is_number, keyword
 from .derived import derived_columns
 from .layout import Column
@@ -62,15 +64,13 @@ def factor_columns(
     derived = derived_columns(whole, decimal_comma)
     for column, reason in derived.items():
         left_out.setdefault(reason, []).append(column)
-    hint = "If it is a response, list the factors in columns=."
-    notes += [
-        with_hint(f"Read {column} as a factor.", columns=hint) for column in doubtful if column not in derived
-    ]
+    advice = hint("If it is a response, list the factors in ", COLUMNS, ".")
+    notes += [Message(f"Read {column} as a factor.", advice) for column in doubtful if column not in derived]
     report_left_out(left_out, notes)
     if not (factors := [column for column in factors if column not in derived]):
-        split = "give the delimiter= if the lines were split wrongly"
+        split = Message("give the ", Keyword("delimiter"), " if the lines were split wrongly")
         problem = f"none of the {len(columns)} columns looks like a factor"
-        raise ValueError(advised(problem, columns="name the factors in columns=", delimiter=split))
+        raise InputError(problem, ways_out(Message("name the factors in ", COLUMNS), split))
     patterns = [
         column for column in columns if keyword(column.name or "") == "pattern" and column not in factors
     ]
@@ -81,8 +81,8 @@ def report_left_out(left_out: dict[str, list[Column]], notes: list[str]) -> None
     groups = [f"{', '.join(map(str, group))} ({reason})" for reason, group in left_out.items() if group]
     if groups:
         notes.append(
-            with_hint(
-                f"Left out {'; '.join(groups)}.", columns="To choose the factors yourself, use columns=."
+            Message(
+                f"Left out {'; '.join(groups)}.", hint("To choose the factors yourself, use ", COLUMNS, ".")
             )
         )
 

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Argument
 from ..request.checks import flag, shown, whole_number
 from ..request.factors import Factors
 from ..request.limits import MAX_CELLS, MAX_FACTORS, MAX_RUNS
@@ -114,13 +116,19 @@ def centre_run(factors: Factors, is_split_plot: bool, count: Any) -> list[Any]:
     if not whole_number("center_points", count, 0, _MOST_CENTRE_POINTS):
         return []
     if is_split_plot:
-        raise ValueError(
-            "center_points would change the hard_to_change factors within a plot; drop one of the two"
+        raise InputError(
+            Argument("center_points"),
+            " would change the ",
+            Argument("hard_to_change"),
+            " factors within a plot; drop one of the two",
+            value=count,
         )
     for name, labels in zip(factors.names, factors.labels, strict=True):
         if not all(is_number(label) and not isinstance(label, bool) for label in labels):
-            raise ValueError(
-                f"center_points needs numbers as the levels of every factor, but {name} has {shown(labels)}"
+            raise InputError(
+                Argument("center_points"),
+                f" needs numbers as the levels of every factor, but {name} has {shown(labels)}",
+                value=count,
             )
     halfway = (float(f"{float(min(own) + max(own)) / 2:.15g}") for own in factors.labels)
     return [int(value) if value.is_integer() else value for value in halfway]
@@ -181,9 +189,17 @@ def check_sheet_options(
         list(responses) if isinstance(responses, Iterable) and not isinstance(responses, str) else [responses]
     )
     if len(results) > MAX_FACTORS // 2 or not all(isinstance(name, str) and name.strip() for name in results):
-        raise ValueError(f'responses must be a few names, such as ["Yield"], got {shown(responses)}')
+        raise InputError(
+            Argument("responses"),
+            f' must be a few names, such as ["Yield"], got {shown(responses)}',
+            value=responses,
+        )
     if len({*names, *results}) < len(names) + len(results):
-        raise ValueError(f"responses must differ from each other and from the factors, got {shown(results)}")
+        raise InputError(
+            Argument("responses"),
+            f" must differ from each other and from the factors, got {shown(results)}",
+            value=responses,
+        )
     most = max(1, min(MAX_RUNS // n, MAX_CELLS // (n * (len(names) + len(results)))))
     return whole_number("replicates", replicates, 1, most), results
 

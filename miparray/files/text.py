@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..errors import InputError, message_of
+from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
 from ..request.limits import MAX_FILE_BYTES
 from ..runtime.atomic import PathLike
-from .advice import advised, with_hint
+from .advice import hint, ways_out
 from .encodings import unmarked_encoding
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -26,7 +28,9 @@ _BINARY = re.compile("[\x00-\x08\x0e-\x19]")
 
 def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike):
-        raise ValueError(f'path must be a file name such as "plan.csv", got {shown(path)}')
+        raise InputError(
+            Argument("path"), f' must be a file name such as "plan.csv", got {shown(path)}', value=path
+        )
     return Path(path)
 
 
@@ -37,7 +41,8 @@ def naming_file(path: PathLike) -> Iterator[Path]:
     try:
         yield source
     except ValueError as error:
-        raise ValueError(f"{source}: {error}") from error
+        value = error.value if isinstance(error, InputError) else None
+        raise InputError(f"{source}: ", message_of(error), value=value) from error
 
 
 def read_bytes(path: Path) -> bytes:
@@ -55,20 +60,24 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
         text = content.decode(chosen)
     except (LookupError, TypeError):
-        raise ValueError(
-            f"encoding={shown(encoding)} is unknown; a Western code page is called cp1252"
+        raise InputError(
+            Keyword("encoding", encoding), " is unknown; a Western code page is called cp1252"
         ) from None
     except UnicodeDecodeError as error:
         line, byte = content.count(b"\n", 0, error.start) + 1, content[error.start]
         problem = f"line {line} is not valid {chosen}, for its byte 0x{byte:02X}"
         is_stray = not encoding and chosen == "utf-8"
         remedy = "as the rest is, retype that character" if is_stray else "save the file as UTF-8"
-        raise ValueError(advised(problem, remedy, encoding='name another encoding="cp1252"')) from None
+        raise InputError(
+            problem, ways_out(remedy, Message("name another ", Argument("encoding", "cp1252")))
+        ) from None
     if _BINARY.search(text):
-        hint = 'name its encoding="utf-16"'
-        raise ValueError(advised("this is not a text file", "save it as CSV or xlsx", encoding=hint))
+        naming = Message("name its ", Argument("encoding", "utf-16"))
+        raise InputError("this is not a text file", ways_out("save it as CSV or xlsx", naming))
     if not encoding and not chosen.startswith("utf"):
-        hint = 'If its letters look wrong, name the code page, as in encoding="cp1250".'
-        notes.append(with_hint(f"The file is not UTF-8 and was read as {chosen}.", encoding=hint))
+        advice = hint(
+            "If its letters look wrong, name the code page, as in ", Argument("encoding", "cp1250"), "."
+        )
+        notes.append(Message(f"The file is not UTF-8 and was read as {chosen}.", advice))
     # Joined files carry a mark in mid-text, and DOS programs end a file with Ctrl-Z.
     return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -10,9 +10,11 @@ from contextlib import closing, contextmanager
 from itertools import islice
 from typing import Any
 
+from ..errors import InputError
+from ..messages import Keyword, Message
 from ..request.checks import shown
 from ..request.limits import MAX_CELLS, MAX_UNPACKED_BYTES
-from .advice import advised
+from .advice import ways_out
 from .cells import (
     UNSTORED,
     as_cell,
@@ -97,15 +99,11 @@ def _fill(cell: Any, label: Any) -> None:
             cell.quotePrefix = True
 
 
-class _Refusal(ValueError):
-    """Our own complaint, as opposed to whatever openpyxl raises on a damaged file."""
-
-
 @contextmanager
 def _reporting_damage() -> Iterator[None]:
     try:
         yield
-    except _Refusal:
+    except InputError:  # Ours, as opposed to whatever openpyxl raises on a damaged file.
         raise
     except Exception as error:
         raise ValueError(
@@ -118,7 +116,9 @@ def _check_unpacked_size(content: bytes) -> None:
         parts = archive.infolist()
         # zipfile never unpacks more of a part than its declared size.
         if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-            raise _Refusal(f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB")
+            raise InputError(
+                f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB"
+            )
         sheet_tags = other_tags = 0
         for part in parts:
             if "/media/" in part.filename:
@@ -127,7 +127,7 @@ def _check_unpacked_size(content: bytes) -> None:
             with archive.open(part) as stream:
                 while chunk := stream.read(_CHUNK_BYTES):
                     if b"<!ENTITY" in chunk:
-                        raise _Refusal("the workbook defines XML entities; save it again as xlsx or CSV")
+                        raise InputError("the workbook defines XML entities; save it again as xlsx or CSV")
                     tags = chunk.count(b"<")
                     if "worksheets/" in part.filename:
                         sheet_tags += tags
@@ -136,7 +136,7 @@ def _check_unpacked_size(content: bytes) -> None:
                         other_tags += tags
                     too_many = sheet_tags > _MOST_SHEET_TAGS or other_tags > _MOST_OTHER_TAGS
                     if too_many or open_row_tags > _MOST_TAGS_IN_A_ROW:
-                        raise _Refusal(f"the workbook is past the limit of {MAX_CELLS:,} cells")
+                        raise InputError(f"the workbook is past the limit of {MAX_CELLS:,} cells")
 
 
 def _chosen(pages: list[Any], sheet: str | int | None, usual_title: str) -> Any:
@@ -145,7 +145,7 @@ def _chosen(pages: list[Any], sheet: str | int | None, usual_title: str) -> Any:
         for position, page in enumerate(pages, 1):
             if sheet == page.title or (sheet not in titles and str(sheet) == str(position)):
                 return page
-        raise _Refusal(f"sheet={shown(sheet)} is neither one of {shown(titles)} nor a number from 1")
+        raise InputError(Keyword("sheet", sheet), f" is neither one of {shown(titles)} nor a number from 1")
     visible = [page for page in pages if page.sheet_state == "visible"] or pages
     if len(visible) == 1:
         return visible[0]
@@ -156,7 +156,9 @@ def _chosen(pages: list[Any], sheet: str | int | None, usual_title: str) -> Any:
     if len(tables) > 1:
         titles = [page.title for page in tables]
         problem = f"the sheets {shown(titles)} all hold tables"
-        raise _Refusal(advised(problem, "keep only one", sheet=f"choose one, as in sheet={titles[0]!r}"))
+        raise InputError(
+            problem, ways_out("keep only one", Message("choose one, as in ", Keyword("sheet", titles[0])))
+        )
     return tables[0]
 
 
@@ -186,7 +188,7 @@ def _mended(
                 range(left, last + 1), (range(bottom if has_heading else line, bottom + 1), value)
             )
         filling = {at: own for at, own in filling.items() if line < own[0].stop}
-        changes = {at: value * (line in lines) for at, (lines, value) in filling.items()}
+        changes = {at: value if line in lines else "" for at, (lines, value) in filling.items()}
         for at, value in (changes | dict.fromkeys(formulas.pop(line, ()), UNSTORED)).items():
             cells += [""] * (at + 1 - len(cells))
             cells[at] = value

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from ..errors import InputError
+from ..messages import Argument
 from ..request.checks import flag, one_of, shown
 from ..result.design import Design
 from ..result.kept import ASIDE
@@ -46,10 +48,13 @@ def table_rows(design: Design) -> tuple[list[str], list[list[Any]]]:
     done = {entry.row for entry in old}
     new = new_entries(design, [row for row in range(design.n) if row not in done])
     entries = old + new if done - {ASIDE} else new + old
-    block = [unused_name(BLOCK, (*design.names, *kept.columns))] * (design.blocks is not None)
+    block = [] if design.blocks is None else [unused_name(BLOCK, (*design.names, *kept.columns))]
     header = [*kept.columns[: kept.leading], *block, *design.names, *kept.columns[kept.leading :]]
-    cut = kept.leading
-    return header, [[*x.cells[:cut], *[x.block] * len(block), *x.labels, *x.cells[cut:]] for x in entries]
+    rows = []
+    for entry in entries:
+        settings = [entry.block, *entry.labels] if block else entry.labels
+        rows.append([*entry.cells[: kept.leading], *settings, *entry.cells[kept.leading :]])
+    return header, rows
 
 
 def write_rows(
@@ -113,7 +118,11 @@ def checked_ending(path: PathLike, endings: Collection[str]) -> str:
 
 def check_design(design: Any) -> None:
     if not isinstance(design, Design):
-        raise ValueError(f"design must be a Design, as mip_array and read_design return, got {shown(design)}")
+        raise InputError(
+            Argument("design"),
+            f" must be a Design, as mip_array and read_design return, got {shown(design)}",
+            value=design,
+        )
 
 
 def unused_name(name: str, taken: Collection[str]) -> str:

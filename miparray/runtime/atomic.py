@@ -5,6 +5,8 @@ import secrets
 import shutil
 from pathlib import Path
 
+from ..messages import Advice, Argument, Message
+
 PathLike = str | os.PathLike[str]
 
 
@@ -14,7 +16,8 @@ def check_writable(path: PathLike, *, overwrite: bool) -> None:
     if target.is_dir():
         raise IsADirectoryError(f"{target} is a folder; give a file name")
     if target.exists() and not overwrite:
-        raise FileExistsError(f"{target} exists; choose another name, or pass overwrite=True (--overwrite)")
+        ways = Advice("; ", "choose another name", Message("pass ", Argument("overwrite", True)))
+        raise FileExistsError(Message(f"{target} exists", ways))
     if not target.parent.is_dir():
         raise FileNotFoundError(f"the folder {target.parent} does not exist; create it first")
     if not os.access(target.parent, os.W_OK):

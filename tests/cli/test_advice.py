@@ -5,8 +5,6 @@ import re
 import pytest
 from public_surface import command_flags
 
-from miparray.cli.failures import within
-
 FILES = {
     "gap.csv": b"A,B\n1,x\n1,y\n2,\n2,y\n",
     "constant.csv": b"A,B\n1,x\n1,y\n",
@@ -91,9 +89,3 @@ def test_a_flag_that_was_given_is_not_advised(flag, run):
 def test_requests_that_cannot_be_met(line, run):
     result = run(line)
     assert result.code in (2, 3) and flags_in(result.err) <= own_flags(line)
-
-
-def test_advice_is_dropped_clause_by_clause():
-    message = "It failed; use --runs 8, or use --seed 2. Try --method auto. Thanks."
-    assert within(message, {"--seed"}) == "It failed; use --seed 2. Thanks."
-    assert within("'--x' is no level; use --y", set()) == "'--x' is no level"

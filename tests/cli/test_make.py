@@ -9,7 +9,6 @@ import pytest
 from oracles import has_strength, plain_gwlp
 
 from miparray import NotFoundError, SolverError, load
-from miparray.cli.failures import in_flags
 
 MAKE = "make --workers 1 --kmax 3 --runs 12"
 SMALL = f'{MAKE} --levels "2^2 3"'
@@ -144,11 +143,3 @@ def test_a_full_disk_costs_neither_the_plan_nor_the_old_file(run, monkeypatch):
     outcome = run(f"{SMALL} -o plan.csv --overwrite")
     assert (outcome.code, len(table(outcome.out)), Path("plan.csv").read_text()) == (6, 13, "old")
     assert "No space left" in outcome.err
-
-
-def test_messages_name_flags_but_leave_the_users_text():
-    message = "n must be even, got 'n=3'; try time_limit=60, min_gr=\"max\", header=False or columns=."
-    expected = (
-        "--runs must be even, got 'n=3'; try --time-limit 60, --min-gr \"max\", --no-header or --columns."
-    )
-    assert in_flags(message) == expected
