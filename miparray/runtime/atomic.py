@@ -8,6 +8,7 @@ from pathlib import Path
 from ..messages import Advice, Argument, Message
 
 PathLike = str | os.PathLike[str]
+_WRITE_BITS = 0o222
 
 
 def check_writable(path: PathLike, *, overwrite: bool) -> None:
@@ -18,6 +19,9 @@ def check_writable(path: PathLike, *, overwrite: bool) -> None:
     if target.exists() and not overwrite:
         ways = Advice("; ", "choose another name", Message("pass ", Argument("overwrite", True)))
         raise FileExistsError(Message(f"{target} exists", ways))
+    # Renaming would replace it all the same, and the superuser may write to any file.
+    if target.exists() and not (os.access(target, os.W_OK) and target.stat().st_mode & _WRITE_BITS):
+        raise PermissionError(f"{target} is read-only; choose another name, or make it writable")
     if not target.parent.is_dir():
         raise FileNotFoundError(f"the folder {target.parent} does not exist; create it first")
     if not os.access(target.parent, os.W_OK):
