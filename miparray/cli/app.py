@@ -20,6 +20,7 @@ from .failures import EXIT_CODES, reporting_failures
 from .groups import with_groups_spelled_out
 from .improve import improve
 from .make import make
+from .repeats import CommandWithRepeats
 from .sizes import sizes
 
 # Plain help and errors: Rich takes long to import, and would read brackets in a user's text as markup.
@@ -49,7 +50,9 @@ def _flags_of(name: str) -> frozenset[str]:
 
 
 for _name, _command in _COMMANDS.items():
-    app.command(_name)(reporting_failures(with_groups_spelled_out(_command), partial(_flags_of, _name)))
+    app.command(_name, cls=CommandWithRepeats)(
+        reporting_failures(with_groups_spelled_out(_command), partial(_flags_of, _name))
+    )
 
 
 def _show_version(asked: bool) -> None:

@@ -61,7 +61,9 @@ def extend(
     for note in plan.notes:
         tell(f"{file}: {note}")
     new = (
-        stated_levels(LevelFlags(levels=levels, factor_file=factor_file, layout=layout))
+        stated_levels(
+            LevelFlags(levels=levels, factor_file=factor_file, layout=layout), show=not search.quiet
+        )
         if adds_factors
         else None
     )

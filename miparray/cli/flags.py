@@ -53,7 +53,9 @@ Checkpoint = Annotated[Path | None, Option(metavar="FILE", help="Keep the work s
 # How to read a table.
 Table = Annotated[Path, Argument(metavar="FILE", help="A plan: CSV, TSV, text, xlsx, .oa or saved JSON.")]
 Columns = Annotated[str | None, Option(help='The factors, by name or position from 0, such as "A,B,C".')]
-Block = Annotated[str | None, Option(help="The column that holds the blocks.")]
+Block = Annotated[
+    str | None, Option(help="The column that holds the blocks. Repeat it for blocks within replicates.")
+]
 Header = Annotated[bool | None, Option("--header/--no-header", help="Whether the first line has names.")]
 Skip = Annotated[int, Option(help="Lines above the table.")]
 Encoding = Annotated[str | None, Option(help="Of a text file, such as cp1250.")]

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any, cast
 
 from ..errors import InputError
-from ..files import read_design, read_factors
+from ..files import read_design
 from ..files.advice import OPTIONS
 from ..files.cells import number
 from ..files.designs import read_runs
+from ..files.factor_lists import factor_list
 from ..files.interpret import Runs
+from ..files.readback import factors_text
 from ..files.text import naming_file
 from ..messages import Argument
 from ..request.checks import shown
@@ -24,10 +26,11 @@ from .groups import GoalFlags, LevelFlags, ModelFlags, PlanFlags, SearchFlags, T
 from .wording import withholding, worded
 
 
-def stated_levels(given: LevelFlags) -> Levels:
+def stated_levels(given: LevelFlags, *, show: bool = False) -> Levels:
     """What --levels or --factors says, one of which is needed.
 
-    Beside a plan, the reading flags are its own.
+    Beside a plan, the reading flags are its own. The factors of a file are listed if it took a
+    guess to read them, or on `show`.
     """
     if given.levels is not None and given.factor_file is None:
         return given.levels
@@ -36,7 +39,12 @@ def stated_levels(given: LevelFlags) -> Levels:
     is_main_file = isinstance(given, TableFlags)
     with withholding(() if is_main_file else OPTIONS - {"layout"}):
         options = _table_options(given) if isinstance(given, TableFlags) else {}
-        return read_factors(given.factor_file, layout=given.layout, **options)
+        factors, notes = factor_list(given.factor_file, layout=given.layout, **options)
+        for note in notes:
+            tell(f"{given.factor_file}: {worded(note)}")
+    if notes or show:
+        tell(f"{given.factor_file}: Read {factors_text(factors)}.")
+    return {name: list(labels) for name, labels in zip(factors.names, factors.labels, strict=True)}
 
 
 def model_options(given: ModelFlags, names: tuple[str, ...]) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def make(
     from .inputs import block_sizes, factors_and_runs, goal_options, search_options, stated_levels
     from .outputs import Outputs
 
-    stated, sizes = stated_levels(factor_flags), block_sizes(blocks)
+    stated, sizes = stated_levels(factor_flags, show=not search.quiet), block_sizes(blocks)
     factors, (start_runs, forced_runs, candidates) = factors_and_runs(stated, start, forced, goal.candidates)
     options = goal_options(goal, factors, candidates)
     outputs = Outputs(writing)

@@ -39,6 +39,8 @@ class FlagWording(Wording):
             return flag
         if argument.value is False or argument.value is None:
             return f"no {flag}"
+        if argument.name == "block" and isinstance(argument.value, list):  # A column's name may hold a comma.
+            return " ".join(f"{flag} {_as_typed(each)}" for each in argument.value)
         return f"{flag} {_as_typed(argument.value)}"
 
     def offers(self, argument: Argument) -> bool:

@@ -23,6 +23,15 @@ _TYPOGRAPHIC = str.maketrans("−０１２３４５６７８９．", "-012345678
 # Stands in a cell whose formula has no stored value. No text can hold the character.
 UNSTORED = "\x00formula"
 _TRUTH = {"True": True, "False": False}
+_ERROR = re.compile(
+    r"#(REF|DIV/0|VALUE|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|ERROR|BEZUG|WERT|ZAHL|VALEUR"
+    r"|NOMBRE|VALORE?|RIF|VERW|WAARDE|¡(REF|DIV/0|VALOR|NUM)|ССЫЛКА|ЗНАЧ|ДЕЛ/0)!|#(NAME|NOME?|NAAM|¿NOMBRE|ИМЯ)\?"
+    r"|#(N/[ABD]|NV|Н/Д|GETTING_DATA)|#{5,}|Err:5[0-9]{2}"  # noqa: RUF001
+)
+
+
+class ErrorValue(str):
+    """What a spreadsheet shows for a formula that failed, as opposed to a label with the same text."""
 
 
 class _Spelled:
@@ -64,6 +73,11 @@ def is_numeric(cell: str) -> bool:
     return number(cell.replace(",", ".")) is not None
 
 
+def is_error(cell: str) -> bool:
+    """Whether a cell holds a spreadsheet's error value, such as #REF!."""
+    return bool(_ERROR.fullmatch(cell))
+
+
 def as_text(cell: str) -> str:
     """The text of a cell without its guard."""
     bare = unescaped(cell[1:])
@@ -83,7 +97,8 @@ def as_labels(cells: Sequence[str], decimal_comma: bool) -> list[Any]:
     for cell in different:
         digits = cell.replace(".", "") if decimal_comma and _POINT_GROUPS.fullmatch(cell) else cell
         value = number(digits.replace(",", ".") if convert else digits)
-        labels[cell] = _TRUTH.get(cell, as_text(cell)) if value is None else value
+        text = ErrorValue(cell) if is_error(cell) else as_text(cell)
+        labels[cell] = _TRUTH.get(cell, text) if value is None else value
     return [labels[cell] for cell in cells]
 
 
@@ -106,13 +121,13 @@ def is_number(label: Any) -> bool:
 def as_cell(label: Any) -> str:
     """The cell that stands for a label or a name."""
     text = str(label)
-    is_plain = isinstance(label, bool) or is_number(label) or not needs_guard(text)
+    is_plain = isinstance(label, bool | ErrorValue) or is_number(label) or not needs_guard(text)
     return text if is_plain else "'" + re.sub(_EDGE, _escape, escaped(text))
 
 
 def needs_guard(text: str) -> bool:
     bare = text.lstrip("'")
-    return bool(_NEEDS_GUARD.search(bare)) or bare in _TRUTH or is_numeric(bare)
+    return bool(_NEEDS_GUARD.search(bare)) or bare in _TRUTH or is_numeric(bare) or is_error(bare)
 
 
 def escaped(text: str) -> str:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 from ..errors import InputError
@@ -11,9 +12,9 @@ from ..request.checks import shown
 from ..request.limits import MAX_LEVELS
 from ..request.tables import as_table
 from .advice import COLUMNS, LEVELS, ways_out
-from .cells import UNSTORED, as_text, column_values, is_number, number
+from .cells import UNSTORED, as_text, column_values, is_error, is_number, number
 from .layout import Column
-from .workbook import unstored_formula
+from .workbook import error_value, unstored_formula
 
 _GROUP_MARK = re.compile(r"[,\s](?=[0-9]{3}\b)")
 _SIGNS = {"-": -1, "−": -1, 0: 0, "+": 1}
@@ -48,6 +49,24 @@ def column_labels(column: Column, decimal_comma: bool, notes: list[str], most: i
         notes.append(f"{column} spells one level in several ways, which were read as the same.")
     _note_suspects(column, labels, notes)
     return labels
+
+
+def refuse_error_values(column: Column, known: Collection[Any] = ()) -> None:
+    """Raise an error for a cell such as #REF!, unless it is a `known` label."""
+    if is_error(column.name or ""):
+        raise ValueError(
+            f"column {column.position} has the spreadsheet error {column.name} as its name; mend it"
+        )
+    for line, cell in zip(column.lines, column.cells, strict=True):
+        if is_error(cell) and cell not in known:
+            raise InputError(
+                error_value(line, cell, str(column)),
+                ways_out(
+                    "mend that cell",
+                    Message("if it is no factor, list the factors in ", COLUMNS),
+                    "if it is a label, put an apostrophe before it",
+                ),
+            )
 
 
 def observed_levels(column: Column, labels: list[Any]) -> tuple[Any, ...]:

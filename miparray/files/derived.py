@@ -1,12 +1,14 @@
 """Columns that follow from the factors, or only number the runs of a choice experiment."""
 
 import re
-from itertools import combinations_with_replacement
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 
+from ..messages import Message
 from ..request.factors import default_names
 from ..runtime.arrays import IntArray
+from .advice import BLOCK_OPTION, COLUMNS, hint
 from .cells import as_labels, is_number, is_numeric, keyword
 from .layout import Column
 
@@ -16,6 +18,7 @@ _SET = re.compile(
 _ALTERNATIVE = re.compile(r"(alt|alternative|concept|option|profile|position)(no|nr|id|num|number)?")
 _CODED_NAME = re.compile(r"cod(ed|e|ing)|scaled|std|norm")
 _CODES = {-2, -1, 0, 1, 2, "-", "+", "−", "low", "mid", "middle", "medium", "high", "lo", "hi", "l", "m", "h"}
+_TAG = re.compile(r"([^\W\d_]{1,5})[ _-]?[0-9]+")
 _NUMBERED_RUNS = re.compile(r"pattern|treatment|trt|combination|profile|condition|cell|id\Z")
 _JOINERS = r"[\s*:×·._&^()-]*(?:(?:x|by)[\s_]*)?"
 _MOST_COLUMNS_MULTIPLIED = 40
@@ -29,6 +32,27 @@ def derived_columns(columns: list[Column], decimal_comma: bool) -> dict[Column, 
     for finder in (_named_products, _twins, _patterns, _numeric_products):
         found |= finder({column: own for column, own in codes.items() if column not in found}, decimal_comma)
     return found
+
+
+def note_nested_factors(factors: list[Column], array: IntArray, notes: list[str]) -> None:
+    """Point out the first factor that another one settles, as a second name or a plot number would."""
+    counts = [len(set(own)) for own in array.T[:_MOST_COLUMNS_MULTIPLIED].tolist()]
+    for pair in combinations(range(len(counts)), 2):
+        coarse, fine = sorted(pair, key=counts.__getitem__)
+        if counts[coarse] < 2 or len(array) < max(2 * counts[fine], _FEW_RUNS + 1):
+            continue
+        if len(set(zip(*array.T[[coarse, fine]].tolist(), strict=True))) > counts[fine]:
+            continue
+        if counts[coarse] == counts[fine]:
+            remark = (
+                f"{factors[coarse]} and {factors[fine]} always change together, and were read as two factors."
+            )
+            advice = hint("If they are one, list the factors in ", COLUMNS, ".")
+        else:
+            remark = f"{factors[fine]} was read as a factor, though it settles {factors[coarse]}."
+            advice = hint("If it names blocks or whole plots, give it as ", BLOCK_OPTION, ".")
+        notes.append(Message(remark, advice))
+        return
 
 
 def _codes(column: Column, decimal_comma: bool) -> IntArray:
@@ -74,20 +98,33 @@ def _twins(codes: dict[Column, IntArray], decimal_comma: bool) -> dict[Column, s
         alike.setdefault(own.tobytes(), []).append(column)
     found = {}
     for group in alike.values():
-        real, *twins = sorted(group, key=lambda column: _codedness(column, decimal_comma))
+        real, *twins = sorted(
+            group, key=lambda column: (_codedness(column, decimal_comma), _is_tagged(column))
+        )
         # With very few runs for its factors, a plan has such columns by chance or by need.
         has_room = len(real.cells) > max(_FEW_RUNS, 2 * codes[real].max() + 1, len(alike) // 2)
         for twin in twins:
             is_coded = _codedness(twin, decimal_comma) > _codedness(real, decimal_comma)
             are_numbers = all(map(is_numeric, {*real.cells, *twin.cells}))
-            is_copy = are_numbers or real.cells == twin.cells or bool(_words(real) & _words(twin))
+            is_copy = are_numbers or real.cells == twin.cells or _are_named_alike(real, twin)
+            is_copy = is_copy or (_is_tagged(twin) and not _is_tagged(real))
             if is_coded or (has_room and (is_copy or _codedness(twin, decimal_comma)[1])):
                 found[twin] = f"the same as {real}"
     return found
 
 
-def _words(column: Column) -> set[str]:
-    return set(re.findall(r"[^\W\d_]{3,}", (column.name or "").casefold()))
+def _are_named_alike(one: Column, other: Column) -> bool:
+    """Whether the names share a word, or one is the first word of the other, as in N and n_amount."""
+    short, long = sorted(
+        (re.findall(r"[^\W\d_]+", (own.name or "").casefold()) for own in (one, other)), key=len
+    )
+    return any(len(word) > 2 for word in set(short) & set(long)) or (len(long) > 1 and short == long[:1])
+
+
+def _is_tagged(column: Column) -> bool:
+    """Whether its labels are one stem with a number, such as N1 and N2."""
+    matches = [_TAG.fullmatch(cell) for cell in set(column.cells)]
+    return all(matches) and len({match[1] for match in matches if match}) == 1
 
 
 def _codedness(column: Column, decimal_comma: bool) -> tuple[bool, bool]:

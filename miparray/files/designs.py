@@ -1,14 +1,15 @@
 """A table in a file as a Design."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InfeasibleError, InputError
 from ..messages import Argument, Keyword, Message
-from ..request import make_request
+from ..request import Request, make_request
 from ..request.blocks import sizes_of
-from ..request.checks import flag, whole_number
+from ..request.checks import flag, shown, whole_number
 from ..request.factors import parse_factors
 from ..request.types import Levels
 from ..result.design import Design, load
@@ -18,8 +19,10 @@ from .advice import BLOCK_OPTION, COLUMNS, LEVELS, OPTIONS, given, ways_out, wit
 from .grid import Row, read_grid
 from .interpret import Runs, interpret
 from .layout import Column, find_columns
+from .legend import decoded
 from .oa import read_oa
 from .packed import unpacked
+from .readback import runs_text
 from .regions import read_one_table
 from .text import as_path, naming_file
 from .writing import RUNS_SHEET
@@ -30,7 +33,7 @@ def read_design(
     *,
     columns: Iterable[str | int] | None = None,
     levels: Levels | None = None,
-    block: str | int | None = None,
+    block: str | int | Sequence[str | int] | None = None,
     header: bool | None = None,
     skip: int = 0,
     encoding: str | None = None,
@@ -52,7 +55,8 @@ def read_design(
     levels
         The factors in any form that `mip_array` takes, to fix the order of labels or add unused ones.
     block
-        The column that holds the blocks. By default, one that is named Block.
+        The column that holds the blocks, or a list such as ["Rep", "Block"] with a block for each
+        combination. By default, one that is named Block, within any that is named Replicate.
     header
         Whether the first line of the table names the columns.
     skip
@@ -95,7 +99,7 @@ def read_design(
     columns = list(columns) if isinstance(columns, Iterator) else columns
 
     def read(rows: list[Row], own_notes: list[str]) -> Runs:
-        found = _columns(rows, header, levels, own_notes)
+        found = _columns(decoded(rows, grid.decimal_comma, own_notes), header, levels, own_notes)
         if len(found[0].cells) < 2:
             raise ValueError("a design needs at least two runs, one on each line")
         return interpret(found, grid.decimal_comma, levels, columns, block, own_notes)
@@ -116,9 +120,8 @@ def read_design(
         else:
             grid = read_grid(source, notes, RUNS_SHEET, encoding, delimiter, sheet, skip, cell_range)
             runs = read_one_table(grid.rows, read, _is_like_a_plan, "plan", notes)
-        request = make_request(
-            len(runs.array), runs.factors, forced=runs.forced, blocks=sizes_of(runs.blocks)
-        )
+        request = _request(runs, notes)
+        _show_guess(runs, notes)
     return Design(runs.array, request, blocks=runs.blocks, notes=tuple(notes), kept=runs.kept)
 
 
@@ -127,9 +130,8 @@ def read_runs(path: PathLike, levels: Levels | None, notes: list[str]) -> Runs:
     ending = as_path(path).suffix.lower()
 
     def read(rows: list[Row], own_notes: list[str]) -> Runs:
-        return interpret(
-            _columns(rows, None, levels, own_notes), grid.decimal_comma, levels, None, None, own_notes
-        )
+        found = _columns(decoded(rows, grid.decimal_comma, own_notes), None, levels, own_notes)
+        return interpret(found, grid.decimal_comma, levels, None, None, own_notes)
 
     with withholding(OPTIONS, notes):
         if ending in (".json", ".oa"):
@@ -137,7 +139,31 @@ def read_runs(path: PathLike, levels: Levels | None, notes: list[str]) -> Runs:
             return Runs(design.array, design.factors, design.blocks)
         with naming_file(path) as source:
             grid = read_grid(source, notes, RUNS_SHEET)
-            return read_one_table(grid.rows, read, lambda _: True, "list of runs", notes)
+            runs = read_one_table(grid.rows, read, lambda _: True, "list of runs", notes)
+        _show_guess(runs, notes)
+        return runs
+
+
+def _request(runs: Runs, notes: list[str]) -> Request:
+    request = partial(
+        make_request, len(runs.array), runs.factors, forced=runs.forced, blocks=sizes_of(runs.blocks)
+    )
+    if not runs.hard_to_change:
+        return request()
+    names = [runs.factors.names[at] for at in runs.hard_to_change]
+    try:
+        split = request(hard_to_change=names)
+    except (ValueError, InfeasibleError):
+        notes.append(f"The whole plots count as blocks: they make no split-plot plan for {shown(names)}.")
+        return request()
+    notes.append(f"Read {', '.join(map(shown, names))} as hard to change, being constant in each whole plot.")
+    return split
+
+
+def _show_guess(runs: Runs, notes: list[str]) -> None:
+    """End the notes with what was read. Our own run sheets leave nothing to guess."""
+    if notes and not (runs.kept and runs.kept.is_sheet):
+        notes.append(runs_text(runs))
 
 
 def _is_like_a_plan(runs: Runs) -> bool:

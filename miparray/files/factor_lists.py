@@ -14,18 +14,28 @@ from ..request.factors import Factors, parse_factors
 from ..request.types import Label
 from ..runtime.atomic import PathLike
 from .advice import given, hint, withholding
-from .cells import UNSTORED, as_labels, as_text, is_number, is_numeric, keyword, trimmed
+from .cells import UNSTORED, as_labels, as_text, is_error, is_number, is_numeric, keyword, trimmed
+from .coded_lists import (
+    NAME_HEADING,
+    Lines,
+    beside_codes,
+    note_factor_like_codes,
+    real_of_long_list,
+    under_codes,
+    without_coded_columns,
+)
 from .grid import Row, read_grid, without_empty_columns
 from .ranges import range_columns, range_levels
+from .readback import factors_text
 from .regions import read_one_table
 from .text import decode, naming_file, read_bytes
-from .workbook import unstored_formula
+from .workbook import error_value, unstored_formula
 
 LAYOUTS = ("columns", "rows", "long")
-_NAME_HEADING = re.compile(r"(fa[ck]tor|facteur|fattore|variable|parameter|attribute)s?(name)?|names?")
 _LEVEL_HEADING = re.compile(
     r"((factor|n|no|num|number)(of)?)?(level|label|value|setting|stufe|niveau|nivel|livello)s?\w*|l?\d*"
-    r"|(low|lower|mid|middle|medium|center|centre|high|upper|min|max|minimum|maximum)(level|value)?\d*"
+    r"|(actual|real|natural|uncoded)?(low|lower|mid|middle|medium|center|centre|high|upper"
+    r"|min|max|minimum|maximum)(level|value|actual|real|natural|uncoded)?\d*"
 )
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){30}""")
 _LARGEST_TOML_BYTES = 2 * 2**20
@@ -54,6 +64,36 @@ def read_factors(
     line of headings stands above a list in rows, and `columns` chooses factors by name or position.
     The other options are those of `read_design`. Anything that had to be guessed is logged as a warning.
     """
+    factors, notes = factor_list(
+        path,
+        layout=layout,
+        skip=skip,
+        encoding=encoding,
+        delimiter=delimiter,
+        sheet=sheet,
+        cell_range=cell_range,
+        header=header,
+        columns=columns,
+    )
+    if notes:
+        for note in [*notes, f"Read {factors_text(factors)}."]:
+            _log.warning(Message(f"{Path(path)}: ", note))
+    return {name: list(labels) for name, labels in zip(factors.names, factors.labels, strict=True)}
+
+
+def factor_list(
+    path: PathLike,
+    *,
+    layout: str | None = None,
+    skip: int = 0,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    sheet: str | int | None = None,
+    cell_range: str | None = None,
+    header: bool | None = None,
+    columns: Iterable[str | int] | None = None,
+) -> tuple[Factors, list[str]]:
+    """Return the factors as `read_factors` finds them, and notes on what had to be guessed."""
     if layout is not None:
         one_of("layout", layout, LAYOUTS)
     notes: list[str] = []
@@ -66,6 +106,7 @@ def read_factors(
         for row in (row for row in rows if UNSTORED in row.cells):
             raise ValueError(unstored_formula(row.line, f"column {row.cells.index(UNSTORED) + 1}"))
         entries = _entries(_without_remarks(rows, own_notes), layout, header, grid.decimal_comma, own_notes)
+        _refuse_error_values(rows, entries)
         return [(as_text(name), _levels(cells, grid.decimal_comma)) for name, cells in entries]
 
     with naming_file(path) as source, withholding(stated, notes):
@@ -83,9 +124,15 @@ def read_factors(
     for name, (first, *others) in zip(factors.names, factors.labels, strict=True):
         if len(others) > 1 and not is_number(first) and all(map(is_number, others)):
             notes.append(f"{shown(first)} was read as a level of {shown(name)}. If it is a unit, remove it.")
-    for note in notes:
-        _log.warning(Message(f"{source}: ", note))
-    return {name: list(labels) for name, labels in zip(factors.names, factors.labels, strict=True)}
+    return factors, notes
+
+
+def _refuse_error_values(rows: list[Row], entries: _Entries) -> None:
+    for name, cells in entries:
+        for cell in filter(is_error, [name, *cells]):
+            line = next(row.line for row in rows if cell in row.cells)
+            owner = "the name of a factor" if cell == name else shown(name)
+            raise ValueError(f"{error_value(line, cell, owner)}; mend that cell")
 
 
 def _is_like_a_list(listed: list[tuple[str, Any]]) -> bool:
@@ -154,10 +201,25 @@ def _entries(
 ) -> _Entries:
     """Each factor's name with the cells that state its levels."""
     lines = [row.cells for row in rows]
+    if layout in (None, "long") and (pairs := real_of_long_list(lines, notes)):
+        return _long(pairs)
+    if header is not False and layout in (None, "rows") and (plain := under_codes(lines, notes)):
+        return _laid_out(plain, layout, header, decimal_comma, notes)
+    if header is not False and layout in (None, "columns") and (plain := beside_codes(lines, notes)):
+        return _laid_out(plain, "rows", header, decimal_comma, notes)
+    return _laid_out(lines, layout, header, decimal_comma, notes)
+
+
+def _laid_out(
+    lines: Lines, layout: str | None, header: bool | None, decimal_comma: bool, notes: list[str]
+) -> _Entries:
+    """The entries of a list with one line of headings at most."""
     headings = [keyword(cell) for cell in lines[0]]
-    name_at = next((at for at, heading in enumerate(headings) if _NAME_HEADING.fullmatch(heading)), None)
+    name_at = next((at for at, heading in enumerate(headings) if NAME_HEADING.fullmatch(heading)), None)
     level_at = [at for at, heading in enumerate(headings) if _LEVEL_HEADING.fullmatch(heading)]
     has_levels = any(headings[at] for at in level_at)
+    if name_at and headings[0] in ("n", "no", "num", "number"):
+        headings[0] = "serial"  # It numbers the factors, and does not count their levels.
     if name_at is None and not lines[0][0] and len(lines) > 1:
         # An empty corner stands above the names, or above headings such as Low and High that go down.
         goes_down = all(_LEVEL_HEADING.fullmatch(keyword(line[0])) for line in lines[1:])
@@ -175,6 +237,7 @@ def _entries(
         return [(name, range_levels(name, own, decimal_comma)) for name, own in cells]
     if has_headings and name_at is not None and has_levels:
         level_at = [at for at in level_at if at > name_at or headings[at][:1].isalpha()]
+        level_at = without_coded_columns(level_at, headings)
         if unused := [cell for at, cell in enumerate(lines[0]) if at != name_at and at not in level_at]:
             notes.append(f"Left out the columns {shown(unused)}.")
         lines = [tuple(line[at] for at in (name_at, *level_at)) for line in lines[1:]]
@@ -199,6 +262,8 @@ def _entries(
                 hint("If that is wrong, pass ", Argument("layout", others[0]), "."),
             )
         )
+    if best == "rows" and header is None:
+        note_factor_like_codes(readings[best], notes)
     return readings[best]
 
 

@@ -64,7 +64,7 @@ def read_grid(
         raise ValueError("this is an old (.xls) or password-protected workbook; save it as xlsx or CSV")
     if content.startswith(_ZIP):
         return Grid(
-            _rectangle(workbook_rows(content, sheet, usual_sheet), skip, *window), decimal_comma=False
+            _rectangle(workbook_rows(content, sheet, usual_sheet, notes), skip, *window), decimal_comma=False
         )
     if sheet is not None:
         raise InputError(

@@ -1,7 +1,8 @@
 """From the columns of a file to factors, codes and blocks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,16 @@ from ..request.checks import shown
 from ..request.factors import Factors, default_names, parse_factors
 from ..result.kept import Kept, block_labels
 from ..runtime.arrays import IntArray
-from .advice import BLOCK_OPTION, COLUMNS, LEVELS, hint, ways_out
+from .advice import BLOCK_OPTION, COLUMNS, LEVELS, ways_out
 from .aside import set_aside
-from .coding import column_labels, declared_codes, observed_levels
-from .derived import derived_columns
+from .blocking import Blocking, guessed_blocking, splits_runs, stated_blocking
+from .cells import keyword
+from .coding import column_labels, declared_codes, observed_levels, refuse_error_values
+from .derived import derived_columns, note_nested_factors
 from .keeping import Roles, kept_from
 from .layout import Column
-from .roles import factor_columns, is_block, report_left_out
-from .run_sheet import FORCED, RUN, RunSheet, as_run_sheet
+from .roles import factor_columns, report_left_out
+from .run_sheet import CODES, FORCED, PLAN_ROW, RUN, RunSheet, as_run_sheet
 from .writing import BLOCK, unused_name
 
 
@@ -32,6 +35,7 @@ class Runs:
     blocks: IntArray | None = None
     forced: IntArray | None = None
     kept: Kept | None = None
+    hard_to_change: tuple[int, ...] = ()
 
     @property
     def block_labels(self) -> list[Any] | None:
@@ -48,16 +52,24 @@ def interpret(
     if columns is None and stated_names and set(stated_names) <= {column.name for column in table}:
         columns = stated_names
     listed = None if columns is None else _listed(table, columns)
+    blocking = _blocking(table, block, listed or [], notes)
+    if blocking:
+        table = blocking.put_into(table)
     aside = set_aside(table, listed, declared is not None, decimal_comma, notes)
     inside = [row for row in range(len(table[0].cells)) if row not in aside.rows]
     plan = {column: column.at(inside) if aside.rows else column for column in table}
     found = [own for column, own in plan.items() if column is not aside.marker]
     run_sheet, derived = as_run_sheet(found), list[Column]()
     chosen = listed and [plan[column] for column in listed]
-    stated_block = None if block is None else plan[_column(table, block, "block")]
-    block_column, has_blocks = _block_column(found, stated_block, chosen, run_sheet, notes)
+    block_column, has_blocks, outer = None, False, []
+    if blocking:
+        block_column, outer = plan[blocking.column], [plan[column] for column in blocking.outer]
+        has_blocks = splits_runs(blocking, block_column, notes)
+        if not has_blocks and len(set(block_column.cells)) > 1:
+            block_column, outer = None, []
+    is_guessed = chosen is None and run_sheet is None and declared is None
     if chosen is None:
-        others = [column for column in found if column is not block_column]
+        others = [column for column in found if column is not block_column and column not in outer]
         takes_all = declared is not None and len(declared.names) == len(others)
         chosen, derived = (others, []) if takes_all else _recognised(others, run_sheet, decimal_comma, notes)
     elif not run_sheet:
@@ -75,9 +87,14 @@ def interpret(
     factors = parse_factors(dict(zip(names, labels, strict=True)), "the table")
     blocks = None
     if block_column and has_blocks:
+        refuse_error_values(block_column)
         numbers = column_labels(block_column, decimal_comma, notes, most=len(inside))
         blocks = np.array(declared_codes(block_column, numbers, observed_levels(block_column, numbers))[1])
     runs, rows = Runs(array, factors, blocks), list(range(len(inside)))
+    if blocking and blocking.is_whole_plot and blocks is not None:
+        runs = replace(runs, hard_to_change=_constant_in_blocks(array, blocks))
+    if is_guessed:
+        note_nested_factors(chosen, array, notes)
     if run_sheet is not None:
         runs, rows = _in_plan_order(runs, run_sheet, notes)
         derived += [column for name, column in run_sheet.leading.items() if name != RUN]
@@ -145,49 +162,28 @@ def _column(found: list[Column], key: Any, argument: str) -> Column:
     )
 
 
-def _block_column(
-    found: list[Column],
-    stated: Column | None,
-    chosen: list[Column] | None,
-    run_sheet: RunSheet | None,
-    notes: list[str],
-) -> tuple[Column | None, bool]:
-    """And whether it splits the runs. One that does not may still say which block they all are."""
-    if stated is not None:
-        if stated in (chosen or ()):
-            raise InputError(
-                f"{stated} is given in both ",
-                BLOCK_OPTION,
-                " and ",
-                COLUMNS,
-                "; drop it from one of them",
-                value=stated.name,
-            )
-        if not _splits(stated):
-            raise InputError(
-                BLOCK_OPTION,
-                f" needs two or more blocks, mostly of two or more runs, which {stated} does not give",
-                value=stated.name,
-            )
-        return stated, True
-    candidates = [run_sheet.leading[BLOCK]] if run_sheet and BLOCK in run_sheet.leading else []
-    if run_sheet is None and len(found) > 1:
-        candidates = [column for column in found if is_block(column) and column not in (chosen or ())]
-    # Whole plots lie within blocks, where a table has both.
-    column = max(candidates, key=lambda each: len(set(each.cells)), default=None)
-    if column is None or len(set(column.cells)) == 1:
-        return column, False
-    if not _splits(column):
-        notes.append(f"{column} has empty cells or too many values, so the design has no blocks.")
-        return None, False
-    notes.append(
-        Message(f"Read {column} as the blocks.", hint("To make it a factor, list it in ", COLUMNS, "."))
-    )
-    return column, True
+def _blocking(table: list[Column], block: Any, factors: list[Column], notes: list[str]) -> Blocking | None:
+    names = {column.name: column for column in table}
+    is_our_sheet = {keyword(PLAN_ROW), keyword(CODES)} <= {keyword(name or "") for name in names}
+    if block is None and is_our_sheet:
+        # Its replicates are folded back into one, and a Block among its factors is a factor.
+        leading = takewhile(lambda column: keyword(column.name or "") != keyword(CODES), table)
+        own = next((column for column in leading if keyword(column.name or "") == keyword(BLOCK)), None)
+        return None if own is None else Blocking(own, own)
+    if block is None:
+        return guessed_blocking(table, factors, notes)
+    keys = block if isinstance(block, list | tuple) and block else [block]
+    stated = list(dict.fromkeys(_column(table, key, "block") for key in keys))
+    for column in stated:
+        if column in factors:
+            both = Message(f"{column} is given in both ", BLOCK_OPTION, " and ", COLUMNS)
+            raise InputError(both, "; drop it from one of them", value=block)
+    return stated_blocking(stated, table, [] if is_our_sheet else notes)
 
 
-def _splits(column: Column) -> bool:
-    return "" not in column.cells and 1 < len(set(column.cells)) <= (len(column.cells) + 1) // 2
+def _constant_in_blocks(array: IntArray, blocks: IntArray) -> tuple[int, ...]:
+    first_runs = np.unique(blocks, return_index=True)[1]
+    return tuple(np.flatnonzero((array == array[first_runs[blocks]]).all(axis=0)).tolist())
 
 
 def _recognised(
@@ -235,6 +231,10 @@ def _coded(
         )
     all_levels, all_codes = [], []
     for position, column in enumerate(chosen):
+        known: Collection[Any] = declared.labels[position] if declared else ()
+        if run_sheet and column in run_sheet.codes:
+            known = [*known, *run_sheet.planned_cells(column)]
+        refuse_error_values(column, known)
         labels = column_labels(column, decimal_comma, notes)
         if declared:
             levels = declared.labels[position]

@@ -1,8 +1,9 @@
 """Carrying what a table holds beside its plan, from reading to writing."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, cycle
 from typing import Any, NamedTuple
 
 from ..result.design import Design
@@ -80,13 +81,26 @@ def old_entries(design: Design) -> list[Entry]:
     Old runs show the design's labels, which may be more by now.
     """
     runs, blocks, entries = labelled_runs(design), block_names(design), []
+    turns = _blocks_in_turn(design, blocks)
     for line in written_kept(design).lines:
         if line.row == ASIDE:
+            block = next(turns[line.block]) if line.block in turns else _label(line.block)
             settings = [*map(_label, line.settings), *[None] * (len(design.names) - len(line.settings))]
-            entries.append(Entry(ASIDE, _label(line.block), settings, list(map(_label, line.cells))))
+            entries.append(Entry(ASIDE, block, settings, list(map(_label, line.cells))))
         else:
             entries.append(Entry(line.row, blocks[line.row], runs[line.row], list(map(_label, line.cells))))
     return entries
+
+
+def _blocks_in_turn(design: Design, blocks: list[Any]) -> dict[str, Iterator[Any]]:
+    """For each block of the file, the blocks that its runs are now in, to share out its centre points."""
+    if design.blocks is None:
+        return {}
+    successors: dict[str, dict[Any, None]] = {}
+    for line in written_kept(design).lines:
+        if line.row != ASIDE:
+            successors.setdefault(line.block, {})[blocks[line.row]] = None
+    return {name: cycle(own) for name, own in (successors or {"": dict.fromkeys(blocks)}).items()}
 
 
 def new_entries(design: Design, rows: list[int]) -> list[Entry]:

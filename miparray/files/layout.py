@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import median_low
 
 from ..errors import InputError
@@ -15,7 +16,7 @@ from .cells import as_text, is_numeric, keyword
 from .grid import Row, without_empty_columns
 
 _MOST_TITLE_ROWS = 30
-_SUMMARY_WORDS = {"total", "totals", "sum", "mean", "average"}
+SUMMARY_WORDS = {"total", "totals", "sum", "mean", "average"}
 _UNIT = re.compile(
     r"[(\[].*|\S*[/%°]\S*|-|[kmcnµu]?([gmlLsVAWNJKC]|Pa|Hz|mol|bar)|h|d|min|sec|rpm|ppm|psi|days?"
 )
@@ -36,6 +37,11 @@ class Column:
         return replace(
             self, cells=tuple(self.cells[row] for row in rows), lines=tuple(self.lines[row] for row in rows)
         )
+
+    def at_lines(self, lines: Sequence[int]) -> "Column":
+        """With only its cells on these lines of the file."""
+        wanted = set(lines)
+        return self.at([row for row, line in enumerate(self.lines) if line in wanted])
 
     def __str__(self) -> str:
         return shown(self.name) if self.name else f"column {self.position}"
@@ -96,7 +102,7 @@ def _without_margins(rows: list[Row], header: bool | None) -> list[Row]:
         start += 1
     while end > start:
         last = rows[end - 1]
-        is_summary = keyword(last.filled[0]) in _SUMMARY_WORDS and seen[0, last.filled[0]] <= 1
+        is_summary = keyword(last.filled[0]) in SUMMARY_WORDS and seen[0, last.filled[0]] <= 1
         if not (is_summary and usual > 1) and not (len(last.filled) < usual and is_remark(last)):
             break
         end -= 1
@@ -191,7 +197,10 @@ def _aligned_names(rows: list[Row]) -> Row:
 def _without_copies_of_header(rows: list[Row]) -> list[Row]:
     """Joined files and printouts repeat the header. Unlike a repeated run, it shares no cell with others."""
     first = rows[0]
-    others = [row for row in rows if row.cells != first.cells]
+    page_titles = {
+        row.line for row, below in pairwise(rows) if below.cells == first.cells and len(row.filled) == 1
+    }
+    others = [row for row in rows if row.cells != first.cells and row.line not in page_titles]
     has_names = len(set(first.filled)) == len(first.filled) > 1 and not any(map(is_numeric, first.filled))
     return [first, *others] if has_names and len(others) > 3 and not first.recurs_in(others) else rows
 

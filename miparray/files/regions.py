@@ -1,8 +1,9 @@
 """Several tables on one sheet, side by side or one below another."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, field
+from itertools import groupby, pairwise
 from typing import TypeVar
 
 from ..errors import InputError
@@ -111,28 +112,87 @@ def _goes_on(before: Region, band: Region) -> bool:
     return own == lines or (own[0] == lines[0] and set(own) <= set(lines) and are_numbers)
 
 
+@dataclass
+class _Growing:
+    """The rows of a table so far, with what the next stretch is compared to. Gaps may be many."""
+
+    rows: list[Row] = field(default_factory=list)
+    body: list[Row] = field(default_factory=list)
+    widths: set[int] = field(default_factory=set)
+    below_top: set[tuple[int, str]] = field(default_factory=set)
+
+    def add(self, row: Row) -> None:
+        self.rows.append(row)
+        if len(row.filled) > 1:
+            if self.body:
+                self.below_top |= {entry for entry in enumerate(row.cells) if entry[1]}
+            self.body.append(row)
+            self.widths.add(len(row.filled))
+
+
 def _parts(band: Region) -> Iterator[Region]:
-    """An empty line ends a table if another header follows it, and not if more runs do."""
-    stretches = [
-        [row for _, row in own]
-        for _, own in groupby(enumerate(band.rows), lambda pair: pair[1].line - pair[0])
-    ]
-    current: list[Row] = []
-    for stretch in stretches:
-        earlier, own = Region(0, current).body, Region(0, stretch).body
-        if len(earlier) >= _LEAST_ROWS and len(own) >= _LEAST_ROWS and _starts_another(earlier, own):
-            yield Region(band.left, current)
-            current = []
-        current += stretch
-    yield Region(band.left, current)
+    """A table ends where another header follows, and not where more runs do."""
+    table = _Growing()
+    for stretch in _stretches(band):
+        if len(table.body) >= _LEAST_ROWS and _starts_another(table, stretch):
+            yield Region(band.left, table.rows)
+            table = _Growing()
+        for row in stretch:
+            table.add(row)
+    yield Region(band.left, table.rows)
 
 
-def _starts_another(earlier: list[Row], rows: list[Row]) -> bool:
-    top = rows[0]
-    if top.cells == earlier[0].cells and not any(map(is_numeric, top.filled)):
+def _stretches(band: Region) -> list[list[Row]]:
+    """Cut the rows at empty lines, and before each line of names with the title that it may have."""
+    body = band.body
+    seen = Counter(entry for row in body for entry in enumerate(row.cells))
+    headers = {row.line for row, below in pairwise(body) if _is_later_header(row, below, body[0], seen)}
+    stretches: list[list[Row]] = []
+    for row in band.rows:
+        if not stretches or row.line > stretches[-1][-1].line + 1:
+            stretches.append([])
+        elif row.line in headers:
+            has_title = len(stretches[-1][-1].filled) == 1
+            stretches.append([stretches[-1].pop()] if has_title else [])
+        stretches[-1].append(row)
+    return [stretch for stretch in stretches if stretch]
+
+
+def _is_later_header(row: Row, below: Row, top: Row, seen: Counter[tuple[int, str]]) -> bool:
+    """Whether a row repeats the `top` one, or has names that occur nowhere else and head runs."""
+    if row is top or any(map(is_numeric, row.filled)) or len(set(row.filled)) < len(row.filled):
         return False
+    if row.cells == top.cells:
+        return True
+    counts = [seen[at, cell] - (cell == top.cells[at]) for at, cell in enumerate(row.cells) if cell]
+    # In a list of factors, lines of words and of numbers alternate too, but each starts with a new name.
+    starts_alike = row.filled[0] == top.filled[0] and not any(map(is_numeric, top.filled))
+    heads_runs = is_numeric(below.filled[0]) and len(below.filled) == len(row.filled)
+    return max(counts) == 1 and (starts_alike or heads_runs)
+
+
+def _starts_another(earlier: _Growing, stretch: list[Row]) -> bool:
+    rows = Region(0, stretch).body
+    if len(rows) < _LEAST_ROWS:
+        return False
+    top, recurs = rows[0], not earlier.below_top.isdisjoint(enumerate(rows[0].cells))
+    is_words = not any(map(is_numeric, top.filled))
+    if top.cells == earlier.body[0].cells and is_words:
+        return not recurs and _is_set_apart(earlier, stretch, rows)
     columns = zip(*(row.cells for row in rows), strict=True)
     tops_numbers = any(name and all(map(is_numeric, below)) for name, *below in columns)
-    is_header = not any(map(is_numeric, top.filled)) and (tops_numbers or not top.recurs_in(earlier[1:]))
-    widths, own_widths = ({len(row.filled) for row in each} for each in (earlier, rows))
-    return is_header or (widths.isdisjoint(own_widths) and not top.recurs_in(earlier))
+    is_header = is_words and (tops_numbers or not recurs)
+    has_other_width = earlier.widths.isdisjoint(len(row.filled) for row in rows)
+    return is_header or (has_other_width and not recurs and not top.recurs_in(earlier.body[:1]))
+
+
+def _is_set_apart(earlier: _Growing, stretch: list[Row], rows: list[Row]) -> bool:
+    """Whether the same header starts a new table. In joined files and printouts, it does not."""
+    first, last, following = (row.filled[0] for row in (earlier.body[1], earlier.body[-1], rows[1]))
+    is_numbered = all(map(str.isdecimal, (first, last, following))) and len(last) + len(following) < 20
+    if is_numbered and int(following) == int(last) + 1:
+        return False
+    remarks = [row.filled[0] for row in (earlier.rows[-1], stretch[0]) if len(row.filled) == 1]
+    has_title = any(not remark.startswith("#") for remark in remarks)
+    counts_again = is_numbered and first == following == "1" and last == str(len(earlier.body) - 1)
+    return has_title or (counts_again and stretch[0].line > earlier.rows[-1].line + 1)

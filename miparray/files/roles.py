@@ -8,23 +8,22 @@ from ..errors import InputError
 from ..messages import Keyword, Message
 from ..request.factors import default_names
 from .advice import COLUMNS, hint, ways_out
-from .cells import UNSTORED, column_values, is_number, keyword
+from .blocking import is_replicate
+from .cells import UNSTORED, column_values, is_error, is_number, keyword
+from .continuous import refuse_continuous
 from .derived import derived_columns
 from .layout import Column
 
 _RUN_ORDER = re.compile(r"(run|std|standard)(order|no|nr|number|id)\w*|planrow|unnamed0")
 _RUN_NUMBER = re.compile(r"|runs?|no|nr|id|index|row|order|trial|obs|exp|experiment|sample|test")
-_BOOKKEEPING = re.compile(r"rep|replicates?|replication|pttype|centerpt")
+_BOOKKEEPING = re.compile(r"pttype|centerpt")
 _RESPONSE = re.compile(r"(response|result|outcome|yield|comment|remark)s?\d*|notes?")
 _LIKELY_RESPONSE = re.compile(
     r"\A(y\d*|count)\Z|\b(response|result|yield|score|rating|defect|pass|passed|failed|failure|success)s?\b"
 )
 _FEW_LEVELS = 4
+_LEAST_RANK_COLUMNS = 3
 _EVERY_RUN_DIFFERS = "a different value in every run"
-
-
-def is_block(column: Column) -> bool:
-    return keyword(column.name or "") in ("block", "blocks", "wholeplot", "wholeplots")
 
 
 def factor_columns(
@@ -44,30 +43,34 @@ def factor_columns(
     in_responses, doubtful = False, []
     for index, (column, tally) in enumerate(zip(columns, tallies, strict=True)):
         trailing = not clear or index > clear[-1]
-        reason = _bookkeeping(column, tally, columns) or _response(column, tally, trailing, in_responses)
-        if (
-            UNSTORED in column.cells
-        ):  # Its values are unknown, so only its name can show that it is no factor.
+        if UNSTORED in column.cells or 2 * sum(map(is_error, column.cells)) >= len(column.cells):
+            # Its values are unknown, so only its name can show that it is no factor.
             name = keyword(column.name or "")
             is_other = in_responses or any(
                 own.fullmatch(name) for own in (_RESPONSE, _LIKELY_RESPONSE, _RUN_ORDER, _RUN_NUMBER)
             )
-            reason = "formulas with no stored value" if is_other else None
+            fault = "formulas with no stored value" if UNSTORED in column.cells else "spreadsheet errors"
+            reason = fault if is_other else None
+        else:
+            reason = _bookkeeping(column, tally, columns) or _response(column, tally, trailing, in_responses)
         if reason:
             left_out.setdefault(reason, []).append(column)
             in_responses |= bool(factors) and trailing and reason == "responses"
             continue
         factors.append(column)
-        if clear and trailing and (not _is_balanced(tally) or 2 * len(tally) > len(column.cells)):
+        if tally and clear and trailing and (not _is_balanced(tally) or 2 * len(tally) > len(column.cells)):
             doubtful.append(column)
-    whole = [column for column in factors if "" not in column.cells and UNSTORED not in column.cells]
+    whole = [column for column in factors if _has_all_values(column)]
     derived = derived_columns(whole, decimal_comma)
     for column, reason in derived.items():
         left_out.setdefault(reason, []).append(column)
     advice = hint("If it is a response, list the factors in ", COLUMNS, ".")
     notes += [Message(f"Read {column} as a factor.", advice) for column in doubtful if column not in derived]
     report_left_out(left_out, notes)
-    if not (factors := [column for column in factors if column not in derived]):
+    factors = [column for column in factors if column not in derived]
+    if all(map(_has_all_values, factors)):
+        refuse_continuous(factors, _unexplained(left_out))
+    if not factors:
         split = Message("give the ", Keyword("delimiter"), " if the lines were split wrongly")
         problem = f"none of the {len(columns)} columns looks like a factor"
         raise InputError(problem, ways_out(Message("name the factors in ", COLUMNS), split))
@@ -87,8 +90,30 @@ def report_left_out(left_out: dict[str, list[Column]], notes: list[str]) -> None
         )
 
 
+def _has_all_values(column: Column) -> bool:
+    return not any(not cell or cell == UNSTORED or is_error(cell) for cell in set(column.cells))
+
+
+def _unexplained(left_out: dict[str, list[Column]]) -> list[Column]:
+    """Return the columns that were left out for their many values alone."""
+    many = [*left_out.get("responses", []), *left_out.get(_EVERY_RUN_DIFFERS, [])]
+    # A Latin hypercube of ranks has several columns that look like run numbers.
+    ranks = left_out.get("run numbers", [])
+    unexplained = []
+    for column in many + ranks:
+        name = keyword(column.name or "")
+        is_named = name and any(own.fullmatch(name) for own in (_RESPONSE, _RUN_ORDER, _RUN_NUMBER))
+        if not (is_named or _LIKELY_RESPONSE.search((column.name or "").casefold().replace("_", " "))):
+            unexplained.append(column)
+    if sum(column in ranks for column in unexplained) < _LEAST_RANK_COLUMNS:
+        return [column for column in unexplained if column not in ranks]
+    return unexplained
+
+
 def _tally(column: Column) -> Counter[object]:
-    return Counter(column_values([cell for cell in column.cells if cell], decimal_comma=True))
+    return Counter(
+        column_values([cell for cell in column.cells if cell and not is_error(cell)], decimal_comma=True)
+    )
 
 
 def _is_balanced(tally: Counter[object]) -> bool:
@@ -114,7 +139,7 @@ def _bookkeeping(column: Column, tally: Counter[object], columns: list[Column]) 
     if len(tally) == 1 and tally.total() == n:
         return "the same in every run"
     is_mark = name == "forced" and any(keyword(other.name or "") == "planrow" for other in columns)
-    if is_mark or _BOOKKEEPING.fullmatch(name):
+    if is_mark or is_replicate(column) or _BOOKKEEPING.fullmatch(name):
         return "bookkeeping"
     if name in ("run", "runs") and len(tally) > _FEW_LEVELS and column.position == 1:
         return "run numbers"

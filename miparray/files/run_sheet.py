@@ -238,6 +238,12 @@ class RunSheet:
             )
         return groups
 
+    def planned_cells(self, column: Column) -> set[str]:
+        """The cells that stand for one planned code wherever it occurs, and for no other."""
+        pairs = set(zip(column.cells, self.codes[column], strict=True))
+        cells, codes = Counter(cell for cell, _ in pairs), Counter(code for _, code in pairs)
+        return {cell for cell, code in pairs if cells[cell] == codes[code] == 1}
+
     def level_order(self, column: Column, labels: list[Any], notes: list[str]) -> tuple[Any, ...]:
         """The labels in the order of their planned codes. Where a cell was edited, the cell counts."""
         pairs = list(zip(labels, self.codes[column], strict=True))

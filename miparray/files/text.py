@@ -80,4 +80,6 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         )
         notes.append(Message(f"The file is not UTF-8 and was read as {chosen}.", advice))
     # Joined files carry a mark in mid-text, and DOS programs end a file with Ctrl-Z.
-    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    # Python's csv module doubles the \r on Windows, unless it is told not to.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

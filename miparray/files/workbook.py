@@ -3,7 +3,6 @@
 import datetime
 import io
 import re
-import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -15,8 +14,10 @@ from ..messages import Keyword, Message
 from ..request.checks import shown
 from ..request.limits import MAX_CELLS, MAX_UNPACKED_BYTES
 from .advice import ways_out
+from .archive import within_limits
 from .cells import (
     UNSTORED,
+    ErrorValue,
     as_cell,
     column_number,
     escaped,
@@ -28,12 +29,7 @@ from .cells import (
 )
 from .delimited import NumberedRows
 
-# openpyxl streams the sheets, but holds every other part in memory as objects.
-_MOST_SHEET_TAGS = 7 * MAX_CELLS
-_MOST_OTHER_TAGS = MAX_CELLS // 2
-_MOST_TAGS_IN_A_ROW = 200_000
 _LONGEST_TEXT = 32_767
-_CHUNK_BYTES = 2**18
 _PREVIEW_ROWS = 200
 _MOST_MERGED_COLUMNS = 100
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})"')
@@ -42,15 +38,26 @@ _UNSTORED = re.compile(
 )
 
 
-def workbook_rows(content: bytes, sheet: str | int | None, usual_title: str) -> NumberedRows:
+def workbook_rows(
+    content: bytes, sheet: str | int | None, usual_title: str, notes: list[str]
+) -> NumberedRows:
     """The rows of one sheet, with cells spelled as in a CSV file."""
     from openpyxl import load_workbook
 
     with _reporting_damage():
-        _check_unpacked_size(content)
-        book = load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        reduced, too_large = within_limits(content)
+        book = load_workbook(reduced, read_only=True, data_only=True, keep_links=False)
         with closing(book):
-            page = _chosen(book.worksheets, sheet, usual_title)
+            large = [page for page in book.worksheets if page._worksheet_path in too_large]
+            page = _chosen(book.worksheets, large, sheet, usual_title)
+            if page in large:
+                raise InputError(
+                    f"the sheet {shown(page.title)} is past the limit of {MAX_CELLS:,} cells "
+                    f"or {MAX_UNPACKED_BYTES // 2**20} MB"
+                )
+            if large and sheet is None:
+                titles = shown([each.title for each in large])
+                notes.append(f"Read the sheet {shown(page.title)}, and passed over {titles} as too large.")
             with page._get_source() as stream:  # openpyxl's streaming reader shows neither of these.
                 markup = stream.read()
             yield from _mended(enumerate(_rows(page), 1), _MERGED.findall(markup), _UNSTORED.findall(markup))
@@ -61,6 +68,10 @@ def unstored_formula(line: int, column: str) -> str:
         f"line {line} has a formula with no stored value for {column}, as programs other than spreadsheets "
         "leave them; open the workbook and save it again"
     )
+
+
+def error_value(line: int, cell: str, column: str) -> str:
+    return f"line {line} has the spreadsheet error {cell} for {column}"
 
 
 def workbook_bytes(header: Sequence[str], rows: Sequence[Sequence[Any]], title: str) -> bytes:
@@ -95,7 +106,7 @@ def _fill(cell: Any, label: Any) -> None:
         if len(text) > _LONGEST_TEXT:
             raise ValueError(f"the label {shown(label)} is too long for a cell of a workbook; use CSV")
         cell.value, cell.data_type = text, "s"
-        if needs_guard(str(label)):
+        if needs_guard(str(label)) and not isinstance(label, ErrorValue):
             cell.quotePrefix = True
 
 
@@ -111,35 +122,7 @@ def _reporting_damage() -> Iterator[None]:
         ) from error
 
 
-def _check_unpacked_size(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = archive.infolist()
-        # zipfile never unpacks more of a part than its declared size.
-        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES // 2**20} MB"
-            )
-        sheet_tags = other_tags = 0
-        for part in parts:
-            if "/media/" in part.filename:
-                continue
-            open_row_tags = 0
-            with archive.open(part) as stream:
-                while chunk := stream.read(_CHUNK_BYTES):
-                    if b"<!ENTITY" in chunk:
-                        raise InputError("the workbook defines XML entities; save it again as xlsx or CSV")
-                    tags = chunk.count(b"<")
-                    if "worksheets/" in part.filename:
-                        sheet_tags += tags
-                        open_row_tags = 0 if b"row>" in chunk else open_row_tags + tags
-                    else:
-                        other_tags += tags
-                    too_many = sheet_tags > _MOST_SHEET_TAGS or other_tags > _MOST_OTHER_TAGS
-                    if too_many or open_row_tags > _MOST_TAGS_IN_A_ROW:
-                        raise InputError(f"the workbook is past the limit of {MAX_CELLS:,} cells")
-
-
-def _chosen(pages: list[Any], sheet: str | int | None, usual_title: str) -> Any:
+def _chosen(pages: list[Any], large: list[Any], sheet: str | int | None, usual_title: str) -> Any:
     titles = [page.title for page in pages]
     if sheet is not None:
         for position, page in enumerate(pages, 1):
@@ -151,8 +134,10 @@ def _chosen(pages: list[Any], sheet: str | int | None, usual_title: str) -> Any:
         return visible[0]
     filled = [(page, _filled_counts(page)) for page in visible]
     tables = [page for page, counts in filled if sum(count > 1 for count in counts) > 1]
-    tables = tables or [page for page, counts in filled if any(counts)] or visible[:1]
-    tables = [page for page in tables if page.title.casefold() == usual_title.casefold()] or tables
+    tables = tables or large[:1] or [page for page, counts in filled if any(counts)] or visible[:1]
+    tables = [
+        page for page in dict.fromkeys(tables + large) if page.title.casefold() == usual_title.casefold()
+    ] or tables
     if len(tables) > 1:
         titles = [page.title for page in tables]
         problem = f"the sheets {shown(titles)} all hold tables"

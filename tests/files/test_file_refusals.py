@@ -40,7 +40,7 @@ def test_arguments(plan, options, text):
         ("csv", "grid._MOST_ROWS"),
         ("csv", "grid._MOST_COLUMNS"),
         ("xlsx", "grid._MOST_LINES"),
-        ("xlsx", "workbook.MAX_UNPACKED_BYTES"),
+        ("xlsx", "archive.MAX_UNPACKED_BYTES"),
     ],
 )
 def test_limits(plan, monkeypatch, ending, limit):

@@ -87,7 +87,7 @@ def test_runs_of_the_first_day_stay_in_its_block():
 )
 def test_derived_columns_are_left_out_and_never_written(names, derived, saved, tmp_path):
     design = read_design(saved(f"A,B,C,{names}", [(*run, *derived(*run)) for run in CUBE * 2]))
-    assert design.names == ("A", "B", "C") and all(name in design.notes[-1] for name in names.split(","))
+    assert design.names == ("A", "B", "C") and all(name in design.notes[-2] for name in names.split(","))
     write_table(add_runs(design, 4, time_limit=0.05), tmp_path / "more.csv")
     assert lines_of(tmp_path / "more.csv")[0] == "Block,A,B,C"
 

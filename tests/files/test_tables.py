@@ -134,7 +134,7 @@ def test_run_numbers_and_responses_are_left_out_with_a_notice(saved, name, value
     order = np.random.default_rng(0).permutation(12) + 1
     design = read_design(saved(with_columns({"Run": range(1, 13), "Position": order}, {name: values})))
     assert (design.names, design.rows()) == (NAMES, RUNS)
-    assert all(word in design.notes[-1] for word in ("'Run'", "'Position'", name, "columns="))
+    assert all(word in design.notes[-2] for word in ("'Run'", "'Position'", name, "columns="))
 
 
 @pytest.mark.parametrize(
@@ -181,7 +181,7 @@ def test_blocks_columns_and_levels(saved):
 
 
 def test_likely_typing_errors_are_pointed_out(saved):
-    assert "both 'na' and 'NA'" in read_design(saved(CLEAN.replace("NA", "na", 1))).notes[-1]
+    assert "both 'na' and 'NA'" in read_design(saved(CLEAN.replace("NA", "na", 1))).notes[-2]
     assert "'1O' only on line 2" in read_design(saved(CLEAN.replace("10", "1O", 1))).notes[0]
 
 
