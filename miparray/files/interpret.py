@@ -13,7 +13,7 @@ from ..request.checks import shown
 from ..request.factors import Factors, default_names, parse_factors
 from ..result.kept import Kept, block_labels
 from ..runtime.arrays import IntArray
-from .advice import BLOCK_OPTION, COLUMNS, LEVELS, ways_out
+from .advice import BLOCK_OPTION, COLUMNS, LEVELS, hint, ways_out
 from .aside import set_aside
 from .blocking import Blocking, guessed_blocking, splits_runs, stated_blocking
 from .cells import keyword
@@ -22,7 +22,7 @@ from .derived import derived_columns, note_nested_factors
 from .keeping import Roles, kept_from
 from .layout import Column
 from .roles import factor_columns, report_left_out
-from .run_sheet import CODES, FORCED, PLAN_ROW, RUN, RunSheet, as_run_sheet
+from .run_sheet import CODES, FORCED, PLAN_ROW, REPLICATE, RUN, RunSheet, as_run_sheet
 from .writing import BLOCK, unused_name
 
 
@@ -97,6 +97,11 @@ def interpret(
         note_nested_factors(chosen, array, notes)
     if run_sheet is not None:
         runs, rows = _in_plan_order(runs, run_sheet, notes)
+        is_unfolded = REPLICATE in run_sheet.leading and len(runs.array) == len(inside)
+        if is_unfolded and block_column and has_blocks and block is None:
+            both = Argument("block", [run_sheet.leading[REPLICATE].name, block_column.name])
+            remark = "Blocks of the same number in different replicates were read as one."
+            notes.append(Message(remark, hint("To keep them apart, pass ", both, ".")))
         derived += [column for name, column in run_sheet.leading.items() if name != RUN]
     whole_of = {own: column for column, own in plan.items()}
     roles = Roles(

@@ -67,6 +67,14 @@ def test_nested_blocks_stay_apart_on_writing(tmp_path):
     assert contents(read_design(tmp_path / "copy.csv")) == PAIRS
 
 
+def test_a_run_sheet_with_a_lost_run_says_that_its_replicates_share_blocks(design_of, tmp_path):
+    design = design_of([[0, 0], [1, 1], [0, 1], [1, 0]] * 2, "2^2", [0] * 4 + [1] * 4)
+    write_run_sheet(design, path := tmp_path / "sheet.csv", replicates=2)
+    path.write_text("\n".join(path.read_text().splitlines()[:-1]))
+    assert "block=['Replicate', 'Block']" in read_design(path).notes[-1]
+    assert np.bincount(read_design(path, block=["Replicate", "Block"]).blocks).tolist() == [4, 4, 4, 3]
+
+
 def test_a_field_book_has_whole_plots():
     design = read_design(TABLES / "field-book.csv")
     assert (design.names, design.labels[0]) == (("n_amount", "Variety"), (0, 60))
