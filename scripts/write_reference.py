@@ -15,6 +15,8 @@ from miparray.search.sweep import Sweep, SweepRow
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "functions.md"
 HEAD = "# Functions\n\n`scripts/write_reference.py` writes this page from the docstrings."
+# A design inherits these from `Plan`, where they serve the search.
+UNLISTED = ("counts", "_count", "blocked_request", "without_blocks")
 RESULTS = Evaluation, SizeAdvice, SizeRow, Sweep, SweepRow, ArrayModel
 
 
@@ -39,7 +41,9 @@ def members(kind):
     owners = [base for base in reversed(kind.__mro__) if base.__module__.startswith("miparray")]
     for name, member in {name: each for base in owners for name, each in vars(base).items()}.items():
         is_documented = isinstance(member, property | cached_property) and member.__doc__
-        if not name.startswith("_") and (is_documented or inspect.isfunction(member)):
+        if not (name.startswith("_") or name.endswith(UNLISTED)) and (
+            is_documented or inspect.isfunction(member)
+        ):
             shown = name if is_documented else call_of(name, member)
             yield f"- `{shown}`: {' '.join((member.__doc__ or '').split())}".removesuffix(": ")
 

@@ -23,6 +23,8 @@ LAYERS = [
     "request",
     "quality",
     "bounds",
+    "plans",
+    "criteria",
     "mip",
     "solvers",
     "constructions",

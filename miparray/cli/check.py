@@ -8,6 +8,7 @@ from . import flags
 from .console import say, say_json, tell
 from .failures import INTERRUPTED, fail
 from .groups import LevelFlags, ModelFlags, PlanFlags
+from .wording import command_wording
 
 _MOST_RUNS_COMPARED = 600
 _MOST_FACTORS_COMPARED = 30
@@ -61,9 +62,9 @@ def check(
             tell(f"{file}: {note}")
         say_json(evaluation.to_dict())
     else:
-        say(str(evaluation))
+        say(evaluation.summary(command_wording()))
     if report is not None:
-        evaluation.write_html(report, overwrite=overwrite)
+        evaluation.write_html(report, overwrite=overwrite, wording=command_wording())
         tell(f"Wrote {report}")
     if evaluation.comparison is not None and evaluation.comparison.interrupted:
         fail("Interrupted: the comparison is with the best plan found so far.", INTERRUPTED)

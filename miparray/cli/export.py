@@ -89,7 +89,7 @@ def export(
     check_paths(output, warm_start, overwrite=overwrite)
     model = build_model(runs, factors, resolution, order=counts, **step)
     model.write(output, overwrite=overwrite)
-    say(f"Wrote {output}: {repr(model).partition(': ')[2].rstrip('>')}")
+    say(f"Wrote {output}: {model.description}")
     if warm_start is not None:
         try:
             model.write_start(warm_start, overwrite=overwrite)

@@ -22,6 +22,7 @@ from ..runtime.atomic import check_writable
 from .console import on_terminal, say, tell
 from .failures import FILE, INTERRUPTED, describe, fail
 from .groups import OutputFlags
+from .wording import command_wording
 
 
 def check_paths(*paths: Path | None, overwrite: bool) -> None:
@@ -80,9 +81,13 @@ class Outputs:
         has_table = shows_table or (self.output is not None and _is_stream(self.output))
         show = tell if has_table and not on_terminal() else say
         if not self.asked.quiet:
-            show(f"\n{design}" if shows_table else str(design))
+            summary = design.summary(command_wording())
+            show(f"\n{summary}" if shows_table else summary)
         reported = self._attempt(
-            self.asked.report, lambda path: evaluate(design).write_html(path, overwrite=self.asked.overwrite)
+            self.asked.report,
+            lambda path: evaluate(design).write_html(
+                path, overwrite=self.asked.overwrite, wording=command_wording()
+            ),
         )
         if design.interrupted:
             tell("Interrupted: this is the best plan found so far.")

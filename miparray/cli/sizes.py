@@ -10,6 +10,7 @@ from . import flags
 from .console import say, say_json, tell
 from .failures import INTERRUPTED, fail
 from .groups import FactorFlags, ModelFlags
+from .wording import command_wording
 
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
 
@@ -62,7 +63,7 @@ def sizes(
     if as_json:
         say_json(advice.to_dict())
     else:
-        say(str(advice))
+        say(advice.summary(command_wording()))
     if plot is not None:
         advice.write_plot(plot, overwrite=overwrite)
         tell(f"Wrote {plot}")

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
 from ..request.factors import Factors, default_names, parse_factors
+from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
 from ..result.kept import Kept, block_labels
 from ..runtime.arrays import IntArray
 from .advice import BLOCK_OPTION, COLUMNS, LEVELS, hint, ways_out
@@ -22,8 +23,8 @@ from .derived import derived_columns, note_nested_factors
 from .keeping import Roles, kept_from
 from .layout import Column
 from .roles import factor_columns, report_left_out
-from .run_sheet import CODES, FORCED, PLAN_ROW, REPLICATE, RUN, RunSheet, as_run_sheet
-from .writing import BLOCK, unused_name
+from .run_sheet import FORCED, REPLICATE, RUN, RunSheet, as_run_sheet
+from .writing import unused_name
 
 
 @dataclass(frozen=True, eq=False)

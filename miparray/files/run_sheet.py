@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..messages import Argument
 from ..request.checks import flag, shown, whole_number
 from ..request.factors import Factors
+from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
 from ..request.limits import MAX_CELLS, MAX_FACTORS, MAX_RUNS
 from ..request.options import seed_from
 from ..request.types import Seed
@@ -21,9 +22,9 @@ from ..runtime.atomic import PathLike
 from .cells import is_number, keyword
 from .keeping import Entry, new_entries, old_entries, written_kept
 from .layout import Column
-from .writing import BLOCK, check_design, unused_name, write_rows
+from .writing import check_design, unused_name, write_rows
 
-RUN, REPLICATE, POINT, PLAN_ROW, FORCED, CODES = "Run", "Replicate", "Point", "Plan row", "Forced", "Codes"
+RUN, REPLICATE, POINT, FORCED = "Run", "Replicate", "Point", "Forced"
 _MOST_CENTRE_POINTS = 100
 _CODE_LIST = re.compile(r"\[[0-9]{1,3}( [0-9]{1,3})*\]")
 

@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import InputError
 from ..messages import Argument
 from ..request.checks import flag, one_of, shown
+from ..request.frame_roles import BLOCK
 from ..result.design import Design
 from ..result.kept import ASIDE
 from ..runtime.atomic import PathLike, write_atomically
@@ -19,7 +20,6 @@ from .workbook import workbook_bytes
 SHEET_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 TABLE_ENDINGS = (*SHEET_ENDINGS, ".oa", ".json")
 RUNS_SHEET = "Runs"
-BLOCK = "Block"
 _NEEDS_QUOTES = re.compile('[,;|\t\n"]')
 
 

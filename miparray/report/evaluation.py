@@ -74,13 +74,13 @@ class Evaluation(Findings):
         """Everything but the runs, as data for strict JSON."""
         return evaluation_data(self)
 
-    def to_html(self) -> str:
+    def to_html(self, wording: Wording | None = None) -> str:
         """One self-contained page with the plan, and with plots if Matplotlib is installed."""
-        return as_page(sections.title(self), sections.full_report(self), self._users_words)
+        return as_page(sections.title(self), sections.full_report(self), self._users_words, wording)
 
-    def write_html(self, path: PathLike, *, overwrite: bool = False) -> None:
+    def write_html(self, path: PathLike, *, overwrite: bool = False, wording: Wording | None = None) -> None:
         """Write that page to a file."""
-        write_atomically(path, self.to_html().encode(), overwrite=overwrite)
+        write_atomically(path, self.to_html(wording).encode(), overwrite=overwrite)
 
     def plot_confounding(self, *, ax: "Axes | None" = None) -> "Figure":
         """A heat map of the worst confounding that each two factors share."""

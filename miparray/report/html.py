@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 
+from ..messages import Message, Wording
 from .layout import Section, printable
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -23,13 +24,13 @@ def as_fragment(title: str, sections: Iterable[Section], literals: Iterable[str]
     return f"<style>{_style('report')}</style>\n{_Writer(literals).body(title, sections)}"
 
 
-def as_page(title: str, sections: Iterable[Section], literals: Iterable[str] = ()) -> str:
+def as_page(title: str, sections: Iterable[Section], literals: Iterable[str], wording: Wording | None) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         f"<title>{escape(_superscripts(title))}</title>\n<style>{_style('report')}{_style('page')}</style>\n</head>\n"
-        f"<body>\n{_Writer(literals).body(title, sections)}\n</body>\n</html>\n"
+        f"<body>\n{_Writer(literals, wording).body(title, sections)}\n</body>\n</html>\n"
     )
 
 
@@ -44,7 +45,8 @@ def _superscripts(title: str) -> str:
 
 
 class _Writer:
-    def __init__(self, literals: Iterable[str]) -> None:
+    def __init__(self, literals: Iterable[str], wording: Wording | None = None) -> None:
+        self._wording = wording or Wording()
         lookalikes = {escape(printable(text)) for text in literals if re.search(_MATHEMATICS, text)}
         self._pattern = re.compile(
             "|".join([*map(re.escape, sorted(lookalikes, key=len, reverse=True)), _MATHEMATICS])
@@ -84,7 +86,7 @@ class _Writer:
         return f"<tr>{''.join(self._tag(tag, cell) for cell in cells)}</tr>"
 
     def _tag(self, tag: str, text: str) -> str:
-        typeset = self._pattern.sub(_typeset, escape(printable(text)))
+        typeset = self._pattern.sub(_typeset, escape(printable(Message(text).worded(self._wording))))
         return f"<{tag}>{_SPACE_BEFORE_FIGURE.sub('&nbsp;', typeset)}</{tag}>"
 
 

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..errors import InputError
+from ..messages import Argument
 from ..phrases import number, percent
 from ..quality.pattern import resolution_of
 from ..request.checks import shown
@@ -44,7 +46,7 @@ def available() -> bool:
 
 def as_file(figure: "Figure", suffix: str) -> bytes:
     if suffix.lower() not in _FORMATS:
-        raise ValueError(f"path must end in one of {', '.join(_FORMATS)}, got {shown(suffix)}")
+        raise InputError(Argument("path"), f" must end in one of {', '.join(_FORMATS)}, got {shown(suffix)}")
     stream = io.BytesIO()
     figure.savefig(stream, format=suffix[1:].lower(), dpi=160, bbox_inches="tight")
     return stream.getvalue()

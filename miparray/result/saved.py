@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..bounds import BY_ENUMERATION, BY_SOLVER, Bound, verify
+from ..errors import InputError
 from ..messages import Argument, Message
 from ..plans import Plan
 from ..plans.admissible import blocking_violation, min_gr_violation, model_violation, run_violation
@@ -37,6 +38,8 @@ _PREDICATE_LOST = (
 
 def encode(record: Record) -> bytes:
     request = record.request
+    if not request.model.is_factorial:
+        raise ValueError("the format has no entry for a term of this model")
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -84,24 +87,24 @@ def read_record(path: PathLike) -> Record:
     with Path(path).open("rb") as stream:
         content = stream.read(MAX_FILE_BYTES + 1)
     if len(content) > MAX_FILE_BYTES:
-        raise ValueError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
+        raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 2**20} MB")
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"{path} is not a saved design: it is not valid JSON ({error})") from None
+        raise InputError(f"{path} is not a saved design: it is not valid JSON ({error})") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ValueError(f"{path} is not a design saved by miparray; read_design reads plain tables")
+        raise InputError(f"{path} is not a design saved by miparray; read_design reads plain tables")
     if type(document.get("version")) is not int or not 1 <= document["version"] <= VERSION:
-        raise ValueError(
+        raise InputError(
             f"{path} has format version {shown(document.get('version'))}, and this release reads "
             f"versions up to {VERSION}; upgrade miparray"
         )
     try:
         return _decode(document)
     except KeyError as error:
-        raise ValueError(f"{path} is damaged: the entry {error} is missing") from None
+        raise InputError(f"{path} is damaged: the entry {error} is missing") from None
     except (ValueError, TypeError, IndexError, ArithmeticError, RecursionError) as error:
-        raise ValueError(f"{path} is damaged: {error}") from None
+        raise InputError(f"{path} is damaged: {error}") from None
 
 
 def _decode(document: dict[str, Any]) -> Record:

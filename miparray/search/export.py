@@ -140,12 +140,17 @@ class ArrayModel:
         return search.design()
 
     def __repr__(self) -> str:
+        return f"<ArrayModel: {self.description}>"
+
+    @property
+    def description(self) -> str:
+        """Its task and its size, in one line."""
         request, program = self._request, self._step.program
         objective = "the confounding within the model" if self.length is None else f"n^2 A_{self.length}"
         task = f"minimise {objective} ({self.formulation})" if self.formulation else "find any array"
         return (
-            f"<ArrayModel: {request.n} runs, resolution {request.resolution}, {task}; "
-            f"{program.size:,} variables, {program.matrix.shape[0]:,} rows>"
+            f"{request.n} runs, resolution {request.resolution}, {task}; "
+            f"{program.size:,} variables, {program.matrix.shape[0]:,} rows"
         )
 
     @property

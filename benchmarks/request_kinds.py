@@ -1,0 +1,168 @@
+"""Seeded requests of every kind, for comparing one way of searching with another."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
+from math import prod
+from random import Random
+
+import numpy as np
+from published import CATALOGUES, cases
+
+from miparray import add_blocks, add_factors, add_runs, mip_array
+from miparray.request.factors import format_levels, parse_factors
+
+LARGE = [
+    (117, "3^12"),
+    (200, "2^30"),
+    (160, "2^20 4^6"),
+    (150, "2^10 3^8 5^3"),
+    (400, "2^12 4^4 5^4"),
+    (60, "2^30 3^4"),
+    (250, "5^14"),
+    (360, "3^20"),
+    (176, "2^14"),
+    (2_400, "2^6 3^4 5^3"),
+]
+SHORT_PLANS = [(8, "2^5"), (8, "2^7"), (12, "2^8"), (16, "2^9"), (18, "2 3^4"), (24, "2^6 3"), (27, "3^6")]
+LONG_PLANS = [(32, "2^7"), (36, "2^4 3^3"), (48, "2^6 4"), (64, "2^9"), (81, "3^6")]
+
+
+@dataclass(frozen=True)
+class Call:
+    """`run` takes the options of a search and returns a design."""
+
+    kind: str
+    label: str
+    run: Callable
+
+
+def call(kind, n, levels, **options):
+    levels = levels if isinstance(levels, str) else format_levels(levels)
+    shown = {name: len(value) if isinstance(value, list) else value for name, value in options.items()}
+    return Call(kind, f"{n} runs of {levels}, {shown}", partial(mip_array, n, levels, **options))
+
+
+def papers(rng):
+    return call("papers", **rng.choice(cases()).arguments)
+
+
+def catalogues(rng):
+    return call("catalogues", **rng.choice(cases([rng.choice(CATALOGUES)])).arguments)
+
+
+def everyday(rng):
+    return call("everyday", *everyday_size(rng))
+
+
+def large(rng):
+    return call("large", *rng.choice(LARGE))
+
+
+def efficiency(rng):
+    n, levels = everyday_size(rng, 64)
+    return call("efficiency", n, levels, interactions=some_pairs(rng, n, levels), criterion="d-efficiency")
+
+
+def models(rng):
+    n, levels = everyday_size(rng, 64)
+    if rng.random() < 0.4:
+        n = rng.choice((16, 32, 64))
+        levels = [2] * rng.randint(6, n // 3 + 3)
+    return call("models", n, levels, interactions=some_pairs(rng, n, levels))
+
+
+def blocks(rng):
+    n, levels = everyday_size(rng, 72)
+    if rng.random() < 0.4:
+        n = rng.choice((16, 32, 64, 128))
+        levels = [2] * rng.randint(5, n.bit_length() + 4)
+    count = rng.choice([count for count in (2, 3, 4, 6, 8) if 2 * count <= n])
+    if count >= 4 and n % count == 0 and levels[0] == 2 and rng.random() < 0.4:
+        criterion = rng.choice(("aberration", "d-efficiency"))
+        return call("blocks", n, levels, blocks=count, hard_to_change=[0], criterion=criterion)
+    return call("blocks", n, levels, blocks=count)
+
+
+def restrictions(rng):
+    n, levels = rng.choice((everyday_size(rng, 64), rng.choice(SHORT_PLANS[2:] + LONG_PLANS)))
+    counts = parse_factors(levels).levels
+
+    def runs(count):
+        return [[rng.randrange(s) for s in counts] for _ in range(count)]
+
+    choices = [
+        {"forced": runs(rng.randint(2, 4))},
+        {"forbidden": [dict(rng.sample(list(enumerate(run)), 4)) for run in runs(rng.randint(1, 3))]},
+        {"candidates": runs(min(300, prod(counts) // 2))},
+        {"min_gr": "max"},
+    ]
+    return call("restrictions", n, levels, **rng.choice(choices))
+
+
+def extensions(rng):
+    n, levels = rng.choice(SHORT_PLANS + LONG_PLANS)
+    plan = np.array(mip_array(n, levels, 3, find_only=True, workers=1))
+    s = int(plan[:, -2].max()) + 1
+    function, argument = rng.choice(
+        [
+            (add_runs, rng.choice((n // 2, n, n, 2 * n))),
+            (add_factors, [s] * rng.randint(1, 2 + n // 8)),
+            (add_blocks, rng.choice((2, 3, 4))),
+        ]
+    )
+    label = f"{function.__name__} {argument} to {n} runs of {levels}"
+    return Call("extensions", label, partial(function, plan, argument))
+
+
+def tiny(rng):
+    """Requests that are searched without kernels."""
+    while True:
+        levels = sorted(rng.choices([2, 2, 2, 3, 4], k=rng.randint(3, 7)))
+        n = rng.randint(4, 16)
+        if n * prod(levels) <= 1_024 and sum(levels) - len(levels) + 2 <= n:
+            break
+    choices = [
+        {},
+        {"forced": [[rng.randrange(s) for s in levels] for _ in range(3)]},
+        {"forbidden": [{0: 0, 1: 1}]},
+        {"blocks": rng.randint(2, n // 2)},
+        {"criterion": "d-efficiency"},
+        {"criterion": "d-efficiency", "blocks": 2},
+        {"interactions": some_pairs(rng, n, levels)},
+        {"min_gr": "max"},
+    ]
+    return call("tiny", n, levels, **rng.choice(choices))
+
+
+KINDS = papers, catalogues, everyday, large, efficiency, models, blocks, restrictions, extensions, tiny
+
+
+def calls(count, seed, kinds=KINDS):
+    """Up to so many different calls of each kind."""
+    drawn = []
+    for kind in kinds:
+        rng = Random(seed)
+        drawn += {each.label: each for each in (kind(rng) for _ in range(count))}.values()
+    return drawn
+
+
+def everyday_size(rng, most_runs=128):
+    """From 8 runs on, mostly of round sizes, for factors of 2 to 6 levels whose main effects fit."""
+    while True:
+        n = rng.choice((rng.randint(8, 128), 4 * rng.randint(2, 32), 6 * rng.randint(2, 12)))
+        kinds = rng.choice(([2], [2, 3], [2, 2, 3, 4], [2, 2, 3, 3, 4, 5, 6]))
+        levels = sorted(rng.choices(kinds, k=rng.randint(4, 14)))
+        if sum(levels) - len(levels) < n <= most_runs:
+            return n, levels
+
+
+def some_pairs(rng, n, levels):
+    """Random interactions that leave the model within the runs."""
+    room, pairs = rng.uniform(0.3, 1) * (n - 1 - sum(levels) + len(levels)), []
+    every = list(combinations(range(len(levels)), 2))
+    for one, other in rng.sample(every, len(every)):
+        if (degrees := (levels[one] - 1) * (levels[other] - 1)) <= room:
+            room, pairs = room - degrees, [*pairs, (one, other)]
+    return pairs
