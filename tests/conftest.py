@@ -3,10 +3,10 @@ import os
 import signal
 
 import pytest
-from kernels import kernel_functions
+from kernels import all_kernels
 
 from miparray.runtime.budget import Budget
-from miparray.runtime.compiler import load_or_compile
+from miparray.runtime.loading import ready_to_run
 
 
 def pytest_sessionstart():
@@ -24,9 +24,9 @@ def pytest_collection_finish():
 def own_share_of_the_kernels():
     """Parallel workers compile a share each into the common cache, where each would otherwise compile all."""
     if worker := os.environ.get("PYTEST_XDIST_WORKER"):
-        kernels = [each.__wrapped__ for each in kernel_functions() if hasattr(each, "__wrapped__")]
+        kernels = [each.__wrapped__ for each in all_kernels()]
         for each in kernels[int(worker.removeprefix("gw")) :: int(os.environ["PYTEST_XDIST_WORKER_COUNT"])]:
-            load_or_compile(each)
+            ready_to_run(each)
 
 
 @pytest.fixture(autouse=True)

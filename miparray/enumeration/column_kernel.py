@@ -166,15 +166,16 @@ def _forced_run(allowed: IntTable, members: IntTable, counts: IntTable, quotas: 
                 return _DEAD_END
             if missing == 0:
                 for other in range(s):
-                    allowed[other, run >> 6] &= ~((other != level) << (run & 63))
+                    if other != level:
+                        allowed[other, run >> 6] &= ~(1 << (run & 63))
                 return run
     return UNCHOSEN
 
 
 def _first_open_run(column: Ints, allowed: IntTable, equations: IntTable) -> tuple[int, int]:
-    """The run (n if none, or _DEAD_END) and the steps taken. It loses the levels that it cannot take.
+    """Find the first unassigned run, and take from `allowed` the levels that it cannot have.
 
-    Levels are numbered as they first occur.
+    Returns the run (n if none, or _DEAD_END) and the steps taken. Levels are numbered as they first occur.
     """
     n, run, used, steps = len(column), 0, 0, 0
     while run < n and 0 <= column[run] <= used:
@@ -238,7 +239,8 @@ def _next_level(path: Path, depth: int, run: int) -> int:
     s = path.allowed.shape[1] - 1
     while path.tried[depth] < s:
         level = path.first_level[run] + path.tried[depth]
-        level -= s * (level >= s)
+        if level >= s:
+            level -= s
         path.tried[depth] += 1
         if (path.allowed[depth, level, run >> 6] >> (run & 63)) & 1:
             return level

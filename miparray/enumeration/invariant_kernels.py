@@ -1,10 +1,12 @@
 """Figures of an array that no isomorphism changes, all built from which runs agree where."""
 
-from ..runtime.compiled import Ints, IntTable, kernel
+from ..runtime.compiled import Ints, IntTable, kernel, wrapped
 
 
 def _scramble(value: int) -> int:
-    value = (value ^ (value >> 29)) * 0x2545F4914F6CDD1D + 0x1B873593
+    """Hash a 64-bit word."""
+    value = wrapped(value)
+    value = wrapped((value ^ (value >> 29)) * 0x2545F4914F6CDD1D + 0x1B873593)
     return (value ^ (value >> 32)) * 0x5851F42D4C957F2D
 
 

@@ -68,7 +68,8 @@ def choose_columns(
                 lists.costs[depth, index] = _EXCLUDED
         lists.listed[depth + 1] = kept
         is_complete = depth + 1 == wanted
-        depth += not is_complete
+        if not is_complete:
+            depth += 1
     position[DEPTH], position[STEPS] = depth, steps
     return is_complete
 

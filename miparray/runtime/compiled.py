@@ -6,12 +6,12 @@ the array types below, or a NamedTuple of those. Arrays are C-contiguous and wri
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Annotated, Any, ParamSpec, TypeVar
+from typing import Annotated, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import clock
+from .loading import ready_to_run
 
 # The number is that of the dimensions.
 Ints = Annotated[NDArray[np.int64], 1]
@@ -31,23 +31,27 @@ Result = TypeVar("Result")
 
 def kernel(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
     """Mark a function to be compiled. Neither it nor what it calls may allocate an array."""
-    machine_code: Any = None
 
     @wraps(function)
     def call(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
-        nonlocal machine_code
-        if machine_code is None:
-            with clock.stopped():
-                from .compiler import load_or_compile  # Only now: it loads Numba.
-
-                machine_code = machine_code or load_or_compile(function)
-        return machine_code(*arguments, **keywords)
+        return ready_to_run(function)(*arguments, **keywords)
 
     return call
+
+
+def not_inlined(step: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+    """Mark a long step that is called in several places, so that it need not be compiled into each."""
+    vars(step)["is_inlined"] = False
+    return step
 
 
 def bit_count(word: int) -> int:
     """The ones in a 64-bit word, for kernels: Numba lacks int.bit_count, and LLVM knows this pattern."""
     word -= (word >> 1) & 0x5555555555555555
     word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333)
-    return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56
+    return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56 & 0xFF
+
+
+def wrapped(value: int) -> int:
+    """The value as a signed 64-bit integer. This changes nothing in machine code, only in plain Python."""
+    return -(value >> 63 & 1) << 63 | value & 0x7FFFFFFFFFFFFFFF

@@ -1,103 +1,98 @@
-"""Turning a kernel and the functions that it calls into machine code."""
+"""Turning a kernel into machine code: by the lean route if this release of Numba allows it, else plainly."""
 
 import gc
-import hashlib
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
-from inspect import signature
-from types import FunctionType, ModuleType
-from typing import Any, get_args, get_type_hints
+from typing import Any, get_args
 
 import numba
 
-from .kernel_cache import SealedCache
+from .kernel_cache import CacheEntry
+from .steps import (
+    Function,
+    field_hints,
+    fingerprint,
+    is_inlined,
+    is_named_tuple,
+    parameter_hints,
+    with_steps_replaced,
+)
 
-# Kernels allocate nothing, so they need no reference counting (_nrt), which would slow every slice.
-_SETTINGS: dict[str, Any] = {
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "no_rewrites": True,
-    "_nrt": False,
-}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 _log = logging.getLogger("miparray")
 
 
-def load_or_compile(function: Callable[..., Any]) -> Any:
-    """The compiled kernel, from the cache on disk if that holds a sound and current one."""
-    own = _copy(function)
-    dispatcher = numba.njit(nogil=True, **_SETTINGS)(own)
+def load(function: Function) -> Function | None:
+    """The kernel from the cache on disk, if that holds a sound and current one."""
+    try:
+        from . import lean_numba
+
+        code = CacheEntry(function).read(lean_numba.target())
+        if code is None:
+            return None
+        with _without_collector():
+            return lean_numba.callable_kernel(function, lean_numba.from_bytes(code))
+    except Exception:
+        _log.debug("could not load %s", function.__name__, exc_info=True)
+        return None
+
+
+def compile_kernel(function: Function) -> Function:
+    """Compile the kernel, and keep it on disk if possible."""
+    try:
+        return compile_leanly(function)
+    except Exception:
+        # Numba's private interfaces may change in any way. A fault of the kernel itself recurs below.
+        _log.debug("leaving %s to plain Numba", function.__name__, exc_info=True)
+    return _compile_plainly(function)
+
+
+def compile_leanly(function: Function) -> Function:
+    from . import lean_numba
+
     with _without_collector():
-        dispatcher._cache = SealedCache(own, fingerprint(function), on_miss=lambda: _prepare(own))
-        dispatcher.compile(_argument_types(function))
-    dispatcher.disable_compile()
-    return dispatcher
-
-
-def fingerprint(function: Callable[..., Any]) -> str:
-    """A digest of all that a function's machine code depends on: code, types, constants and callees."""
-    code = function.__code__
-    parts = [code.co_code, code.co_consts, code.co_names, _SETTINGS]
-    parts += [_described(hint) for hint in get_type_hints(function, include_extras=True).values()]
-    for value in _globals_used(function).values():
-        parts.append(fingerprint(value) if isinstance(value, FunctionType) else _described(value))
-    return hashlib.sha256(repr(parts).encode()).hexdigest()
-
-
-def _described(value: Any) -> Any:
-    if not hasattr(value, "_fields"):
-        return value.__name__ if isinstance(value, ModuleType) else repr(value)
-    return [(name, _described(hint)) for name, hint in get_type_hints(value, include_extras=True).items()]
-
-
-def _globals_used(function: Callable[..., Any]) -> dict[str, Any]:
-    scope = function.__globals__
-    return {name: scope[name] for name in function.__code__.co_names if name in scope}
-
-
-def _copy(function: Callable[..., Any]) -> FunctionType:
-    """The function with globals of its own, in which callees can give way to their compiled forms."""
-    return FunctionType(function.__code__, dict(function.__globals__))
-
-
-def _prepare(kernel: FunctionType) -> None:
-    _announce()
-    _log.debug("compiling %s", kernel.__name__)
-    _link_callees(kernel)
+        own = with_steps_replaced(function, _lean_step)
+        compiled = lean_numba.compile_kernel(own, _argument_types(function))
+        kernel = lean_numba.callable_kernel(function, compiled)
+        with suppress(Exception):  # A kernel that cannot be stored still serves this process.
+            CacheEntry(function).write(lean_numba.target(), lean_numba.to_bytes(compiled))
+    return kernel
 
 
 @cache
-def _announce() -> None:
-    _log.warning("miparray is compiling the kernels that this request needs; each is compiled only once.")
+def _lean_step(function: Function) -> Function:
+    from . import lean_numba
 
-
-def _link_callees(function: FunctionType) -> None:
-    for name, value in _globals_used(function).items():
-        if isinstance(value, FunctionType):
-            function.__globals__[name] = _compiled_step(value)
+    own = with_steps_replaced(function, _lean_step)
+    lean_numba.register_step(own, _argument_types(function), inline=is_inlined(function))
+    return own
 
 
 @cache
-def _compiled_step(function: FunctionType) -> Any:
-    own = _copy(function)
-    _link_callees(own)
-    settings: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True, **_SETTINGS}
-    return numba.njit([_argument_types(function)], **settings)(own)
+def _compile_plainly(function: Function) -> Function:
+    """Compile a kernel or a step through Numba's public interface alone."""
+    own = with_steps_replaced(function, _compile_plainly)
+    # Numba names its cache files after the function, and would not notice a change to a step.
+    own.__qualname__ += f"_{fingerprint(function)[:16]}"
+    signatures = [_argument_types(function)]
+    try:
+        return numba.njit(signatures, nogil=True, error_model="numpy", cache=True)(own)
+    except Exception:  # The cache is damaged, or there is nowhere to write.
+        return numba.njit(signatures, nogil=True, error_model="numpy")(own)
 
 
-def _argument_types(function: Callable[..., Any]) -> tuple[Any, ...]:
-    hints = get_type_hints(function, include_extras=True)
-    return tuple(_numba_type(hints[name]) for name in signature(function).parameters)
+def _argument_types(function: Function) -> tuple[Any, ...]:
+    return tuple(map(_numba_type, parameter_hints(function)))
 
 
+@cache
 def _numba_type(hint: Any) -> Any:
     if hint in _SCALARS:
         return _SCALARS[hint]
-    if hasattr(hint, "_fields"):
-        fields = get_type_hints(hint, include_extras=True).values()
-        return numba.types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
+    if is_named_tuple(hint):
+        return numba.types.BaseTuple.from_types([_numba_type(field) for field in field_hints(hint)], hint)
     array, dimensions = get_args(hint)
     scalar = get_args(array)[-1]
     (scalar,) = get_args(scalar) or (scalar,)  # NumPy's releases differ in whether dtype[...] stands between.
@@ -106,7 +101,7 @@ def _numba_type(hint: Any) -> Any:
 
 @contextmanager
 def _without_collector() -> Iterator[None]:
-    """Numba makes millions of small objects, and looking for cycles among them slows it down."""
+    """Pause the search for cycles, which is slow among the millions of small objects that Numba makes."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,73 +1,134 @@
-"""Numba's cache on disk, used only when it is current and undamaged.
+"""Machine code on disk, one file for each kernel. Nothing here needs Numba.
 
-Numba notices a change to a kernel's own file alone, and it runs whatever bytes it finds. So a seal
-beside its files holds a digest of them and of all that the kernel uses.
+Numba's own cache notices a change to a kernel's file alone, and runs whatever bytes it finds. Here a file's
+name says what it was made from, and it begins with a checksum.
 """
 
+import errno
 import hashlib
+import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
-
-from numba.core.caching import FunctionCache, NullCache
 
 from .atomic import write_atomically
+from .steps import Function, fingerprint
+
+_CHECKSUM_BYTES = 32
 
 
-class SealedCache(NullCache):
-    def __init__(self, function: Any, fingerprint: str, on_miss: Callable[[], None]) -> None:
-        self._fingerprint, self._on_miss = fingerprint, on_miss
-        self._stem = f"{Path(function.__code__.co_filename).stem}.{function.__qualname__}"
-        self._files: FunctionCache | None = None
-        with suppress(RuntimeError):  # No writable folder: each process compiles for itself.
-            self._files = FunctionCache(function)
+class CacheEntry:
+    """A kernel's place in the cache. A `target` names the processor and settings that the code is for."""
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        loaded = None
-        if self._files is not None:
-            with suppress(OSError):
-                if self._seal.is_file() and self._seal.read_bytes() == self._digest():
-                    loaded = self._files.load_overload(signature, _WithoutRefresh(context))
-                else:
-                    for path in self._paths():
-                        path.unlink(missing_ok=True)
-        if loaded is None:
-            self._on_miss()
-        return loaded
+    def __init__(self, function: Function) -> None:
+        source = Path(function.__code__.co_filename).absolute()
+        self.folder = _writable_folder(source.parent, os.environ.get("NUMBA_CACHE_DIR", ""))
+        self._kernel = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
+        self._version = f"{self._kernel}.{fingerprint(function)[:16]}"
+        self._build = f"{self._version}.{_compiler_digest()}"
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        # A full disk, or a damaged file that cannot be removed, must not cost the kernel in memory.
-        if self._files is not None:
-            with suppress(Exception):
-                self._files.save_overload(signature, compiled)
-                write_atomically(self._seal, self._digest(), overwrite=True)
+    def exists(self) -> bool:
+        """Whether there is code for some target. Only Numba can tell whether that is this machine."""
+        return any(path.name.startswith(self._build) for path in self._files())
 
-    @property
-    def _seal(self) -> Path:
-        assert self._files is not None
-        return Path(self._files.cache_path, f"{self._stem}.{sys.implementation.cache_tag}.seal")
+    def read(self, target: str) -> bytes | None:
+        """The code, unless it is missing or damaged."""
+        if self.folder is None:
+            return None
+        try:
+            content = self._path(target).read_bytes()
+        except OSError:
+            return None
+        checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return code if checksum == hashlib.sha256(code).digest() else None
 
-    def _paths(self) -> list[Path]:
-        python = f"py{sys.version_info.major}{sys.version_info.minor}"
-        return sorted(self._seal.parent.glob(f"{self._stem}-*.{python}*.nb[ic]"))
+    def write(self, target: str, code: bytes) -> None:
+        """Store the code if the disk allows it, and remove that of the kernel's other versions."""
+        if self.folder is None:
+            return
+        with suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            write_atomically(self._path(target), hashlib.sha256(code).digest() + code, overwrite=True)
+            for path in self._files():
+                if not path.name.startswith(self._version):
+                    path.unlink()
 
-    def _digest(self) -> bytes:
-        digest = hashlib.sha256(self._fingerprint.encode())
-        for path in self._paths():
-            digest.update(path.read_bytes())
-        return digest.digest()
+    @contextmanager
+    def claim(self) -> Iterator[bool]:
+        """Try to become the one process that compiles this kernel. Yields False if another one is.
+
+        A claim only saves work, so it is granted where files cannot be locked. It ends with its process.
+        """
+        with ExitStack() as stack:
+            is_granted = True
+            if self.folder is not None:
+                with suppress(OSError):
+                    file = stack.enter_context((self.folder / f"{self._kernel}.lock").open("ab"))
+                    is_granted = _try_to_lock(file.fileno())
+            yield is_granted
+
+    def _path(self, target: str) -> Path:
+        assert self.folder is not None
+        return self.folder / f"{self._build}.{_digest(target)}.kernel"
+
+    def _files(self) -> list[Path]:
+        return [] if self.folder is None else list(self.folder.glob(f"{self._kernel}.*.kernel"))
 
 
-class _WithoutRefresh:
-    """Numba's context, less the half second in which it imports what only compiling needs."""
+def _try_to_lock(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
 
-    def __init__(self, context: Any) -> None:
-        self._context = context
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
+            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)  # Unlike flock, no fork inherits it.
+    except OSError as error:
+        return error.errno not in (errno.EACCES, errno.EAGAIN)
+    return True
 
-    def refresh(self) -> None:
-        pass
+
+@cache
+def _writable_folder(sources: Path, chosen: str) -> Path | None:
+    """The first that is writable of NUMBA_CACHE_DIR, the sources' __pycache__ and the user's cache."""
+    own = f"{sources.name}_{_digest(str(sources))}"
+    folders = [Path(chosen, own).absolute()] if chosen else []
+    folders.append(sources / "__pycache__")
+    with suppress(RuntimeError):  # A user may have no home.
+        folders.append(_user_cache() / "miparray" / own)
+    for folder in folders:
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            probe = folder / f".probe-{os.getpid()}"
+            probe.touch()
+            probe.unlink(missing_ok=True)
+            return folder
+    return None
+
+
+def _user_cache() -> Path:
+    if sys.platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local")
+    if sys.platform == "darwin":
+        return Path.home() / "Library" / "Caches"
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+
+
+@cache
+def _compiler_digest() -> str:
+    """A digest of the installed release of Numba, and of the way in which it is used."""
+    parts: list[object] = []
+    with suppress(OSError):
+        if (numba := find_spec("numba")) and numba.origin:
+            parts += sorted(path.name for path in Path(numba.origin).parents[1].glob("numba-*-info"))
+        parts += [Path(__file__).with_name(name).read_bytes() for name in ("compiler.py", "lean_numba.py")]
+    return _digest(repr(parts))
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:12]

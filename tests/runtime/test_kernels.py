@@ -1,7 +1,5 @@
 """Kernels compile when first used, and their cache is used only while it is current and sound."""
 
-import importlib
-import logging
 import subprocess
 import sys
 from inspect import getsourcelines, signature
@@ -9,54 +7,48 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from kernels import kernel_functions
+from kernels import all_kernels, kernel_functions
 
 import miparray
-from miparray.runtime import clock, compiler
+from miparray.runtime import clock, kernel_cache, lean_numba, steps
 from miparray.runtime.budget import Budget
-from miparray.runtime.compiled import Ints
-
-KERNEL = """
-from miparray.runtime.compiled import kernel
-from parts import OFFSET, scaled
-
-@kernel
-def price(value: int) -> int:
-    return scaled(value) + OFFSET
-"""
-PARTS = "OFFSET = {}\ndef scaled(value: int) -> int:\n    return {} * value\n"
+from miparray.runtime.compiled import Ints, IntTable, bit_count, kernel, wrapped
+from miparray.runtime.loading import ready_to_run
 
 
 @pytest.fixture
-def fresh_call(tmp_path, monkeypatch, caplog):
-    """Calls the kernel as a new process would, and tells whether it had to be compiled."""
-    monkeypatch.setattr("numba.config.CACHE_DIR", "")
-    monkeypatch.syspath_prepend(tmp_path)
-    (tmp_path / "pricing.py").write_text(KERNEL)
-
-    def call(offset=1, factor=2):
-        (tmp_path / "parts.py").write_text(PARTS.format(offset, factor))
-        parts = sys.modules["parts"] = type(sys)("parts")
-        exec(compile(PARTS.format(offset, factor), tmp_path / "parts.py", "exec"), vars(parts))
-        sys.modules.pop("pricing", None)
-        caplog.clear()
-        with caplog.at_level(logging.DEBUG, "miparray"):
-            return importlib.import_module("pricing").price(10), "compiling price" in caplog.text
-
-    return call
+def fresh_call(fresh_kernels, compiled_here):
+    """Calls a kernel as a new process would, and tells whether it had to be compiled."""
+    return lambda *parts, **named: (fresh_kernels(*parts, **named).price(10), compiled_here() == ["price"])
 
 
-def test_a_change_to_a_step_or_a_constant_in_another_file_is_noticed(fresh_call):
+def test_a_change_to_a_step_or_a_constant_in_another_file_is_noticed(fresh_call, tmp_path):
     assert [fresh_call(), fresh_call()] == [(21, True), (21, False)]
     assert fresh_call(factor=3) == (31, True)
     assert [fresh_call(5, 3), fresh_call(5, 3)] == [(35, True), (35, False)]
+    assert len(list(tmp_path.rglob("*.kernel"))) == 1
 
 
-@pytest.mark.parametrize("suffix", ["nbi", "nbc", "seal"])
-@pytest.mark.parametrize("damage", [lambda _: b"", lambda old: old[:-9] + bytes(9)], ids=["empty", "changed"])
-def test_a_damaged_cache_is_rebuilt(fresh_call, tmp_path, suffix, damage):
+def test_code_for_another_processor_is_kept_but_not_used(fresh_call, monkeypatch):
     fresh_call()
-    (path,) = tmp_path.rglob(f"*.{suffix}")
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setattr(lean_numba, "target", lambda: "another processor")
+        assert fresh_call() == (21, True)
+    assert fresh_call() == (21, False)
+
+
+def test_the_cache_moves_on_from_folders_that_cannot_be_written(fresh_call, tmp_path, monkeypatch):
+    monkeypatch.setattr(kernel_cache, "_user_cache", lambda: tmp_path / "user")
+    (tmp_path / "cache").touch()
+    (tmp_path / "__pycache__").touch()
+    assert [fresh_call(), fresh_call()] == [(21, True), (21, False)]
+    assert list((tmp_path / "user").rglob("*.kernel"))
+
+
+@pytest.mark.parametrize("damage", [lambda _: b"", lambda old: old[:-9] + bytes(9)], ids=["empty", "changed"])
+def test_a_damaged_cache_is_rebuilt(fresh_call, tmp_path, damage):
+    fresh_call()
+    (path,) = tmp_path.rglob("*.kernel")
     path.write_bytes(damage(path.read_bytes()))
     assert [fresh_call(), fresh_call()] == [(21, True), (21, False)]
 
@@ -65,8 +57,59 @@ def test_a_full_disk_costs_only_the_cache(fresh_call, monkeypatch):
     def fail(*_):
         raise OSError("no space left")
 
-    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile.save", fail)
+    monkeypatch.setattr("os.fsync", fail)
     assert [fresh_call(), fresh_call()] == [(21, True), (21, True)]
+
+
+CHANGES_TO_NUMBA = {
+    "import": lambda patch: (
+        patch.delattr(miparray.runtime, "lean_numba"),
+        patch.setitem(sys.modules, lean_numba.__name__, None),
+    ),
+    "pass": lambda patch: patch.setattr(lean_numba, "untyped_passes", None),
+    "parameters": lambda patch: patch.setattr(lean_numba, "make_concrete_template", lambda: None),
+    "wrapper": lambda patch: patch.setattr(lean_numba, "_WRAPPER_PREFIX", "another"),
+    "saving": lambda patch: patch.delattr("numba.core.compiler.CompileResult._reduce"),
+    "loading": lambda patch: patch.delattr("numba.core.compiler.CompileResult._rebuild"),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES_TO_NUMBA)
+def test_kernels_outlast_changes_to_private_parts_of_numba(fresh_kernels, monkeypatch, change):
+    CHANGES_TO_NUMBA[change](monkeypatch)
+    assert [fresh_kernels().price(10), fresh_kernels().price(10)] == [21, 21]
+
+
+def test_plain_numba_notices_a_changed_step_and_survives_a_damaged_cache(
+    fresh_kernels, monkeypatch, tmp_path
+):
+    CHANGES_TO_NUMBA["import"](monkeypatch)
+    assert [fresh_kernels().price(10), fresh_kernels(factor=3).price(10)] == [21, 31]
+    files = list(tmp_path.rglob("*.nbc"))
+    assert files
+    for path in files:
+        path.write_bytes(b"")
+    assert fresh_kernels().price(10) == 21
+
+
+def test_no_kernel_is_left_to_plain_numba():
+    """The fallback is silent, and would hide a release of Numba or a kernel that the lean route fails on."""
+    for each in all_kernels():
+        (compiled,) = ready_to_run(each.__wrapped__).overloads.values()
+        assert compiled.type_annotation in (None, "None"), each.__name__
+
+
+def test_indices_may_be_negative_and_arguments_are_checked():
+    @kernel
+    def copy_cell(table: IntTable, row: int, column: int) -> int:
+        table[-1, 0] = table[row, column]
+        row += 1
+        return table[row][column]
+
+    table = np.arange(6).reshape(2, 3)
+    assert copy_cell(table, -2, -1) == 5 and table[1, 0] == 2
+    with pytest.raises(TypeError):
+        copy_cell(table.astype(np.int32), 0, 0)
 
 
 def test_the_order_of_a_state_is_part_of_the_fingerprint():
@@ -74,7 +117,7 @@ def test_the_order_of_a_state_is_part_of_the_fingerprint():
         def first(state: NamedTuple("State", [(name, Ints) for name in fields])):
             return state.a[0]
 
-        return compiler.fingerprint(first)
+        return steps.fingerprint(first)
 
     assert fingerprint("a", "b") == fingerprint("a", "b") != fingerprint("b", "a")
 
@@ -86,6 +129,9 @@ def test_compiling_does_not_count_against_a_time_limit(monkeypatch):
     budget = Budget(5, timed=True)
     seconds[0] += 1
     with clock.stopped():
+        seconds[0] += 100
+        with clock.stopped():
+            seconds[0] += 100
         seconds[0] += 100
         assert budget.left == 4
     seconds[0] += 1
@@ -112,9 +158,9 @@ def test_requests_that_a_construction_settles_load_no_compiler():
 
 def test_the_main_job_uses_only_the_kernels_of_the_orbit_search():
     script = (
-        "import miparray; from miparray.runtime import compiler\n"
-        "load = compiler.load_or_compile\n"
-        "compiler.load_or_compile = lambda function: print(function.__name__) or load(function)\n"
+        "import miparray; from miparray.runtime import compiled\n"
+        "load = compiled.ready_to_run\n"
+        "compiled.ready_to_run = lambda function: print(function.__name__) or load(function)\n"
         "assert miparray.mip_array(72, '2^4 3^2 4', 3).is_gma"
     )
     used = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
@@ -131,5 +177,10 @@ def test_kernels_and_their_steps_are_short():
 
 def test_bit_count_takes_all_64_bits():
     words = np.array([0, 1, -1, -(2**63), 2**62 + 5])
-    counted = compiler.load_or_compile(miparray.runtime.compiled.bit_count)
-    assert [counted(word) for word in words] == np.bitwise_count(words.view(np.uint64)).tolist()
+    for counted in (bit_count, ready_to_run(bit_count)):
+        assert list(map(counted, words.tolist())) == np.bitwise_count(words.view(np.uint64)).tolist()
+
+
+def test_wrapping_keeps_the_low_64_bits():
+    words = [0, 5, -1, -(2**63), 2**63 - 1]
+    assert [wrapped(word + 3 * 2**64) for word in words] == list(map(ready_to_run(wrapped), words)) == words

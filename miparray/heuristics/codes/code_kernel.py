@@ -7,7 +7,7 @@ stand for all pairs.
 
 from typing import NamedTuple
 
-from ...runtime.compiled import ByteTable, Floats, IndexTable, Ints, kernel
+from ...runtime.compiled import ByteTable, Floats, IndexTable, Ints, kernel, not_inlined
 from ..kernel_parts import Objective, copy_row, draw, lowers_key, meets_goal
 from .transform_kernel import Signal, fourier_transform, walsh_transform
 
@@ -112,6 +112,7 @@ def exchange_characters(
     return steps
 
 
+@not_inlined
 def _renew_column(group: Characters, code: Code, column: int) -> None:
     """Work out a column from its characters, and bring the profiles up to date."""
     first, stop, agrees = code.first_slot[column], code.first_slot[column + 1], code.agrees[column]
@@ -133,8 +134,9 @@ def _renew_column(group: Characters, code: Code, column: int) -> None:
         profiles[run] += steps[run] * agrees[run]
 
 
+@not_inlined
 def _fill_steps(code: Code, column: int) -> None:
-    """What the column adds to each run's profile if it agrees there."""
+    """Fill `steps` with what the column adds to each run's profile if it agrees there."""
     model, steps = code.model, code.model.steps
     for run in range(len(steps)):
         steps[run] = code.strides[column] + model.strides[column]
@@ -145,7 +147,7 @@ def _fill_steps(code: Code, column: int) -> None:
 
 
 def _fill_phases(group: Characters, character: int, phases: ByteTable, slot: int) -> None:
-    """Each further digit of the runs repeats the phases so far, shifted."""
+    """Fill in the character's phase at each run. Each further digit repeats the phases so far, shifted."""
     size, exponent, own = 1, group.exponent, phases[slot]
     for place in range(len(group.radices) - 1, -1, -1):
         radix = group.radices[place]
@@ -185,7 +187,10 @@ def _price(group: Characters, code: Code, signal: Signal, energy: Floats, slot: 
             real[character] += imaginary[group.doubled[character]]
         return 1.0
     # All non-zero characters of the column's line cost the same, and it agrees where their mean is 1.
-    size = code.orders[slot] ** (code.first_slot[column + 1] - slot if code.is_linear else 1)
+    size = code.orders[slot]
+    if code.is_linear:
+        for _ in range(slot + 1, code.first_slot[column + 1]):
+            size *= code.orders[slot]
     return (size - 1) / size
 
 

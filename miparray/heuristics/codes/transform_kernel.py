@@ -19,7 +19,7 @@ class Signal(NamedTuple):
 
 
 def walsh_transform(values: Floats, spare: Floats) -> None:
-    """For a group in which every element has order 2."""
+    """Transform the values in place, on a group in which every element has order 2."""
     half, size, source, target = len(values) // 2, 1, values, spare
     while size < len(values):
         upper = source[half:]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...runtime.compiled import ByteTable, Floats, Indices, Ints, kernel
+from ...runtime.compiled import ByteTable, Floats, Indices, Ints, kernel, not_inlined
 from ..kernel_parts import copy_row, draw
 from .transform_kernel import walsh_transform
 
@@ -66,7 +66,11 @@ def exchange_unions(
 
 
 def _exchange(orbits: Orbits, union: Union, chosen: Ints, slot: int, must_move: bool) -> float:
-    """An orbit costs its points' prices, and the words that hold several. Only the cheapest are counted."""
+    """Put the best orbit into the slot, and return the energy.
+
+    A point's price leaves out the words that hold several points of its orbit, so the few orbits with the
+    lowest prices are tried in full.
+    """
     present, lowest = chosen[slot], _NEVER
     _add_orbit(orbits, union, present, -1)
     _price(union)
@@ -113,6 +117,7 @@ def _add_orbit(orbits: Orbits, union: Union, orbit: int, sign: int) -> None:
         _add_point(union, point, sign)
 
 
+@not_inlined
 def _add_point(union: Union, point: int, sign: int) -> None:
     width = len(union.signs)
     leading, trailing = union.signs[point // width], union.signs[point % width]
@@ -122,6 +127,7 @@ def _add_point(union: Union, point: int, sign: int) -> None:
             profiles[run] += own * trailing[run]
 
 
+@not_inlined
 def _price(union: Union) -> None:
     for run in range(len(union.profiles)):
         union.prices[run] = union.energy[union.profiles[run] + 1] - union.energy[union.profiles[run] - 1]

@@ -90,7 +90,7 @@ def _exchange(pool: Pool, choice: Choice, energy: Ints, step: int, stream: Ints)
         shift = pool.strides[group] if adding else -pool.strides[group]
         _price_pairs(choice.profiles[0], energy, shift, choice.slope)
         column, price = _cheapest(pool.agreement, choice, low, high, adding, step, stream)
-        change += price - FAR * (choice.locked_until[column] > step)
+        change += price - FAR if choice.locked_until[column] > step else price
         choice.chosen[column] = adding
         _shift(pool.agreement, choice.profiles, column, shift)
         rivals = wanted if adding else high - low - wanted
@@ -109,7 +109,7 @@ def _price_pairs(profile: Indices, energy: Ints, shift: int, slope: Ints) -> Non
 def _cheapest(
     agreement: ByteTable, choice: Choice, low: int, high: int, adding: int, step: int, stream: Ints
 ) -> tuple[int, int]:
-    """The column and its price, which is higher by FAR if it is locked."""
+    """The cheapest column to add or to drop, and its price, which is higher by FAR if it is locked."""
     slope, cheapest, change, ties = choice.slope, low, 2 * FAR, 0
     for column in range(low, high):
         if choice.chosen[column] != adding:

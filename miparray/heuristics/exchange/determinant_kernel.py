@@ -8,7 +8,17 @@ multiplies the determinant by (1 + z'Vz)(1 − x'Vx) + (x'Vz)², for the inverse
 from math import exp, log
 from typing import NamedTuple
 
-from ...runtime.compiled import Floats, FloatTable, IndexTable, Indices, Ints, IntTable, kernel
+from ...runtime.compiled import (
+    Floats,
+    FloatTable,
+    IndexTable,
+    Indices,
+    Ints,
+    IntTable,
+    kernel,
+    not_inlined,
+    wrapped,
+)
 from ..kernel_parts import FAR, copy_row, draw
 
 _BREACH = 1e6
@@ -85,7 +95,10 @@ class Move(NamedTuple):
 def exchange_for_determinant(
     terms: Terms, rules: Rules, plan: Plan, draft: Draft, best: IntTable, work: int, stream: Ints
 ) -> int:
-    """A gain is taken at once, and the least loss after a round of all runs without one. Returns the work."""
+    """Raise the determinant, leaving the best array in `best`. Returns the work done.
+
+    A move that gains is made at once. After a round of all runs without one, the least loss is taken.
+    """
     n, size = len(plan.array), len(plan.inverse)
     for run in range(n):
         copy_row(plan.array[run], draft.run)
@@ -95,7 +108,8 @@ def exchange_for_determinant(
     while True:
         step += 1
         if is_stale or step % _STEPS_BETWEEN_INVERSIONS == 0:
-            value, done = _renew(terms, rules, plan), done + size**3 // 3 + n * len(draft.entries) ** 2
+            value = _renew(terms, rules, plan)
+            done += size * size * size // 3 + n * len(draft.entries) * len(draft.entries)
         move, record = Move(0.0, -1, 0, 0), exp(min(highest - value, 50.0)) * _GAIN
         for _ in range(n):
             run = run + 1 if run + 1 < n else 0
@@ -128,11 +142,12 @@ def _hash(rules: Rules, run: Ints) -> int:
     total = 0
     for column in range(len(rules.hash_weights)):
         total += rules.hash_weights[column] * run[column]
-    return total
+    return wrapped(total)
 
 
+@not_inlined
 def _note_run(terms: Terms, rules: Rules, plan: Plan, draft: Draft, run: int) -> None:
-    """Enter the draft as this run."""
+    """Store the draft as this run of the plan, with its entries and its hash, and count its levels."""
     for term in range(len(draft.entries)):
         plan.entries[run, term] = _entry(terms, draft.run, term)
     for column in range(len(plan.level_counts)):
@@ -141,8 +156,9 @@ def _note_run(terms: Terms, rules: Rules, plan: Plan, draft: Draft, run: int) ->
     plan.hashes[run] = _hash(rules, draft.run)
 
 
+@not_inlined
 def _breaches(rules: Rules, plan: Plan, codes: Ints, run: int) -> int:
-    """The patterns that these codes match, and the other runs that they would repeat."""
+    """Count the forbidden patterns that these codes match, and the other runs that they would repeat."""
     count, own = 0, _hash(rules, codes)
     for pattern in range(len(rules.patterns)):
         matches = True
@@ -154,6 +170,17 @@ def _breaches(rules: Rules, plan: Plan, codes: Ints, run: int) -> int:
     return count
 
 
+def _breach_factor(breaches: int) -> float:
+    """_BREACH to this power. `**` is slow to compile, and in plain Python it raises on overflow."""
+    factor, square = 1.0, _BREACH
+    while breaches:
+        if breaches & 1:
+            factor *= square
+        breaches, square = breaches >> 1, square * square
+    return factor
+
+
+@not_inlined
 def _renew(terms: Terms, rules: Rules, plan: Plan) -> float:
     """Invert afresh, by Gauss-Jordan in place.
 
@@ -192,6 +219,7 @@ def _levels_of(rules: Rules, column: int) -> int:
     return rules.levels[column] + (rules.plot_levels[column] if len(rules.plot_levels) else 0)
 
 
+@not_inlined
 def _solve(inverse: FloatTable, entries: Indices, solved: Floats) -> float:
     """Fill in Vx, and return x'Vx."""
     for place in range(len(solved)):
@@ -220,7 +248,7 @@ def _best_move(
     """The better of `move` and this run's best, and the work. A locked move must gain more than `record`."""
     codes, locks, is_listed = plan.array[run], plan.locked_until[run], len(rules.candidates) > 0
     variance = _solve(plan.inverse, plan.entries[run], draft.solved)
-    relief = _BREACH ** _breaches(rules, plan, codes, run)
+    relief = _breach_factor(_breaches(rules, plan, codes, run))
     done = 20 + len(draft.entries) * len(draft.solved) // 4 + rules.patterns.size
     for column in range(-1 if is_listed else 0, 0 if is_listed else len(rules.levels)):
         for level in range(len(rules.candidates) if is_listed else rules.levels[column]):
@@ -229,14 +257,14 @@ def _best_move(
             gain, cost = _gain(terms, rules, plan, draft, run, column, variance)
             gain, done = gain * relief * (1 + 1e-12 * draw(stream, 100)), done + cost
             if gain > move.gain and (locks[column] <= step or gain > record):
-                gain /= _BREACH ** _breaches(rules, plan, draft.run, run)
+                gain /= _breach_factor(_breaches(rules, plan, draft.run, run))
                 if gain > move.gain and (locks[column] <= step or gain > record):
                     move = Move(gain, run, column, level)
     return move, done
 
 
 def _draft_move(rules: Rules, plan: Plan, draft: Draft, move: Move) -> bool:
-    """Whether the move changes the run, and only where that is allowed."""
+    """Write the moved run into the draft. Returns whether it differs, and only in cells that may change."""
     codes, locks, changes = plan.array[move.run], plan.locked_until[move.run], False
     copy_row(codes, draft.run)
     for column in range(max(move.column, 0), move.column + 1 if move.column >= 0 else len(rules.levels)):
@@ -262,10 +290,11 @@ def _gain(
         square += coming[new[term]] + going[old[term]] - 2 * coming[old[term]]
         for other in touched[:place]:
             square += 2 * (coming[new[other]] - coming[old[other]] - going[new[other]] + going[old[other]])
-    ratio = (1 + variance + 2 * linear + square) * (1 - variance) + (variance + linear) ** 2
+    mixed = variance + linear
+    ratio = (1 + variance + 2 * linear + square) * (1 - variance) + mixed * mixed
     if rules.evenness:
         ratio *= exp(max(-200.0, min(200.0, -rules.evenness * _unevenness(rules, plan, draft, run))))
-    return ratio, 12 + len(draft.run) // 2 + 2 * len(touched) ** 2
+    return ratio, 12 + len(draft.run) // 2 + 2 * len(touched) * len(touched)
 
 
 def _unevenness(rules: Rules, plan: Plan, draft: Draft, run: int) -> int:
@@ -282,8 +311,9 @@ def _unevenness(rules: Rules, plan: Plan, draft: Draft, run: int) -> int:
     return rise
 
 
+@not_inlined
 def _replace_run(terms: Terms, rules: Rules, plan: Plan, draft: Draft, run: int) -> float:
-    """Put the draft in its place. Returns the rise in the logarithm of the objective."""
+    """Replace the run by the draft, and update the inverse. Returns the rise in the objective's logarithm."""
     rise = log(_BREACH) * (
         _breaches(rules, plan, plan.array[run], run) - _breaches(rules, plan, draft.run, run)
     )

@@ -103,7 +103,7 @@ def anneal_columns(
     work: int,
     stream: Ints,
 ) -> int:
-    """Work on one column at a time, and keep up only its pulls. Returns the work done.
+    """Anneal one column at a time, keeping only that column's pulls up to date. Returns the work done.
 
     Each run in turn makes its best swap if that costs less than a threshold, which starts at `heat`
     times a typical cost and falls to 0.
@@ -125,7 +125,8 @@ def anneal_columns(
             if 0 < move.change < _NO_MOVE:
                 typical_rise += (move.change - typical_rise) / n
             done, stalled, idle_turns = done + 50, stalled + 1, idle_turns + 1
-            if move.change < heat * typical_rise * max(0.0, 0.8 - done / work) * draw(stream, 1024) / 512:
+            cooling = max(0.0, 0.8 - done / max(work, 1))
+            if move.change < heat * typical_rise * cooling * draw(stream, 1024) / 512:
                 _apply(entries, rules, energy, move, False)
                 done, stalled, idle_turns = done + 12 * n + 4 * rules.patterns.size, 0, 0
             if stalled >= n or done >= work:
@@ -180,7 +181,7 @@ def _charge_patterns(entries: Entries, patterns: IntTable, run: int, charge: int
 
 
 def _note_own_pulls(entries: Entries, locked_until: IntTable, own_pull: Ints, column: int, step: int) -> None:
-    """A locked run gets one so low that no swap with it can pay."""
+    """Note each run's pull at its own level; for a locked run, one so low that no swap with it can pay."""
     first = entries.first_points[column]
     for run in range(len(own_pull)):
         is_locked = locked_until[column, run] > step
@@ -254,7 +255,7 @@ def _set_cell(entries: Entries, energy: Ints, column: int, run: int, level: int,
 def _update_other_columns(
     entries: Entries, energy: Ints, changed: int, run: int, other: int, before: int, after: int
 ) -> None:
-    """The profile of two runs has changed, and with it their pull on each other in all other columns."""
+    """Update two runs' pull on each other in all other columns, after their profile has changed."""
     array, pull, moved = entries.array, entries.pull, energy[after] - energy[before]
     for column in range(len(array)):
         if column != changed:

@@ -69,8 +69,9 @@ def even_out_margins(
         ):
             continue
         cost = sets.first_membership[column + 1] - sets.first_membership[column] + runs.patterns.size
-        change = cheapest if is_forced else _swap(runs, sets, tables, column, one, other, False)
-        done += cost * (not is_forced)
+        change = cheapest
+        if not is_forced:
+            change, done = _swap(runs, sets, tables, column, one, other, False), done + cost
         if is_forced or change <= 0:
             value, failures = value + _swap(runs, sets, tables, column, one, other, True), 0
             done += cost
@@ -97,14 +98,15 @@ def _added_breaches(runs: Runs, run: int, column: int, level: int) -> int:
         pattern, misses = runs.patterns[index], 0
         for other in range(len(pattern)):
             misses += other != column and 0 <= pattern[other] != levels[other]
-        added += (misses == 0) * ((pattern[column] == level) - (pattern[column] == levels[column]))
+        if misses == 0:
+            added += (pattern[column] == level) - (pattern[column] == levels[column])
     return added
 
 
 def _swap(
     runs: Runs, sets: SetIndex, tables: Tables, column: int, one: int, other: int, apply: bool
 ) -> float:
-    """What it costs to swap two runs' entries in a column."""
+    """Return the cost of swapping two runs' entries in a column, and swap them if `apply` is set."""
     array, counts = runs.array, tables.counts
     mine, theirs = array[one, column], array[other, column]
     breaches = _added_breaches(runs, one, column, theirs) + _added_breaches(runs, other, column, mine)

@@ -47,7 +47,10 @@ class Draft(NamedTuple):
 
 @kernel
 def list_moves(orbits: Orbits) -> int:
-    """List and count the points that each first run may take. A column stands for those tied to it."""
+    """List the points that each orbit's first run may take, and return their number.
+
+    Of columns that the run's stabiliser ties together, only the first is listed.
+    """
     count, column_of = 0, orbits.column_of
     for orbit in range(len(orbits.starts) - 1):
         run = orbits.starts[orbit]

@@ -38,9 +38,10 @@ class TableCells(NamedTuple):
 
 @kernel
 def forced_excess(cells: TableCells, point_stabilisers: Ints) -> tuple[int, int, int]:
-    """About how far a symmetry forces the smaller and the larger tables from being even.
+    """Estimate how far a symmetry forces the smaller and the larger tables from being even.
 
-    Third comes how often an element keeps a cell. Each stabiliser is a bit mask over the elements.
+    Returns those two figures, and the number of pairs of a group element and a cell that it fixes. Each
+    stabiliser is a bit mask over the elements.
     """
     smaller = larger = kept = 0
     for table in range(len(cells.kinds)):
