@@ -1,4 +1,4 @@
-"""Running a kernel as plain Python, for NUMBA_DISABLE_JIT, with the results of its machine code.
+"""Running a kernel as plain Python, for NUMBA_DISABLE_JIT, with the arithmetic of its machine code.
 
 NumPy's scalars would compute in 8 or 32 bits, and add truth values by `or`. So a kernel gets Python's
 numbers from its arrays, and what it stores is cut to the array's width. Where else it relies on 64-bit
@@ -16,6 +16,10 @@ from numpy.typing import NDArray
 
 from .steps import Function, field_hints, is_named_tuple, parameter_hints
 
+# No time limit can interrupt a kernel, so the `work` or `steps` of one call are cut to about a second.
+_MOST_WORK = 2_000_000
+_MOST_STEPS_TIMES_CELLS = 200_000
+
 
 def is_jit_disabled() -> bool:
     """Whether Numba is switched off. Until something has imported it, only the environment can tell."""
@@ -29,12 +33,25 @@ def is_jit_disabled() -> bool:
 
 
 def interpreted(function: Function) -> Function:
+    """The kernel as plain Python. One that takes `work` must return the work done."""
     parameters, hints = signature(function), parameter_hints(function)
 
     def call(*arguments: Any, **keywords: Any) -> Any:
-        return function(*map(_converted, parameters.bind(*arguments, **keywords).args, hints))
+        values = parameters.bind(*arguments, **keywords).args
+        named = dict(zip(parameters.parameters, map(_converted, values, hints), strict=True))
+        if "steps" in named:
+            named["steps"] = min(named["steps"], 1 + _MOST_STEPS_TIMES_CELLS // _most_cells(values))
+        if (work := named.get("work", 0)) > _MOST_WORK:
+            # Charged in proportion, or a counted budget would make up for the cut with more calls.
+            return function(**named | {"work": _MOST_WORK}) * work // _MOST_WORK
+        return function(**named)
 
     return call
+
+
+def _most_cells(value: Any) -> int:
+    """The size of the largest array in the value."""
+    return max(map(_most_cells, value)) if isinstance(value, tuple) else np.size(value)
 
 
 def _converted(value: Any, hint: Any) -> Any:

@@ -169,7 +169,7 @@ class _LoweringPass(typed_passes.NativeLowering):
 
 
 class _StepLibrary(JITCodeLibrary):
-    """A step's LLVM code, which is tidied, but neither linked, fully optimised nor turned into machine code."""
+    """A step's LLVM code, which is only tidied until a kernel takes it in."""
 
     def finalize(self) -> None:
         self._finalized = True

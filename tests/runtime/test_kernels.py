@@ -159,9 +159,10 @@ def test_requests_that_a_construction_settles_load_no_compiler():
 def test_the_main_job_uses_only_the_kernels_of_the_orbit_search():
     script = (
         "import miparray; from miparray.runtime import compiled\n"
-        "load = compiled.ready_to_run\n"
-        "compiled.ready_to_run = lambda function: print(function.__name__) or load(function)\n"
-        "assert miparray.mip_array(72, '2^4 3^2 4', 3).is_gma"
+        "load, used = compiled.ready_to_run, set()\n"
+        "compiled.ready_to_run = lambda function: used.add(function.__name__) or load(function)\n"
+        "assert miparray.mip_array(72, '2^4 3^2 4', 3).is_gma\n"
+        "print(*used)"
     )
     used = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
     assert set(used.split()) == {"forced_excess", "label_orbits", "exchange_orbits"}
