@@ -14,7 +14,6 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from .atomic import write_atomically
 from .steps import Function, fingerprint
 
 _CHECKSUM_BYTES = 32
@@ -27,7 +26,7 @@ class CacheEntry:
         source = Path(function.__code__.co_filename).absolute()
         self.folder = _writable_folder(source.parent, os.environ.get("NUMBA_CACHE_DIR", ""))
         self._kernel = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
-        self._version = f"{self._kernel}.{fingerprint(function)[:16]}"
+        self._version = f"{self._kernel}.{fingerprint(function)[:10]}"
         self._build = f"{self._version}.{_compiler_digest()}"
 
     def exists(self) -> bool:
@@ -49,9 +48,15 @@ class CacheEntry:
         """Store the code if the disk allows it, and remove that of the kernel's other versions."""
         if self.folder is None:
             return
+        # Not synced to the disk, which can take seconds: the checksum shows what a crash has cut short.
+        draft = self.folder / f"{self._version}.{os.getpid()}.draft"
         with suppress(OSError):
             self.folder.mkdir(parents=True, exist_ok=True)
-            write_atomically(self._path(target), hashlib.sha256(code).digest() + code, overwrite=True)
+            try:
+                draft.write_bytes(hashlib.sha256(code).digest() + code)
+                draft.replace(self._path(target))
+            finally:
+                draft.unlink(missing_ok=True)
             for path in self._files():
                 if not path.name.startswith(self._version):
                     path.unlink()
@@ -131,4 +136,4 @@ def _compiler_digest() -> str:
 
 
 def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:12]
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:8]  # Windows limits paths.

@@ -24,7 +24,7 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 
 _ready: dict[Function, Function] = {}
-# What to compile instead of waiting: first what other threads are waiting for, then what is expected.
+# The kernels that threads are waiting for, and those that were passed to `compile_ahead`.
 _needed: list[Function] = []
 _expected: list[Function] = []
 
@@ -64,10 +64,15 @@ def _wait_or_compile(function: Function) -> None:
         with _lock:
             if _try_to_get(function, ignore_claim=time.monotonic() > give_up):
                 return
-            others = _needed + [other for other in _expected if _is_missing_on_disk(other)]
-            was_busy = any(other not in _ready and _try_to_get(other) for other in others)
-        if not was_busy:
-            time.sleep(_POLL_SECONDS)
+            _get_another()
+        time.sleep(_POLL_SECONDS)  # This also lets other threads take the lock.
+
+
+def _get_another() -> None:
+    """Use a wait for one kernel: one that another thread needs, or else one that is expected."""
+    for function in _needed + [each for each in _expected if _is_missing_on_disk(each)]:
+        if function not in _ready and _try_to_get(function):
+            return
 
 
 def _try_to_get(function: Function, *, ignore_claim: bool = False) -> bool:

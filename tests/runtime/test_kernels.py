@@ -57,7 +57,7 @@ def test_a_full_disk_costs_only_the_cache(fresh_call, monkeypatch):
     def fail(*_):
         raise OSError("no space left")
 
-    monkeypatch.setattr("os.fsync", fail)
+    monkeypatch.setattr("pathlib.Path.write_bytes", fail)
     assert [fresh_call(), fresh_call()] == [(21, True), (21, True)]
 
 
