@@ -40,7 +40,7 @@ def kernel(function: Callable[Parameters, Result]) -> Callable[Parameters, Resul
 
 
 def not_inlined(step: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
-    """Mark a long step that is called in several places, so that it need not be compiled into each."""
+    """Mark a long step that is called in several places, so that it is compiled once and not into each."""
     vars(step)["is_inlined"] = False
     return step
 

@@ -33,6 +33,8 @@ def register_step(function: Function, argument_types: tuple[Any, ...], *, inline
     flags = _flags(no_compile=True, no_cpython_wrapper=True, forceinline=inline)
     with global_compiler_lock:
         step = _compile(function, argument_types, flags, _StepLibrary)
+        if not inline:
+            step.library.get_function(step.fndesc.mangled_name).add_function_attribute("noinline")
         template = make_concrete_template(function.__name__, function, [step.signature])
         cpu_target.typing_context.insert_user_function(function, template)
         cpu_target.target_context.insert_user_function(function, step.fndesc, [step.library])

@@ -357,6 +357,7 @@ def _with_better_plots(
     return value, done
 
 
+@not_inlined
 def _set_plot(
     terms: Terms, rules: Rules, plan: Plan, draft: Draft, block: int, column: int, level: int
 ) -> float:
