@@ -33,8 +33,6 @@ def register_step(function: Function, argument_types: tuple[Any, ...], *, inline
     flags = _flags(no_compile=True, no_cpython_wrapper=True, forceinline=inline)
     with global_compiler_lock:
         step = _compile(function, argument_types, flags, _StepLibrary)
-        if not inline:
-            step.library.get_function(step.fndesc.mangled_name).add_function_attribute("noinline")
         template = make_concrete_template(function.__name__, function, [step.signature])
         cpu_target.typing_context.insert_user_function(function, template)
         cpu_target.target_context.insert_user_function(function, step.fndesc, [step.library])
@@ -110,6 +108,11 @@ class _Lowering(lowering.Lower):
         parameters = {each.target.name for each in assignments if isinstance(each.value, ir.Arg)}
         reassigned = {each.target.name for each in assignments if not isinstance(each.value, ir.Arg)}
         self._constant_parameters = dict.fromkeys(parameters - reassigned)
+
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        if isinstance(self.library, _StepLibrary) and not self.fndesc.inline:
+            self.function.attributes.add("noinline")
 
     def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
         if name in self._constant_parameters:
