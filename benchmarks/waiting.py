@@ -12,14 +12,26 @@ from random import Random
 from statistics import median
 
 from measuring import print_table, timed
+from request_kinds import everyday_size
 
 from miparray import mip_array
 from miparray.request.factors import format_levels
 
 IMPORTS = ["-c", "import numba, scipy.sparse, pyscipopt"]
 MAIN_JOB = ["-m", "miparray", "make", "--runs", "72", "--levels", "2^4 3^2 4", "--resolution", "3"]
-CONSTRUCTION = ["-m", "miparray", "make", "--runs", "18", "--levels", "2 3^7"]
-UNPROVEN = ["-m", "miparray", "make", "--runs", "36", "--levels", "2^4 3^4 6"]
+FIRST_CALLS = [
+    "18, '2 3^7'",
+    "7, '2^4', forced=[[0, 0, 0, 0], [1, 1, 0, 0], [1, 0, 1, 1]]",
+    "10, '2^2 3 4', criterion='d-efficiency'",
+    "14, '2^7 3^2', criterion='d-efficiency'",
+    "24, '2^4 3 4', blocks=4",
+    "30, '2^3 3^3 5'",
+    "36, '2^4 3^4 6'",
+    "32, '2^7 3', interactions=['A:B', 'A:H'], blocks=2",
+    "24, '2^5', interactions='all', blocks=8, hard_to_change=['A', 'B']",
+    "20, '2^9', min_gr='max'",
+    "256, '2^30'",
+]
 
 
 def process_seconds(arguments, cache=None):
@@ -29,16 +41,19 @@ def process_seconds(arguments, cache=None):
     )[1]
 
 
-def start_up(rounds):
-    commands = {"The README's main job": MAIN_JOB, "18 runs of 2 3^7, a construction": CONSTRUCTION}
-    commands["36 runs of 2^4 3^4 6, which needs most kernels"] = UNPROVEN
+def start_up(rounds, calls):
+    commands = {"The README's main job": MAIN_JOB}
+    commands |= {
+        f"`mip_array({call})`": ["-c", f"import miparray; print(miparray.mip_array({call}))"]
+        for call in calls
+    }
     for name, command in commands.items():
         measured = []
-        for _ in range(1 if command is UNPROVEN else rounds):
+        for _ in range(rounds):
             with tempfile.TemporaryDirectory() as cache:
                 before, cold = process_seconds(IMPORTS), process_seconds(command, cache)
                 # The second run may still compile, for a job that the first had not begun when it ended.
-                warm = median(process_seconds(command, cache) for _ in range(3))
+                warm = min(process_seconds(command, cache) for _ in range(2))
                 measured.append((before, cold, warm, process_seconds(IMPORTS)))
         before, cold, warm, after = map(median, zip(*measured, strict=True))
         unit = (before + after) / 2
@@ -46,14 +61,10 @@ def start_up(rounds):
 
 
 def everyday_requests(count, seed):
-    """8 to 128 runs, mostly of round sizes, for factors of 2 to 6 levels whose main effects fit."""
     rng, found = Random(seed), {}
     while len(found) < count:
-        n = rng.choice((rng.randint(8, 128), 4 * rng.randint(2, 32), 6 * rng.randint(2, 12)))
-        kinds = rng.choice(([2], [2, 3], [2, 2, 3, 4], [2, 2, 3, 3, 4, 5, 6]))
-        levels = sorted(rng.choices(kinds, k=rng.randint(4, 14)))
-        if sum(levels) - len(levels) < n:
-            found[n, format_levels(levels)] = None
+        n, levels = everyday_size(rng)
+        found[n, format_levels(levels)] = None
     return list(found)
 
 
@@ -86,12 +97,15 @@ def losses(unproven, longer):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3, help="of the start-up; 0 leaves it out")
+    parser.add_argument("--calls", nargs="*", default=FIRST_CALLS, help="the arguments of each first call")
     parser.add_argument("--count", type=int, default=30, help="of default calls; 0 leaves them out")
     parser.add_argument("--longer", type=float, default=8, help="the time limit to compare with; 0 for none")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     if arguments.rounds:
-        print_table(["Command", "First after installing", "Later"], start_up(arguments.rounds))
+        print_table(
+            ["Command", "First after installing", "Later"], start_up(arguments.rounds, arguments.calls)
+        )
     if arguments.count:
         default_calls(arguments.count, arguments.seed, arguments.longer)
 

@@ -1,7 +1,7 @@
 """What a search knows so far: its best array and its bounds. Every method reports here."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any, NoReturn
@@ -21,6 +21,7 @@ from ..result.record import Improvement
 from ..runtime import clock, ctrl_c
 from ..runtime.arrays import IntArray
 from ..runtime.budget import Budget
+from ..runtime.loading import compile_ahead
 from .offer import Offer, notes_on
 
 START = "start"
@@ -155,6 +156,11 @@ class Search:
     @property
     def seconds(self) -> float:
         return clock.now() - self._started
+
+    def expect(self, kernels: Iterable[Callable[..., Any]]) -> None:
+        """Have another core compile these kernels meanwhile, if the search may use one."""
+        if self.options.workers > 1:
+            compile_ahead(kernels)
 
     def report(self) -> None:
         if self.options.progress:

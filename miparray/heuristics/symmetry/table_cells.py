@@ -66,7 +66,9 @@ def table_cells(n: int, levels: tuple[int, ...], size: int) -> TableCells:
     """The tables of one fewer than `size` columns and of `size` columns, as far as they are not too many."""
     cells = interaction_degrees([s + 1 for s in levels], size)
     smaller = max(length for length in range(size) if length < 2 or cells[length] <= MOST_CELLS)
-    lengths = [max(1, smaller), *[size] * (size > 1 and cells[size] <= MOST_CELLS)]
+    lengths = [max(1, smaller)]
+    if size > 1 and cells[size] <= MOST_CELLS:
+        lengths.append(size)
     first = np.cumsum([0, *levels])
     tables = [own for length in lengths for own in combinations(range(len(levels)), length)]
     points = []

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...heuristics.heuristic import FAIR
 from ...heuristics.registry import heuristics_for
 from ...runtime.arrays import all_runs
 from ..efficiency import open_with_exchange
@@ -26,9 +27,12 @@ def run(search: Search) -> None:
     if settled_by_construction(search, encoding):
         bound_longer_words(search)
         return
-    if not encoding.problem.is_led_by_words:
-        open_with_exchange(search)
     heuristics = heuristics_for(encoding.problem, search.ranking.criteria)
+    if not encoding.problem.is_led_by_words:
+        search.expect(
+            kernel for heuristic, share in heuristics if share >= FAIR for kernel in heuristic.kernels
+        )
+        open_with_exchange(search)
     steer(search, encoding, heuristics, Provers(search, encoding).take_turn)
     if search.open_length is not None and could_help(request):
         search.remarks.append(

@@ -76,7 +76,8 @@ class Portfolio:
     def admit(self, heuristics: Iterable[tuple[Heuristic, float]]) -> None:
         """Let these heuristics take turns from now on, the one with the largest share first."""
         now = min((member.turn for member in self.members), default=0.0)
-        for heuristic, share in heuristics:
+        for heuristic, share in sorted(heuristics, key=lambda each: -each[1]):
+            self.search.expect(heuristic.kernels)
             self.members.append(Member(heuristic, share, now + tuning.LEAST_JOB_SECONDS / share / 2))
 
     def step(self) -> None:

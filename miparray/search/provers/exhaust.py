@@ -5,6 +5,8 @@ from itertools import takewhile
 from ...bounds import BY_ENUMERATION, Bound
 from ...bounds.counting import least_unevenness
 from ...enumeration.canonical import has_nauty
+from ...enumeration.column_kernel import fill_cells, search_columns
+from ...enumeration.invariant_kernels import refine_colours, screen_columns, tabulate_pairs
 from ...enumeration.pruned import MOST_PRUNED_COLUMNS, PrunedSearch
 from ...enumeration.series import Series, original_order
 from ...quality.pattern import interaction_degrees
@@ -56,6 +58,7 @@ class Exhaustion:
 
     def work(self, budget: Budget) -> None:
         """Go on from where the last call stopped, until this budget ends or nothing is left to do."""
+        self._search.expect([refine_colours, fill_cells, search_columns, tabulate_pairs, screen_columns])
         while not budget.expired and (current := self._current()) is not None:
             offered = current.best
             while not (budget.expired or current.finished) and current.best is offered:
