@@ -5,6 +5,7 @@ import signal
 import pytest
 from kernels import all_kernels
 
+from miparray.heuristics import shapes
 from miparray.runtime.budget import Budget
 from miparray.runtime.loading import ready_to_run
 
@@ -27,6 +28,13 @@ def own_share_of_the_kernels():
         kernels = [each.__wrapped__ for each in all_kernels()]
         for each in kernels[int(worker.removeprefix("gw")) :: int(os.environ["PYTEST_XDIST_WORKER_COUNT"])]:
             ready_to_run(each)
+
+
+@pytest.fixture(params=["NumPy", "kernels"])
+def either_search(request, monkeypatch):
+    """Requests that brute force can check are tiny, and would otherwise never meet a kernel."""
+    if request.param == "kernels":
+        monkeypatch.setattr(shapes, "_MOST_TINY_RUNS", 0)
 
 
 @pytest.fixture(autouse=True)

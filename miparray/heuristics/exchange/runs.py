@@ -19,7 +19,9 @@ from .starts import random_start
 _MOST_LISTED_RUNS = 100_000
 _MOST_RUNS_AT_ONCE = 600
 _STEPS_PER_RUN = 3
-_SECONDS_PER_STEP = 1e-4
+_TOLERANCE = 1e-5
+_COST_OF_A_REPEAT = 50.0
+_SECONDS_PER_STEP = 1.3e-4
 _SECONDS_PER_PAIR = 3e-8
 
 
@@ -48,24 +50,37 @@ class RunExchange(DeterminantSearch):
         choices, rows = self._rows_with_each(array, listed), self._rows(array)
         step_seconds = _SECONDS_PER_STEP + is_barred.size * (_SECONDS_PER_PAIR + rows.shape[1] ** 2 * 1e-9)
         steps = int(max(2, min(persistence * _STEPS_PER_RUN * n, task.most_seconds / step_seconds)))
-        best, highest, value, free_at = array.copy(), 0.0, 0.0, np.zeros(n)
+        free_at, value = np.zeros(n), self._value(array, rows, evenness)
+        highest, best = value, [array.copy()]
         for step in range(steps):
             differs = array[:, None, :m] != listed
             gains = _log_determinant_gains(rows, choices) - self._penalties(array, listed, differs, evenness)
             gains[is_barred | ~differs.any(axis=2)] = -np.inf
-            gains[(free_at[:, None] > step) & (value + gains <= highest + 1e-9)] = -np.inf
-            run, choice = np.unravel_index(
-                (gains + 1e-9 * generator.random(gains.shape)).argmax(), gains.shape
-            )
-            if gains[run, choice] > -np.inf:
-                array[run, :m], rows[run] = listed[choice], choices[run, choice]
-                value, free_at[run] = (
-                    value + gains[run, choice],
-                    step + 2 + rng.randrange(min(settings, n // 2)),
-                )
-                if value > highest:
-                    best, highest = array.copy(), value
-        return Trial((steps + 5) * step_seconds, settings, best, self.key(best))
+            gains[(free_at[:, None] > step) & (value + gains <= highest + _TOLERANCE)] = -np.inf
+            gains += _TOLERANCE * generator.random(gains.shape)
+            run, choice = np.unravel_index(gains.argmax(), gains.shape)
+            if gains[run, choice] == -np.inf:
+                continue
+            array[run, :m], rows[run] = listed[choice], choices[run, choice]
+            free_at[run] = step + 2 + rng.randrange(min(settings, n // 2))
+            value = self._value(array, rows, evenness)
+            if value > highest + _TOLERANCE:
+                highest, best = value, []
+            if value >= highest - _TOLERANCE:
+                best.append(array.copy())
+        # Small plans often tie in their determinant, and the pair sums rank next.
+        found = min(best, key=problem.key)
+        effort = (steps + 5) * step_seconds + len(best) * problem.key_seconds
+        return Trial(effort, settings, found, (*self.key(found), *problem.key(found)))
+
+    def _value(self, array: IntArray, rows: Matrix, evenness: float) -> float:
+        """The logarithm of the determinant, less what the imbalance and any forbidden repeats cost."""
+        runs, levels = array[:, : len(self.problem.factor_levels)], np.array(self.problem.factor_levels)
+        agrees = runs[:, None] == runs
+        value = np.linalg.slogdet(rows.T @ rows + RIDGE * np.eye(rows.shape[1]))[1]
+        if self.problem.pair_sums[0] == REPEATS:
+            value -= _COST_OF_A_REPEAT * agrees.all(axis=2).sum() / 2
+        return float(value - evenness * agrees.sum(axis=(0, 1)) @ levels)
 
     @cached_property
     def _listed(self) -> Problem:
@@ -92,11 +107,9 @@ class RunExchange(DeterminantSearch):
             coming, going = (~differs).sum(axis=0) @ levels, (runs[:, None] == runs).sum(axis=0) @ levels
             penalties += 2 * evenness * (coming - going[:, None] + differs @ levels)
         if self.problem.pair_sums[0] == REPEATS:
-            copies, other_copies = (
-                (~differs.any(axis=2)).sum(axis=0),
-                (runs[:, None] == runs).all(axis=2).sum(axis=0) - 1,
-            )
-            penalties += -np.log(RIDGE) * (copies - other_copies[:, None])
+            copies = (~differs.any(axis=2)).sum(axis=0)
+            other_copies = (runs[:, None] == runs).all(axis=2).sum(axis=0) - 1
+            penalties += _COST_OF_A_REPEAT * (copies - other_copies[:, None])
         return penalties
 
 
