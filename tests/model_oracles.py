@@ -1,5 +1,6 @@
 """Plain references for models and blocks, which share no code with the package."""
 
+from fractions import Fraction
 from itertools import combinations, product
 
 import numpy as np
@@ -41,17 +42,15 @@ def confounding(array, levels, interactions):
 
 
 def block_counts(array, levels, blocks):
-    """n² (B_1, ..., B_m)."""
-    joint, sizes, m = np.column_stack([array, blocks]), [*levels, max(blocks) + 1], len(levels)
-    return tuple(
-        round(
-            sum(
-                (term_columns(joint, sizes, (*own, m)).sum(axis=0) ** 2).sum()
-                for own in combinations(range(m), j)
-            )
-        )
-        for j in range(1, m + 1)
-    )
+    """n² (B_1, ..., B_m): n times the sums of squares between the blocks, for the effects of each order."""
+    groups, m = np.eye(max(blocks) + 1)[list(blocks)], len(levels)
+    counts = []
+    for j in range(1, m + 1):
+        columns = np.hstack([term_columns(array, levels, own) for own in combinations(range(m), j)])
+        means = groups.T @ columns / groups.sum(axis=0)[:, None]
+        between = groups.sum(axis=0) @ ((means - columns.mean(axis=0)) ** 2).sum(axis=1)
+        counts.append(Fraction(len(array) * between).limit_denominator(10_000))
+    return tuple(counts)
 
 
 def all_blockings(n, sizes):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import lru_cache
 from math import comb, inf, sqrt
 from operator import add, mul
@@ -67,26 +68,30 @@ def least_unevenness(n: int, levels: tuple[int, ...], size: int) -> int:
     )
 
 
-def block_bound(request: Request, counts: Sequence[int], shorter: Sequence[int] = ()) -> int:
+def block_bound(
+    request: Request, counts: Sequence[int], shorter: Sequence[Fraction], *, as_if_equal: bool = False
+) -> Fraction:
     """A bound on n² B_j, the words of the blocks with j factors, given n² (A_1, ...) and (B_1, ..., B_(j−1)).
 
-    A_j + B_j is the number of blocks times the sum of the blocks' own word counts, and counting bounds
-    each of those. Within a whole plot, only the tables of the other factors can be even.
+    A_j + B_j is a weighted mean of the blocks' own word counts, and counting bounds each of those. Within a
+    whole plot, only the tables of the other factors can be even. `as_if_equal` weighs the pairs of runs in
+    all blocks alike, as the heuristics' tables do.
     """
     length, hard = len(shorter) + 1, request.hard_to_change
     easy = tuple(s for column, s in enumerate(request.levels) if column not in hard)
     constant_cells = interaction_degrees([request.levels[column] + 1 for column in hard], length)
-    total = 0
+    total = Fraction(0)
     for k, blocks in Counter(request.block_sizes).items():
         squares = (
             comb(len(easy), t) * k * k + (t and least_unevenness(k, easy, t)) for t in range(length + 1)
         )
-        total += blocks * (sum(map(mul, constant_cells[::-1], squares)) - comb(request.m, length) * k * k)
+        unevenness = sum(map(mul, constant_cells[::-1], squares)) - comb(request.m, length) * k * k
+        total += blocks * unevenness * (request.blocks if as_if_equal else Fraction(request.n, k))
     known = [*map(add, counts, shorter), counts[length - 1]]
-    return max(0, request.blocks * total - _unevenness(known, request.m, length))
+    return max(Fraction(0), total - _unevenness(known, request.m, length))
 
 
-def settled_block_words(request: Request, counts: Sequence[int], words: Sequence[int]) -> int:
+def settled_block_words(request: Request, counts: Sequence[int], words: Sequence[Fraction]) -> int:
     """How many of n² (B_1, B_2, ...), in turn, are at their bounds, for an array with n² (A_0, A_1, ...)."""
     above = (
         j for j, count in enumerate(words) if count and count > block_bound(request, counts[1:], words[:j])

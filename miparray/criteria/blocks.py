@@ -1,6 +1,7 @@
 """The confounding of blocks: first with the terms of the model, and last with longer interactions."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import combinations, islice
 from operator import add
 
@@ -10,6 +11,7 @@ from ..plans import Plan
 from ..quality.efficiency import block_means
 from ..quality.strata import error_degrees
 from ..request import Request
+from ..request.features import Feature
 from ..request.limits import MAX_PARAMETERS
 from ..request.terms import Effect
 from .criterion import PairSumCriterion, Standing
@@ -21,14 +23,19 @@ _MOST_CELLS_LOOKED_AT = 5_000_000
 _ORDERS = {1: "main effects", 2: "two-factor interactions", 3: "three-factor interactions"}
 
 
-class BlockConfounding(PairSumCriterion):
+class _OnBlocks(PairSumCriterion):
     better = "less confounding with blocks"
     conditions_proofs = False
 
     def applies(self, request: Request) -> bool:
         return request.blocks > 1
 
-    def value(self, plan: Plan) -> int:
+    def is_shown_by_keys(self, request: Request) -> bool:
+        return Feature.UNEQUAL_BLOCKS not in request.features
+
+
+class BlockConfounding(_OnBlocks):
+    def value(self, plan: Plan) -> Fraction:
         return plan.block_confounding_count
 
     def is_proven(self, plan: Plan, bounds: KnownBounds) -> bool:
@@ -45,16 +52,10 @@ class BlockConfounding(PairSumCriterion):
         return [PairSum(1, with_blocks=True)]
 
 
-class BlockAberration(PairSumCriterion):
+class BlockAberration(_OnBlocks):
     """A_j + B_j from j = 2 on. Past kmax, B_j alone could be lowered by raising A_j."""
 
-    better = BlockConfounding.better
-    conditions_proofs = False
-
-    def applies(self, request: Request) -> bool:
-        return request.blocks > 1
-
-    def value(self, plan: Plan) -> tuple[int, ...]:
+    def value(self, plan: Plan) -> tuple[Fraction, ...]:
         return tuple(map(add, plan.counts[2:], plan.block_counts[1:]))
 
     def is_proven(self, plan: Plan, bounds: KnownBounds) -> bool:
@@ -100,7 +101,8 @@ def _on_whole_plots(plan: Plan) -> Iterator[str]:
 def _on_blocks(plan: Plan) -> Iterator[str]:
     words, length = plan.block_words, _shortest_length(plan)
     if length != 1:
-        yield "Every factor has the same level counts in every block."
+        is_unequal = Feature.UNEQUAL_BLOCKS in plan.blocked_request.features
+        yield f"Every factor has the same level {'proportions' if is_unequal else 'counts'} in every block."
     if length is None:
         longest = "any effect" if len(words) == len(plan.levels) else f"effects of up to {len(words)} factors"
         yield f"The blocks are not confounded with {longest}."

@@ -52,6 +52,10 @@ class Criterion(ABC):
         """Whether that effort is also worth the wait for kernels, where a construction has done the rest."""
         return self.extra_effort(plan) > 0
 
+    def is_shown_by_keys(self, request: Request) -> bool:
+        """Whether the heuristics' keys rank plans just as it does."""
+        return False
+
     def outweighs_words(self, plan: Plan | None) -> bool:
         """Whether it pulls this plan, or any if None, away from the bounds on the word counts."""
         return False
@@ -81,6 +85,9 @@ class Criterion(ABC):
 
 class PairSumCriterion(Criterion):
     """A criterion that adds up over the pairs of runs, so that most heuristics serve it unchanged."""
+
+    def is_shown_by_keys(self, request: Request) -> bool:
+        return True
 
     @abstractmethod
     def pair_sums(self, request: Request, lengths: WordLengths) -> list[PairSum]: ...

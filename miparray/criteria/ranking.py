@@ -5,7 +5,7 @@ from typing import Any
 from ..bounds import KnownBounds
 from ..plans import Plan
 from ..request import Request
-from .criterion import Criterion, PairSumCriterion
+from .criterion import Criterion
 from .order import criteria_of
 
 
@@ -45,7 +45,9 @@ class Ranking:
 
     def follows_pair_sums(self, plan: Plan, bounds: KnownBounds) -> bool:
         """Whether only a plan whose pair sums are as good can beat this one."""
-        return all(isinstance(each, PairSumCriterion) or each.is_proven(plan, bounds) for each in self._goals)
+        return all(
+            each.is_shown_by_keys(plan.request) or each.is_proven(plan, bounds) for each in self._goals
+        )
 
     def extra_effort(self, plan: Plan) -> float:
         """The seconds worth spending on a settled plan."""

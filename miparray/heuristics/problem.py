@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from math import prod
+from math import ceil, prod
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,6 +77,11 @@ class Problem:
     @cached_property
     def has_blocks(self) -> bool:
         return self.blocks > 1
+
+    @cached_property
+    def has_free_blocks(self) -> bool:
+        """Whether the block of some run is still to be chosen."""
+        return self.has_blocks and bool((self.preset[:, -1] < 0).any())
 
     @cached_property
     def is_symmetric(self) -> bool:
@@ -210,7 +215,7 @@ class Problem:
         key = (self.tables @ pairs).tolist()
         for place, pair_sum in enumerate(() if self.is_tabled else self.pair_sums):
             if pair_sum.kind == "model" and pair_sum.with_blocks:
-                key[place] = block_confounding(self.model, array, array[:, -1])
+                key[place] = ceil(block_confounding(self.model, array, array[:, -1]))
             elif pair_sum.kind == "model":
                 key[place] = confounding(self.model, array)
         return tuple(key)

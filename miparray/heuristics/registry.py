@@ -23,6 +23,7 @@ from .swaps.entries import PolishingSwaps, SwapSearch
 from .swaps.estimability import EstimabilityRepair
 from .swaps.fold_over import FoldOverSearch
 from .swaps.margins import MarginSearch, WorstCaseSearch
+from .swaps.proportions import ProportionalBlocking
 from .swaps.relabelling import Relabelled
 from .symmetry.orbits import OrbitSearch
 from .symmetry.representatives import RepresentativeSearch
@@ -47,6 +48,7 @@ HEURISTICS: list[type[Heuristic]] = [
     SubplotSearch,
     MarginSearch,
     Reblocking,
+    ProportionalBlocking,
     InteractionColumns,
     Relabelled,
     Rearranged,

@@ -25,7 +25,7 @@ class Plan:
     """An `array` of level codes for a `request`, and the block of each run if there are `blocks`.
 
     Searches rank plans, a `Design` is one with its proofs, and an `Evaluation` reports on one.
-    A figure whose name ends in `count` or `counts` is an exact integer: a multiple of n² times the figure.
+    A figure whose name ends in `count` or `counts` is exact, and scaled by n² so that it is mostly whole.
     """
 
     array: IntArray
@@ -121,14 +121,14 @@ class Plan:
         return Fraction(self.confounding_count, 2 * self.n**2)
 
     @cached_property
-    def block_counts(self) -> tuple[int, ...]:
+    def block_counts(self) -> tuple[Fraction, ...]:
         """n² (B_1, B_2, ...); empty without blocks."""
         return () if self.blocks is None else block_words(self.array, self.levels, self.blocks, self.counts)
 
     @property
     def block_words(self) -> tuple[Fraction, ...]:
         """(B_1, B_2, ...): the blocks' confounding with main effects, two-factor interactions and so on."""
-        return tuple(Fraction(count, self.n**2) for count in self.block_counts)
+        return tuple(count / self.n**2 for count in self.block_counts)
 
     @cached_property
     def settled_block_words(self) -> int:
@@ -136,10 +136,10 @@ class Plan:
         return settled_block_words(self.blocked_request, self.counts, self.block_counts)
 
     @cached_property
-    def block_confounding_count(self) -> int:
+    def block_confounding_count(self) -> Fraction:
         """n² times the word counts of the blocks with each term of the model, added up."""
         if self.blocks is None:
-            return 0
+            return Fraction(0)
         if not self.model.interactions:
             return self.block_counts[0]
         return block_confounding(self.model, self.array, self.blocks)

@@ -1,6 +1,7 @@
-"""How much the terms of a factorial model are confounded with each other and with blocks, in integers."""
+"""How much the terms of a factorial model are confounded with each other and with blocks, exactly."""
 
 from collections import Counter
+from fractions import Fraction
 from itertools import product
 from math import prod
 
@@ -18,14 +19,16 @@ def confounding(model: Model, array: IntArray) -> int:
     return total - len(array) ** 2 * model.parameters
 
 
-def block_confounding(model: Model, array: IntArray, blocks: IntArray) -> int:
-    """n² times the word counts of the blocks with each term, added up."""
+def block_confounding(model: Model, array: IntArray, blocks: IntArray) -> Fraction:
+    """n times the sum of squares between the blocks, over the columns of all terms."""
     cells, weights = _cells(model, array)
-    count = int(blocks.max()) + 1
-    tables = np.zeros((count, len(weights)), dtype=np.int64)
+    sizes = np.bincount(blocks)
+    tables = np.zeros((len(sizes), len(weights)), dtype=np.int64)
     np.add.at(tables, blocks, cells.astype(np.int64))
-    weights[0] -= 1
-    return int((count * (tables**2).sum(axis=0) - tables.sum(axis=0) ** 2) @ weights)
+    total = Fraction(-int(tables.sum(axis=0) ** 2 @ weights))
+    for size in np.unique(sizes[blocks]).tolist():
+        total += Fraction(len(array), size) * int((tables[sizes == size] ** 2).sum(axis=0) @ weights)
+    return total
 
 
 def word_weights(model: Model) -> Counter[tuple[int, ...]]:

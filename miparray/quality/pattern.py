@@ -24,6 +24,7 @@ from .regular import regular_structure
 _PAIRS_PER_CHUNK = 2**17
 _MOST_COUNTED_PROFILES = 2**20
 _LEAST_RUNS_WORTH_A_LOOK = 1_000
+_LARGEST_STACKED_BLOCK = 16
 
 
 def gwlp(array: Runs, levels: Levels | None = None) -> tuple[Fraction, ...]:
@@ -54,8 +55,7 @@ def resolution_of(counts: Sequence[int | Fraction]) -> int:
 def word_counts(array: IntArray, levels: Sequence[int], longest: int | None = None) -> tuple[int, ...]:
     """n² (A_0, ..., A_longest) of an array of valid codes, as Python integers."""
     longest = len(levels) if longest is None else min(longest, len(levels))
-    classes = sorted(Counter(levels).items(), key=lambda item: item[1])
-    columns = [np.flatnonzero(np.equal(levels, s)) for s, _ in classes]
+    columns = [np.flatnonzero(np.equal(levels, s)) for s, _ in _classes(levels)]
     if len(array) >= _LEAST_RUNS_WORTH_A_LOOK and regular_structure(array, levels):
         # Every run of a regular fraction sees the same agreements, so the first stands for all.
         seen_from_first = np.column_stack([(array[:, own] == array[0, own]).sum(axis=1) for own in columns])
@@ -63,7 +63,36 @@ def word_counts(array: IntArray, levels: Sequence[int], longest: int | None = No
         pairs *= len(array)
     else:
         profiles, pairs = _pair_profiles(array, columns)
-    fits = len(array) ** 2 * max(interaction_degrees(levels, longest)) < 2**63
+    return _sum_over_pairs(profiles, pairs, levels, longest)
+
+
+def word_counts_within(
+    array: IntArray, levels: Sequence[int], blocks: IntArray, longest: int
+) -> tuple[int, ...]:
+    """The total of `word_counts` over blocks that are equally large."""
+    stack = array[np.argsort(blocks, kind="stable")].reshape(len(np.unique(blocks)), -1, len(levels))
+    size = stack.shape[1]
+    if size > _LARGEST_STACKED_BLOCK:
+        return tuple(map(sum, zip(*(word_counts(block, levels, longest) for block in stack), strict=True)))
+    agreements = [
+        np.concatenate([(own == own[:, [run]]).sum(axis=2).ravel() for run in range(size)])
+        for own in (stack[:, :, np.equal(levels, s)] for s, _ in _classes(levels))
+    ]
+    profiles, pairs = np.unique(np.column_stack(agreements), axis=0, return_counts=True)
+    return _sum_over_pairs(profiles, pairs, levels, longest)
+
+
+def _classes(levels: Sequence[int]) -> list[tuple[int, int]]:
+    """(levels, number of factors), with the largest class last."""
+    return sorted(Counter(levels).items(), key=lambda item: item[1])
+
+
+def _sum_over_pairs(
+    profiles: IntArray, pairs: IntArray, levels: Sequence[int], longest: int
+) -> tuple[int, ...]:
+    """The word counts of so many ordered pairs with each profile. The profiles must be in order."""
+    classes = _classes(levels)
+    fits = int(pairs.sum()) * max(interaction_degrees(levels, longest)) < 2**63
     dtype = np.int64 if fits else object
     polynomials = pairs.astype(dtype)[:, None]
     # Multiply in one class at a time, then merge the profiles that agree on the remaining classes.

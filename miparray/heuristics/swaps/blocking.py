@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from random import Random
 
 import numpy as np
@@ -19,9 +20,11 @@ from ..shapes import (
 from ..trials import Task, Trial
 from ..weights import Weights, log_uniform
 from .entries import SWAP_KERNELS, PolishingSwaps, SwapSearch, SwapSettings, balanced_array, improve_by_swaps
+from .proportions import descend_blocks, with_random_blocks
 
 _TENURE = 5
 _DESCENTS = 8
+_RATIO = 100
 
 
 def assign_blocks(
@@ -44,31 +47,11 @@ def assign_blocks(
         start[rows[np.lexsort(array[rows].T)], -1] = blocks[turns.argsort(kind="stable")]
         return start[:, -1]
     if is_tiny(problem):
-        return _best_of_descents(problem, rng)
+        starts = (balanced_array(problem, rng) for _ in range(_DESCENTS))
+        return min((descend_blocks(problem, each, _RATIO, inf)[0] for each in starts), key=problem.key)[:, -1]
     trial = improve_by_swaps(problem, start, settings, task, rng, 4)
     assert trial.array is not None
     return trial.array[:, -1]
-
-
-def _best_of_descents(problem: Problem, rng: Random) -> IntArray:
-    """Blocks for a tiny array without a kernel: from random starts, the best swap until none gains."""
-    array, levels = problem.preset[:, :-1], np.array(problem.factor_levels)
-    likeness = (array[:, None] == array) @ levels
-    np.fill_diagonal(likeness, 0)
-    is_given = problem.preset[:, -1] >= 0
-    found = []
-    for _ in range(_DESCENTS):
-        blocks = balanced_array(problem, rng)[:, -1]
-        while True:
-            pull = likeness @ (blocks[:, None] == blocks)
-            move = pull - pull.diagonal()[:, None] - likeness
-            change = np.where((blocks[:, None] == blocks) | is_given | is_given[:, None], 0, move + move.T)
-            if change.min() >= 0:
-                break
-            one, other = np.unravel_index(change.argmin(), change.shape)
-            blocks[one], blocks[other] = blocks[other], blocks[one]
-        found.append(np.column_stack([array, blocks]))
-    return min(found, key=problem.key)[:, -1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +64,7 @@ class Reblocking(Heuristic):
 
     @classmethod
     def suited_to(cls, problem: Problem) -> Shares:
-        has_free_blocks = problem.has_blocks and (problem.preset[:, -1] < 0).any()
-        if has_free_blocks and problem.n <= MOST_RUNS_IN_PAIR_TABLES:
+        if problem.has_free_blocks and problem.n <= MOST_RUNS_IN_PAIR_TABLES:
             yield cls(problem), FAIR
 
     def draw_settings(self, task: Task, rng: Random, parent: SwapSettings | None) -> SwapSettings:
@@ -94,11 +76,8 @@ class Reblocking(Heuristic):
             return Trial(self.draw_seconds)
         start = rng.choice((task.leaders[0], *task.leaders))
         if rng.random() < 0.5:
-            start = balanced_array(self.problem.with_preset(self._held(start)), rng)
+            start = with_random_blocks(self.problem, start, rng)
         return reblocked(self.problem, start, settings, task, rng, persistence)
-
-    def _held(self, array: IntArray) -> IntArray:
-        return np.column_stack([array[:, :-1], self.problem.preset[:, -1]])
 
 
 def reblocked(

@@ -1,5 +1,6 @@
 """What to ask of the heuristics, from the state of a search."""
 
+from fractions import Fraction
 from math import ceil, inf
 
 from ...bounds import block_bound
@@ -38,7 +39,7 @@ def _goal(search: Search, problem: Problem) -> Key:
     if not problem.is_exact:
         return ()
     request, goal = search.request, []
-    words, with_blocks = list[int](), list[int]()
+    words, with_blocks = list[int](), list[Fraction]()
     for pair_sum in problem.pair_sums:
         if pair_sum == REPEATS:
             goal.append(problem.n)
@@ -48,9 +49,9 @@ def _goal(search: Search, problem: Problem) -> Key:
             goal.append(request.blocks * sum(size**2 for size in request.block_sizes) - request.n**2)
         elif pair_sum.with_blocks:
             counts = words + [0] * pair_sum.length
-            with_blocks.append(block_bound(request, counts, with_blocks))
+            with_blocks.append(block_bound(request, counts, with_blocks, as_if_equal=True))
             own_words = counts[pair_sum.length - 1] if pair_sum.length > 1 else 0
-            goal.append(with_blocks[-1] + own_words)
+            goal.append(int(with_blocks[-1]) + own_words)
         elif pair_sum.kind == "model":
             goal.append(search.model_bound(words[0]).value)
         elif request.find_only and pair_sum.length > request.strength:
