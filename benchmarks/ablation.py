@@ -1,24 +1,23 @@
 """What each heuristic, stage and constant of "auto" earns, at the same counted effort.
 
-A first run of each request, unchanged, sets its target. From other seeds it then runs with and without a
-change, until that target is reached. A run is worse if it alone misses the target or takes three times the
-effort. Parts are tried on the requests in which they found an improvement, constants on any that read them.
+A brief run of each request shows what it uses, and whether it is settled at once. Each change is then tried
+on some of the other requests that use it, beside an unchanged run from the same seed. It is worse or better
+if its plan ranks so, and slower or faster if an equal plan takes three times or a third of the effort.
 """
 
 import argparse
 import ast
 import inspect
 import sys
-from collections import defaultdict
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, suppress
 from importlib import import_module
-from math import exp, inf, log
 from multiprocessing import get_context
 from pkgutil import walk_packages
 from random import Random
-from statistics import mean
 from traceback import walk_stack
+from typing import NamedTuple
 from unittest.mock import patch
 
 import request_kinds
@@ -28,9 +27,7 @@ import miparray
 from miparray import InfeasibleError, NotFoundError
 from miparray.heuristics import registry
 from miparray.runtime.budget import Budget
-from miparray.search import solving
 from miparray.search.methods import auto
-from miparray.search.portfolio.sharing import Portfolio
 from miparray.search.state import Search
 
 # Each with what stands for it when it is left out.
@@ -40,27 +37,39 @@ STAGES = {
     "resolution_without_blocks": lambda *_: None,
     "open_with_exchange": lambda *_: None,
 }
-TUNED = ("miparray.heuristics", "miparray.search.portfolio")
-# These are measured costs, tolerances and capacities, and not choices.
+TUNED = "miparray.heuristics", "miparray.search.portfolio"
+# Measured costs, tolerances and facts are no choices.
 NOT_TUNED = (
     "SECONDS_PER",
-    "SECONDS_TO_SET_UP",
-    "SECONDS_TO_BUILD",
+    "_TO_SET_UP",
+    "_TO_BUILD",
     "WORK_PER",
     "ZERO",
     "RIDGE",
     "ROOM",
     "ROUNDING",
-    "KEY_SCALE",
-    "PAIRS_PER_CHUNK",
+    "SCALE",
+    "CHUNK",
     "KERDOCK",
+    "TOLERANCE",
+    "PRIMES",
 )
-NOTICEABLE_FACTOR, NOTICEABLE_EFFORT = 3, 0.02
+BRIEF_EFFORT, NOTICEABLE_EFFORT, NOTICEABLE_FACTOR = 0.06, 0.02, 3
+OUTCOMES = "Worse", "Better", "Slower", "Faster"
 CALLS = []
 
 
+class Result(NamedTuple):
+    """The rank of the best plan, or None; the effort until then; and the heuristics and stages in use."""
+
+    rank: tuple | None
+    effort: float
+    is_settled: bool
+    parts: set
+
+
 def changed(change):
-    """A patch that leaves a heuristic or stage out, or that sets (module, constant, value)."""
+    """A patch that leaves a heuristic or a stage out, or that sets (module, constant, value)."""
     if isinstance(change, tuple):
         return patch.object(sys.modules[change[0]], *change[1:])
     if change in STAGES:
@@ -70,157 +79,126 @@ def changed(change):
     )
 
 
-def run(index, effort, seed, change=None, target=None):
-    """The rank that is reached, the effort until then, and the parts that found an improvement."""
-    searches, finders, reached = [], set(), [None, inf]
-    make, offer, offer_trial = Search.__init__, Search.offer, Portfolio._offer
+def run(index, effort, change=None):
+    searches, parts, reached = [], set(), [None, 0.0]
+    make, offer, steer = Search.__init__, Search.offer, auto.steer
 
     def making(search, *arguments):
         searches.append(search)
         make(search, *arguments)
 
     def offering(search, *arguments, **options):
+        parts.update(frame.f_code.co_name for frame, _ in walk_stack(None) if frame.f_code.co_name in STAGES)
         kept = offer(search, *arguments, **options)
         if kept and search is searches[0] and (rank := search.ranking.rank(search.best)) != reached[0]:
             reached[:] = rank, search.budget.used
-            finders.update(
-                frame.f_code.co_name for frame, _ in walk_stack(None) if frame.f_code.co_name in STAGES
-            )
-            if target is not None and rank <= target:
-                search.budget.cancel()
         return kept
 
-    def offering_trial(portfolio, trial, heuristic):
-        before = reached[0]
-        offer_trial(portfolio, trial, heuristic)
-        if reached[0] != before:
-            finders.update(
-                type(each).__name__ for each in (heuristic, getattr(heuristic, "inner", heuristic))
-            )
+    def steering(search, encoding, heuristics, between):
+        parts.update(type(heuristic).__name__ for heuristic, _ in heuristics)
+        if not all(heuristic.is_specialist for heuristic, _ in heuristics):
+            steer(search, encoding, heuristics, between)
 
     with ExitStack() as stack:
         stack.enter_context(patch.multiple(Search, __init__=making, offer=offering))
-        stack.enter_context(patch.object(Portfolio, "_offer", offering_trial))
+        stack.enter_context(patch.object(auto, "steer", steering))
         stack.enter_context(patch.object(Budget, "of", lambda *_: Budget(effort, timed=False)))
-        stack.enter_context(patch.object(solving, "higher_efficiency", lambda *_: None))
+        stack.enter_context(patch.object(auto, "look_for_efficiency", lambda *_: None))
         stack.enter_context(changed(change))
-        # Without its only heuristic, a request has nothing to take the largest share of.
-        stack.enter_context(suppress(NotFoundError, InfeasibleError, *([ValueError] if change else [])))
-        CALLS[index].run(rng=seed, workers=1, time_limit=effort)
-    return *reached, finders
+        with suppress(NotFoundError, InfeasibleError):
+            CALLS[index].run(workers=1, time_limit=effort)
+    return Result(*reached, not searches or searches[0].finished, parts)
 
 
-def first_run(index, effort):
-    """The target, the parts that helped, and the global names in the functions that ran."""
+def names_used(index, effort):
+    """The global names in the functions that a run calls, each with its file."""
     codes = set()
     sys.setprofile(lambda frame, *_: codes.add(frame.f_code))
     try:
-        target, _, finders = run(index, effort, 0)
+        run(index, effort)
     finally:
         sys.setprofile(None)
-    return target, finders, {(code.co_filename, name) for code in codes for name in code.co_names}
-
-
-def effort_to(target, index, effort, seed, change):
-    rank, used, _ = run(index, effort, seed, change, target)
-    return used if rank is not None and rank <= target else inf
+    return {(code.co_filename, name) for code in codes for name in code.co_names}
 
 
 def constants():
     """(module, name, value) for each number that tunes a search."""
     for info in walk_packages(miparray.__path__, "miparray."):
-        if info.name.startswith(TUNED) and not any(word in info.name for word in ("kernel", "penalty", "j2")):
-            module = import_module(info.name)
-            statements = (
-                each for each in ast.parse(inspect.getsource(module)).body if isinstance(each, ast.Assign)
-            )
-            for name in (
-                node.id
-                for each in statements
-                for node in ast.walk(each.targets[0])
-                if isinstance(node, ast.Name)
-            ):
-                if type(value := getattr(module, name)) in (int, float) and not any(
-                    word in name for word in NOT_TUNED
-                ):
-                    yield module, name, value
+        if not info.name.startswith(TUNED) or any(word in info.name for word in ("kernel", "penalty", "j2")):
+            continue
+        module = import_module(info.name)
+        statements = (
+            each for each in ast.parse(inspect.getsource(module)).body if isinstance(each, ast.Assign)
+        )
+        for node in (node for each in statements for node in ast.walk(each.targets[0])):
+            value = getattr(module, node.id) if isinstance(node, ast.Name) else None
+            if type(value) in (int, float) and not any(word in node.id for word in NOT_TUNED):
+                yield module, node.id, value
 
 
-def constant_changes(firsts, only):
-    """For each halved or doubled constant, the requests that read it."""
+def halved_and_doubled(used):
+    """Each change of a constant, with its label and the requests that read it."""
     for module, name, value in constants():
-        is_shared = not name.startswith("_") and module.__name__.endswith("tuning")
+        is_shared = module.__name__.endswith(".tuning")
         readers = [
             index
-            for index, (_, _, names) in firsts.items()
-            if any(own == name and (is_shared or path == module.__file__) for path, own in names)
+            for index, names in used.items()
+            if (module.__file__, name) in names or (is_shared and any(own == name for _, own in names))
         ]
         for other in (type(value)(value / 2), 2 * value):
-            if not only or any(part in name for part in only):
-                yield (module.__name__, name, other), readers
+            if readers:
+                label = f"{module.__name__.rpartition('.')[2]}.{name} = {other:g}"
+                yield label, (module.__name__, name, other), readers
 
 
-def compared(pool, firsts, changes, options):
-    """A row for each change."""
-    rng, seeds, effort = Random(options.seed), range(1, 1 + options.seeds), 2 * options.effort
-    order = rng.sample(list(firsts), len(firsts))
-    tried = {change: sorted(own, key=order.index)[: options.most] for change, own in changes}
-    futures = defaultdict(dict)
-    for change, indices in tried.items():
-        for index, seed in ((index, seed) for index in indices for seed in seeds):
-            for own in (None, change):
-                if (index, seed) not in futures[own]:
-                    futures[own][index, seed] = pool.submit(
-                        effort_to, firsts[index][0], index, effort, seed, own
-                    )
-    for change in tried:
-        pairs = [(futures[None][key].result(), own.result()) for key, own in futures[change].items()]
-        capped = [[min(each, 2 * effort) + NOTICEABLE_EFFORT for each in pair] for pair in pairs]
-        ratios = [own / control for control, own in capped]
-        worse = sum(
-            own == inf > control or ratio > NOTICEABLE_FACTOR
-            for (control, own), ratio in zip(pairs, ratios, strict=True)
-        )
-        better = sum(
-            control == inf > own or 1 / ratio > NOTICEABLE_FACTOR
-            for (control, own), ratio in zip(pairs, ratios, strict=True)
-        )
-        name = (
-            f"{change[0].rpartition('.')[2]}.{change[1]} = {change[2]:g}"
-            if isinstance(change, tuple)
-            else change
-        )
-        yield name, len(pairs), worse, better, f"{exp(mean(map(log, ratios or [1]))):.2f}"
+def outcome(own, control):
+    if own.rank != control.rank:
+        is_worse = own.rank is None or (control.rank is not None and own.rank > control.rank)
+        return "Worse" if is_worse else "Better"
+    ratio = (own.effort + NOTICEABLE_EFFORT) / (control.effort + NOTICEABLE_EFFORT)
+    return "Slower" if ratio > NOTICEABLE_FACTOR else "Faster" if 1 / ratio > NOTICEABLE_FACTOR else "Same"
+
+
+def rows(pool, changes, effort):
+    controls, trials = {}, []
+    for label, change, indices in changes:
+        controls |= {index: pool.submit(run, index, effort) for index in indices if index not in controls}
+        trials.append((label, {index: pool.submit(run, index, effort, change) for index in indices}))
+    for label, own in trials:
+        counts = Counter(outcome(result.result(), controls[index].result()) for index, result in own.items())
+        yield label, len(own), *(counts[name] for name in OUTCOMES)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["parts", "constants"], help="to leave out, or to halve and double")
-    parser.add_argument("--count", type=int, default=40, help="of the requests of each kind")
-    parser.add_argument("--most", type=int, default=12, help="of the requests for each change")
-    parser.add_argument("--seeds", type=int, default=2, help="for each of those")
-    parser.add_argument(
-        "--effort", type=float, default=0.6, help="of the first run; the others get twice that"
-    )
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--count", type=int, default=120, help="of the requests of each kind")
+    parser.add_argument("--most", type=int, default=16, help="of the requests for each change")
+    parser.add_argument("--effort", type=float, default=1.2, help="of each run")
+    parser.add_argument("--seed", type=int, default=0, help="of the choice of requests")
     parser.add_argument("--kinds", nargs="+", default=[kind.__name__ for kind in request_kinds.KINDS])
-    parser.add_argument("--only", nargs="+", help="parts of the names of what to change")
+    parser.add_argument("--only", nargs="+", default=[""], help="parts of the names of what to change")
     options = parser.parse_args()
     CALLS[:] = request_kinds.calls(
         options.count, options.seed, [getattr(request_kinds, name) for name in options.kinds]
     )
+    Random(options.seed).shuffle(CALLS)
     with ProcessPoolExecutor(mp_context=get_context("fork")) as pool:
-        found = pool.map(first_run, range(len(CALLS)), [options.effort] * len(CALLS))
-        firsts = {index: first for index, first in enumerate(found) if first[0] is not None}
-        print(f"{len(firsts)} requests have a plan.")
+        brief = pool.map(run, range(len(CALLS)), [BRIEF_EFFORT] * len(CALLS))
+        parts = {index: result.parts for index, result in enumerate(brief) if not result.is_settled}
+        print(f"Of {len(CALLS)} requests, {len(parts)} are not settled at once.", flush=True)
         if options.what == "constants":
-            changes = constant_changes(firsts, options.only)
+            used = pool.map(names_used, parts, [options.effort] * len(parts))
+            changes = halved_and_doubled(dict(zip(parts, used, strict=True)))
         else:
-            parts = [*(kind.__name__ for kind in registry.HEURISTICS), *STAGES]
-            parts = [name for name in parts if not options.only or any(part in name for part in options.only)]
-            changes = ((name, [index for index in firsts if name in firsts[index][1]]) for name in parts)
-        heads = ["Change", "Runs", "Worse", "Better", "Effort, as a multiple"]
-        print_table(heads, compared(pool, firsts, changes, options))
+            names = [*(kind.__name__ for kind in registry.HEURISTICS), *STAGES]
+            changes = ((name, name, [index for index in parts if name in parts[index]]) for name in names)
+        chosen = [
+            (label, change, indices[: options.most])
+            for label, change, indices in changes
+            if any(part in label for part in options.only)
+        ]
+        print_table(["Change", "Requests", *OUTCOMES], rows(pool, chosen, options.effort))
 
 
 if __name__ == "__main__":

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 from math import prod
 from random import Random
 
 import numpy as np
-from published import CATALOGUES, cases
+import published
 
 from miparray import add_blocks, add_factors, add_runs, mip_array
+from miparray.bounds import check_conditions
 from miparray.request.factors import format_levels, parse_factors
 
+cases = cache(published.cases)
 LARGE = [
     (117, "3^12"),
     (200, "2^30"),
@@ -25,8 +27,6 @@ LARGE = [
     (176, "2^14"),
     (2_400, "2^6 3^4 5^3"),
 ]
-SHORT_PLANS = [(8, "2^5"), (8, "2^7"), (12, "2^8"), (16, "2^9"), (18, "2 3^4"), (24, "2^6 3"), (27, "3^6")]
-LONG_PLANS = [(32, "2^7"), (36, "2^4 3^3"), (48, "2^6 4"), (64, "2^9"), (81, "3^6")]
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def papers(rng):
 
 
 def catalogues(rng):
-    return call("catalogues", **rng.choice(cases([rng.choice(CATALOGUES)])).arguments)
+    return call("catalogues", **rng.choice(cases((rng.choice(published.CATALOGUES),))).arguments)
 
 
 def everyday(rng):
@@ -78,41 +78,62 @@ def blocks(rng):
     if rng.random() < 0.4:
         n = rng.choice((16, 32, 64, 128))
         levels = [2] * rng.randint(5, n.bit_length() + 4)
-    count = rng.choice([count for count in (2, 3, 4, 6, 8) if 2 * count <= n])
-    if count >= 4 and n % count == 0 and levels[0] == 2 and rng.random() < 0.4:
-        criterion = rng.choice(("aberration", "d-efficiency"))
-        return call("blocks", n, levels, blocks=count, hard_to_change=[0], criterion=criterion)
-    return call("blocks", n, levels, blocks=count)
+    return call(
+        "blocks", n, levels, blocks=rng.choice([count for count in (2, 3, 4, 6, 8) if 2 * count <= n])
+    )
+
+
+def whole_plots(rng):
+    count, size = rng.choice((4, 6, 8, 12)), rng.choice((2, 3, 4, 6))
+    levels = rng.choices([2, 2, 2, 3], k=rng.randint(4, min(10, count * size // 2)))
+    options = {
+        "hard_to_change": list(range(1 + count // 6)),
+        "criterion": rng.choice(("aberration", "d-efficiency")),
+    }
+    return call("whole_plots", count * size, levels, blocks=count, **options)
 
 
 def restrictions(rng):
-    n, levels = rng.choice((everyday_size(rng, 64), rng.choice(SHORT_PLANS[2:] + LONG_PLANS)))
-    counts = parse_factors(levels).levels
+    n, levels = rng.choice((everyday_size(rng, 64), catalogue_size(rng, 128)))
 
     def runs(count):
-        return [[rng.randrange(s) for s in counts] for _ in range(count)]
+        return [[rng.randrange(s) for s in levels] for _ in range(count)]
 
     choices = [
         {"forced": runs(rng.randint(2, 4))},
         {"forbidden": [dict(rng.sample(list(enumerate(run)), 4)) for run in runs(rng.randint(1, 3))]},
-        {"candidates": runs(min(300, prod(counts) // 2))},
-        {"min_gr": "max"},
+        {"candidates": runs(min(300, prod(levels) // 2))},
     ]
-    return call("restrictions", n, levels, **rng.choice(choices))
+    return call("restrictions", n, levels, **rng.choices(choices, (2, 2, 1))[0])
+
+
+def worst_cases(rng):
+    n, levels = rng.choice((everyday_size(rng, 48), catalogue_size(rng, 48)))
+    is_orthogonal = bool(check_conditions(n, levels, 2))
+    return call("worst_cases", n, levels, min_gr=rng.choice(("max", 3.3 if is_orthogonal else 2.6)))
+
+
+def saturated(rng):
+    levels = everyday_size(rng, 48)[1]
+    return call("saturated", 1 + sum(levels) - len(levels) + rng.choice((0, 0, 1)), levels)
+
+
+def near_sizes(rng):
+    n, levels = catalogue_size(rng, 128)
+    return call("near_sizes", n + rng.choice((-2, -1, 1, 2)), levels)
 
 
 def extensions(rng):
-    n, levels = rng.choice(SHORT_PLANS + LONG_PLANS)
-    plan = np.array(mip_array(n, levels, 3, find_only=True, workers=1))
-    s = int(plan[:, -2].max()) + 1
-    function, argument = rng.choice(
-        [
-            (add_runs, rng.choice((n // 2, n, n, 2 * n))),
-            (add_factors, [s] * rng.randint(1, 2 + n // 8)),
-            (add_blocks, rng.choice((2, 3, 4))),
-        ]
-    )
-    label = f"{function.__name__} {argument} to {n} runs of {levels}"
+    n, levels = catalogue_size(rng, 64)
+    kept = rng.randint(max(3, len(levels) // 2), len(levels) - 1)
+    choices = [
+        (add_runs, levels, rng.choice((n // 2, n, n, 2 * n))),
+        (add_factors, levels[-kept:], levels[:-kept]),
+        (add_blocks, levels[-kept:], rng.choice((2, 3, 4))),
+    ]
+    function, old, argument = rng.choices(choices, (2, 2, 1))[0]
+    plan = np.array(mip_array(n, old, kmax=2, workers=1))
+    label = f"{function.__name__} {argument} to {n} runs of {format_levels(old)}"
     return Call("extensions", label, partial(function, plan, argument))
 
 
@@ -136,7 +157,10 @@ def tiny(rng):
     return call("tiny", n, levels, **rng.choice(choices))
 
 
-KINDS = papers, catalogues, everyday, large, efficiency, models, blocks, restrictions, extensions, tiny
+KINDS = (
+    *(papers, catalogues, everyday, large, saturated, near_sizes, tiny, efficiency),
+    *(models, blocks, whole_plots, restrictions, worst_cases, extensions),
+)
 
 
 def calls(count, seed, kinds=KINDS):
@@ -156,6 +180,15 @@ def everyday_size(rng, most_runs=128):
         levels = sorted(rng.choices(kinds, k=rng.randint(4, 14)))
         if sum(levels) - len(levels) < n <= most_runs:
             return n, levels
+
+
+def catalogue_size(rng, most_runs):
+    """That of an orthogonal array in the papers or catalogues, with 4 to 30 factors."""
+    while True:
+        case = rng.choice(cases((rng.choice(("gf", "br", "two", "three", "four", "strength2")),)))
+        levels = sorted(parse_factors(case.levels).levels)
+        if case.resolution > 2 and 12 <= case.n <= most_runs and 4 <= len(levels) <= 30:
+            return case.n, levels
 
 
 def some_pairs(rng, n, levels):
