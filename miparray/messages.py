@@ -90,15 +90,18 @@ class Message(str):
         ways = (way for part in self.parts if isinstance(part, Advice) for way in part.ways)
         return tuple(argument for way in ways for argument in (*way.arguments, *way.suggestions))
 
-    def without_advice_on(self, names: Collection[str]) -> "Message":
-        """The message without the ways out that need one of these arguments."""
+    def with_ways(self, revise: Callable[["Message"], "Message | None"]) -> "Message":
+        """The message with each way out as `revise` returns it, and without those for which that is None."""
 
-        def pruned(advice: Advice) -> Advice:
-            usable = (way for way in advice.ways if not any(own.name in names for own in way.arguments))
-            ways = (way.without_advice_on(names) for way in usable)
+        def revised(advice: Advice) -> Advice:
+            ways = (way.with_ways(revise) for way in map(revise, advice.ways) if way is not None)
             return Advice(advice.lead, *ways, joiner=advice.joiner, end=advice.end)
 
-        return Message(*(pruned(part) if isinstance(part, Advice) else part for part in self.parts))
+        return Message(*(revised(part) if isinstance(part, Advice) else part for part in self.parts))
+
+    def without_advice_on(self, names: Collection[str]) -> "Message":
+        """The message without the ways out that need one of these arguments."""
+        return self.with_ways(lambda way: None if any(own.name in names for own in way.arguments) else way)
 
     def restated(self, restate: Callable[[Argument], Part]) -> "Message":
         """The message for a caller whose own arguments differ: `restate` gives what stands for each."""

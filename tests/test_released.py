@@ -1,4 +1,4 @@
-"""What version 0.1.0 offered keeps working, and what it wrote keeps opening. Additions are welcome."""
+"""What each release offered keeps working, and what it wrote keeps opening. Additions are welcome."""
 
 import json
 import shutil
@@ -11,13 +11,13 @@ from miparray import enumerate_arrays, read_design
 from miparray.enumeration import catalogue
 
 DATA = Path(__file__).parent / "data"
-RELEASED = json.loads((DATA / "surface-0.1.0.json").read_text(encoding="utf-8"))
+SURFACES = [json.loads(path.read_text(encoding="utf-8")) for path in sorted(DATA.glob("surface-*.json"))]
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_imports_arguments_and_attributes(name):
+@pytest.mark.parametrize(("name", "released"), [each for own in SURFACES for each in own["names"].items()])
+def test_imports_arguments_and_attributes(name, released):
     now = described(name)
-    for kind, text in RELEASED["names"][name].items():
+    for kind, text in released.items():
         then, today = text.split(), now[kind].split()
         if kind == "positional":
             assert today[: len(then)] == then
@@ -27,9 +27,11 @@ def test_imports_arguments_and_attributes(name):
             assert [each for each in today if each not in then and "=" not in each] == []
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_flags(command):
-    assert set(RELEASED["flags"][command].split()) <= set(command_flags()[command].split())
+@pytest.mark.parametrize("surface", SURFACES)
+def test_flags(surface):
+    today = command_flags()
+    for command, flags in surface["flags"].items():
+        assert set(flags.split()) <= set(today[command].split())
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])

@@ -8,7 +8,13 @@ from .determinants import efficiency_proof
 from .known import KnownBounds
 from .premises import premises
 from .proof import BY_ENUMERATION, BY_SOLVER, Bound
-from .refusal import infeasible_error, refuse_if_impossible
+from .refusal import (
+    infeasible_error,
+    is_plausible,
+    least_runs,
+    refuse_if_impossible,
+    refuse_whatever_the_size,
+)
 
 __all__ = [
     "BY_ENUMERATION",
@@ -24,12 +30,15 @@ __all__ = [
     "efficiency_proof",
     "greatest_gr",
     "infeasible_error",
+    "is_plausible",
+    "least_runs",
     "lower_bound",
     "parity_form",
     "passing_sizes",
     "plain_model_bound",
     "premises",
     "refuse_if_impossible",
+    "refuse_whatever_the_size",
     "settled_block_words",
     "verify",
 ]

@@ -15,29 +15,51 @@ from ..runtime.arrays import IntArray, all_runs
 _MOST_LISTED_CELLS = 2_000_000
 
 
-def least_runs(request: Request) -> int:
-    """The fewest runs that hold the blocks, the forced runs and, if it must be estimable, the model."""
-    for_the_model = request.model.runs_needed(request.blocks) if request.needs_estimable else 0
-    return max(2 * request.blocks, len(request.forced), for_the_model)
+def runs_for_the_model(request: Request) -> int:
+    """The fewest runs that can estimate the model with the forced ones; 0 if it need not be estimable."""
+    if not request.needs_estimable:
+        return 0
+    model, forced = request.model, request.forced
+    needed = model.runs_needed(request.blocks)
+    if not len(forced) or model.parameters > MAX_PARAMETERS:
+        return needed
+    blocks = request.forced_blocks if not request.hard_to_change else None
+    unknowns = model.parameters if blocks is None else needed
+    return max(needed, len(forced) + unknowns - _rank(model, forced, blocks))
+
+
+def refuse_at_any_size(request: Request) -> None:
+    """Raise InfeasibleError if the allowed runs cannot estimate the model at all."""
+    if request.needs_estimable and request.model.parameters <= MAX_PARAMETERS:
+        for check in (_forbidden_cell, _narrow_choice):
+            if cause := check(request):
+                raise InfeasibleError(f"No plan of any size estimates the model: {cause}.", cause)
 
 
 def refuse_small_model(request: Request) -> None:
     model = request.model
+    refuse_at_any_size(request)
     if model.hard_to_change:
         _refuse_few_plots(request)
-    if not request.needs_estimable:
-        return
-    if request.n < model.runs_needed(request.blocks):
+    if request.needs_estimable and request.n < model.runs_needed(request.blocks):
         raise _too_few_runs(request)
-    if model.parameters > MAX_PARAMETERS:
+    if (request.needs_estimable or model.hard_to_change) and model.parameters > MAX_PARAMETERS:
         raise InputError(
-            f"the model has {model.parameters:,} parameters; the limit for interactions and ",
+            f"the model has {model.parameters:,} parameters; the limit for interactions, whole plots and ",
             Argument("criterion", "d-efficiency"),
             f" is {MAX_PARAMETERS:,}",
         )
-    for check in (_forbidden_cell, _narrow_choice, _wasteful_forced_runs, _weak_existing_columns):
-        if cause := check(request):
-            raise InfeasibleError(f"No plan of {request.n} runs estimates the model: {cause}.", cause)
+    if request.n < (needed := runs_for_the_model(request)):
+        given = len(request.forced)
+        cause = (
+            f"beside the {given} given runs it needs at least {needed - given} more, so {needed} runs in all"
+        )
+        advice = Advice(" Use ", Argument("n", needed), end=".")
+        raise InfeasibleError(
+            Message(f"No plan of {request.n} runs estimates the model: {cause}.", advice), cause
+        )
+    if request.needs_estimable and (weakness := _weak_existing_columns(request)):
+        raise InfeasibleError(f"No plan of {request.n} runs estimates the model: {weakness}.", weakness)
 
 
 def _too_few_runs(request: Request) -> InfeasibleError:
@@ -47,9 +69,10 @@ def _too_few_runs(request: Request) -> InfeasibleError:
         reason += f" and {needed - parameters} more for the blocks"
     reason += f", so it needs at least {needed} runs"
     less = Argument("criterion", "aberration") if request.model.is_main_effects else "fewer interactions"
-    advice = Advice(" Use ", Message(Argument("n", needed), " or more"), less, end=".")
+    more = Argument("n", needed) if request.strength else Message(Argument("n", needed), " or more")
+    advice = Advice(" Use ", more, less, end=".")
     message = Message(f"No plan of {request.n} runs estimates the model: {reason}.", advice)
-    return InfeasibleError(message, reason, (needed,))
+    return InfeasibleError(message, reason)
 
 
 def _refuse_few_plots(request: Request) -> None:
@@ -98,21 +121,6 @@ def _narrow_choice(request: Request) -> str | None:
     rank = _rank(model, np.vstack([runs[~request.forbidden.matches(runs)], request.forced]))
     if rank < model.parameters:
         return f"all the allowed runs together estimate only {rank} of its {model.parameters} parameters"
-    return None
-
-
-def _wasteful_forced_runs(request: Request) -> str | None:
-    model, forced = request.model, request.forced
-    if not len(forced):
-        return None
-    blocks = request.forced_blocks if not request.hard_to_change else None
-    unknowns = model.parameters if blocks is None else model.runs_needed(request.blocks)
-    needed = unknowns - _rank(model, forced, blocks)
-    if needed > request.n - len(forced):
-        return (
-            f"beside the {len(forced)} given runs it needs at least {needed} more, "
-            f"so {len(forced) + needed} runs in all"
-        )
     return None
 
 

@@ -1,41 +1,48 @@
-"""Refusing a request that quick arguments prove impossible, with advice."""
+"""Refusing a request that quick arguments prove impossible, with advice that the same arguments accept."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import combinations, islice
-from math import ceil, inf, lcm, prod
+from itertools import islice, takewhile
+from math import lcm
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ..errors import InfeasibleError
+from ..errors import InfeasibleError, InputError
 from ..messages import Advice, Argument, Message
-from ..quality.pattern import resolution_of, word_counts
 from ..request import Request
+from ..request.blocks import even_sizes
 from ..request.factors import format_levels
-from ..request.forbidden import ANY_LEVEL
+from ..request.limits import most_runs
+from . import quick_checks as checks
 from .combined import BY_CONDITIONS
 from .conditions import check_conditions, passing_sizes, run_multiple
-from .counting import greatest_gr
-from .model_size import least_runs, refuse_small_model
+from .model_size import refuse_at_any_size, refuse_small_model, runs_for_the_model
 from .premises import premises
 from .proof import BY_SOLVER
 
-_MOST_LISTED_RUNS = 2_000_000
-_MOST_CHECKED_SETS = 2_000
 _MOST_SIZES_TRIED = 50
 
 
 def refuse_if_impossible(request: Request) -> None:
     """Raise InfeasibleError if the classical conditions or the request's own restrictions rule it out."""
-    refuse_small_model(request)
-    verdict = check_conditions(request.n, request.levels, request.strength)
-    if not verdict:
-        raise infeasible_error(request, verdict.reason, BY_CONDITIONS)
-    for check in (_forbidden_margin, _too_few_runs, _overfull_margin, _weak_existing_plan, _gr_out_of_reach):
-        if reason := check(request):
+    try:
+        refuse_small_model(request)
+        if not (verdict := check_conditions(request.n, request.levels, request.strength)):
+            raise infeasible_error(request, verdict.reason, BY_CONDITIONS)
+        if reason := _broken_restriction(request):
             raise InfeasibleError(Message(f"{_subject(request)}: ", reason, "."), reason)
+    except (InfeasibleError, InputError) as error:
+        error.args = (_with_sound_advice(request, error.message),)
+        if isinstance(error, InfeasibleError):
+            error.reason = _with_sound_advice(request, Message(error.reason))
+            sizes = (each.value for each in error.suggestions if each.name == "n" and each.value != request.n)
+            error.nearest = error.nearest or tuple(size for size in sizes if isinstance(size, int))
+        raise
+
+
+def refuse_whatever_the_size(request: Request) -> None:
+    """Raise InfeasibleError if no number of runs can help."""
+    refuse_at_any_size(request)
+    if reason := checks.forbidden_margin(request):
+        raise InfeasibleError(Message("No number of runs meets the request: ", reason, "."), reason)
 
 
 def infeasible_error(request: Request, reason: str, kind: str = BY_SOLVER) -> InfeasibleError:
@@ -44,143 +51,114 @@ def infeasible_error(request: Request, reason: str, kind: str = BY_SOLVER) -> In
     if nearest := _nearest_sizes(request):
         sizes = " and ".join(map(str, nearest))
         advice.append(Advice(" ", f"Nearest run counts that pass the conditions: {sizes}."))
-    if request.strength and not _too_few_runs(request):
-        advice.append(
-            Advice(" To keep ", Message(Argument("n", request.n), ", ", _ask_for_less(request), "."))
-        )
+    if request.strength and is_plausible(_with_open_resolution(request)):
+        way = Message(Argument("n", request.n), ", ", checks.ask_for_less(request), ".")
+        advice.append(Advice(" To keep ", way))
     if assumed := premises(request, [kind]):
         reason = f"with {assumed}, {reason}"
         advice.append(Advice(" ", "An array may exist with fewer restrictions."))
     return InfeasibleError(Message(f"{_subject(request)}: {reason}.", *advice), reason, nearest)
 
 
-def allowed_runs(request: Request, head: Sequence[int] = ()) -> NDArray[np.bool_] | None:
-    """For each way to go on from these first levels, whether it is allowed; None if they cannot be listed."""
-    levels, patterns = request.levels[len(head) :], request.forbidden.patterns
-    if request.forbidden.predicate is not None or prod(levels) > _MOST_LISTED_RUNS:
-        return None
-    leading = patterns[:, : len(head)]
-    applies = ((leading == ANY_LEVEL) | (leading == head)).all(axis=1)
-    allowed = np.ones(levels, dtype=bool)
-    for pattern in patterns[applies, len(head) :].tolist():
-        allowed[tuple(slice(None) if level == ANY_LEVEL else level for level in pattern)] = False
-    return allowed
+def is_plausible(request: Request) -> bool:
+    """Whether the request passes every quick check."""
+    if not least_runs(request) <= request.n <= most_runs(request.m):
+        return False
+    try:
+        refuse_small_model(request)
+    except (InfeasibleError, InputError):
+        return False
+    return bool(check_conditions(request.n, request.levels, request.strength)) and not _broken_restriction(
+        request
+    )
+
+
+def least_runs(request: Request) -> int:
+    """A number of runs below which the blocks, the forced runs or the model do not fit."""
+    for_the_blocks = 2 if request.forced_blocks is not None else 2 * request.blocks
+    return max(
+        for_the_blocks, len(request.forced), checks.fullest_margin(request)[0], runs_for_the_model(request)
+    )
+
+
+def _broken_restriction(request: Request) -> str | None:
+    arguments = (
+        checks.forbidden_margin,
+        checks.too_few_different_runs,
+        checks.overfull_margin,
+        checks.weak_existing_plan,
+        checks.gr_out_of_reach,
+    )
+    return next(filter(None, (argument(request) for argument in arguments)), None)
+
+
+def _with_sound_advice(request: Request, message: Message) -> Message:
+    """The message with each suggested n moved on to one that passes, and without the ways that do not."""
+
+    def with_plausible_size(way: Message, suggested: int) -> Message | None:
+        size = _first_plausible(request, _sizes_from(request, suggested))
+        return None if size is None else way.restated(lambda _: Argument("n", size))
+
+    def sound(way: Message) -> Message | None:
+        changed = _with_open_resolution(request) if checks.LEAVE_OPEN in way.parts else request
+        for argument in way.arguments:
+            if argument.name == "n" and isinstance(argument.value, int) and argument.value != request.n:
+                return with_plausible_size(way, argument.value)
+            changed = _changed(changed, argument)
+        return way if changed is request or is_plausible(changed) else None
+
+    return message.with_ways(sound)
+
+
+def _changed(request: Request, argument: Argument) -> Request:
+    if argument.name == "blocks" and isinstance(argument.value, int):
+        return replace(request, block_sizes=even_sizes(request.n, argument.value))
+    if argument.name in ("distinct", "criterion", "min_gr") and argument.has_value:
+        return replace(request, **{argument.name: argument.value})  # type: ignore[arg-type]
+    return request
+
+
+def _with_open_resolution(request: Request) -> Request:
+    return replace(request, resolution=1, prefer_estimable=True, min_gr=None)
 
 
 def _nearest_sizes(request: Request) -> tuple[int, ...]:
-    """The next run counts below and above that neither the conditions nor the other quick checks refuse."""
-    n, levels, strength = request.n, request.levels, request.strength
-    if not strength or request.fixed.size or _forbidden_margin(request):
+    """The next run counts below and above that pass every quick check, and that equal blocks divide."""
+    if not request.strength:
         return ()
-    step = lcm(run_multiple(tuple(sorted(levels)), strength), 1 if n % request.blocks else request.blocks)
-    least = max(least_runs(request), _fullest_margin(request)[0])
-    most = _allowed_count(request) if request.distinct else inf
-
-    def first_passing(sizes: Iterable[int]) -> list[int]:
-        for size in islice(sizes, _MOST_SIZES_TRIED):
-            fits = size <= most and check_conditions(size, levels, strength)
-            if fits and not _gr_out_of_reach(replace(request, n=size)):
-                return [size]
-        return []
-
-    below = range((n - 1) // step * step, least - 1, -step)
-    above = (size for size in passing_sizes(levels, strength, max(n + 1, least)) if size % step == 0)
-    return *first_passing(below), *first_passing(above)
+    step = 1 if request.n % request.blocks else request.blocks
+    sides = (_sizes_from(request, request.n + change, step) for change in (-1, 1))
+    return tuple(size for side in sides if (size := _first_plausible(request, side)) is not None)
 
 
-def _ask_for_less(request: Request) -> str:
-    """Advise dropping the resolution, and a numeric `min_gr`, which sets one of its own."""
-    if isinstance(request.min_gr, float):
-        return Message("leave the resolution open and use ", Argument("min_gr", "max"))
-    return "leave the resolution open"
+def _sizes_from(request: Request, first: int, step: int = 1) -> Iterable[int]:
+    """Run counts that the strength and this step divide, from the first on and away from the request's."""
+    least = least_runs(request)
+    step = lcm(step, run_multiple(tuple(sorted(request.levels)), request.strength))
+    if first < request.n:
+        most = min(first, checks.allowed_count(request)) if request.distinct else first
+        return range(most // step * step, least - 1, -step)
+    passing = passing_sizes(request.levels, request.strength, max(first, least))
+    return (
+        size for size in takewhile(lambda size: size <= most_runs(request.m), passing) if size % step == 0
+    )
+
+
+def _first_plausible(request: Request, sizes: Iterable[int]) -> int | None:
+    if request.fixed.size:
+        return None
+    try:
+        refuse_whatever_the_size(request)
+    except InfeasibleError:
+        return None
+    return next((n for n in islice(sizes, _MOST_SIZES_TRIED) if is_plausible(_resized(request, n))), None)
+
+
+def _resized(request: Request, n: int) -> Request:
+    """The request for n runs, in as many blocks. The checks read only the number of these."""
+    return replace(request, n=n, block_sizes=even_sizes(n, request.blocks) if request.block_sizes else ())
 
 
 def _subject(request: Request) -> str:
     resolution = f" and resolution {request.resolution}" if request.strength else ""
     return f"No array with {request.n} runs of {format_levels(request.levels)}{resolution} meets the request"
-
-
-def _forbidden_margin(request: Request) -> str | None:
-    if request.forbidden.predicate is not None or request.forbidden.matches(request.forced).any():
-        return None
-    stated = int((request.forbidden.patterns != ANY_LEVEL).sum(axis=1).min(initial=request.m + 1))
-    if stated == 0:
-        return "every run is forbidden"
-    if stated <= request.strength:
-        return Message(
-            f"that resolution needs every combination of {stated} factor(s) to occur, and one is forbidden",
-            Advice("; ", _ask_for_less(request)),
-        )
-    return None
-
-
-def _allowed_count(request: Request) -> int:
-    """An upper bound on the number of different runs that may be used."""
-    exempt = int(request.bars(request.forced).sum())
-    if request.candidates is not None:
-        return int((~request.forbidden.matches(request.candidates)).sum()) + exempt
-    allowed = allowed_runs(request) if request.forbidden else None
-    return request.full_size if allowed is None else int(allowed.sum()) + exempt
-
-
-def _too_few_runs(request: Request) -> str | None:
-    allowed = _allowed_count(request)
-    if allowed == 0:
-        return "every run is forbidden"
-    if request.distinct and allowed < request.n:
-        standing = "are not forbidden" if request.candidates is None else "are candidates"
-        standing = "exist" if allowed == request.full_size else standing
-        ways = Argument("distinct", False), Message("at most ", Argument("n", allowed))
-        return Message(f"only {allowed} different runs {standing}", Advice("; use ", *ways, joiner=" or "))
-    return None
-
-
-def _fullest_margin(request: Request) -> tuple[int, tuple[int, ...]]:
-    """The runs that the strength needs to match the forced runs' most frequent setting, and its factors."""
-    fullest: tuple[int, tuple[int, ...]] = (0, ())
-    if len(request.forced) and request.strength:
-        by_factor = request.forced.T.tolist()
-        for columns in islice(combinations(range(request.m), request.strength), _MOST_CHECKED_SETS):
-            most = max(Counter(zip(*(by_factor[column] for column in columns), strict=True)).values())
-            fullest = max(fullest, (most * prod(request.levels[column] for column in columns), columns))
-    return fullest
-
-
-def _overfull_margin(request: Request) -> str | None:
-    needed, columns = _fullest_margin(request)
-    if needed <= request.n:
-        return None
-    cells = prod(request.levels[column] for column in columns)
-    names = ", ".join(request.factors.names[column] for column in columns)
-    larger = (Message("use at least ", Argument("n", size)) for size in _nearest_sizes(request))
-    return Message(
-        f"the forced runs have one setting of {names} {needed // cells} times, but at that resolution it "
-        f"may occur only {request.n // cells} times",
-        Advice("; ", *larger, _ask_for_less(request)),
-    )
-
-
-def _weak_existing_plan(request: Request) -> str | None:
-    existing = request.levels[: request.fixed.shape[1]]
-    if not existing:
-        return None
-    counts = word_counts(request.fixed, existing, request.strength)
-    if any(counts[1:]):
-        advice = Advice("; ", _ask_for_less(request))
-        return Message(f"the existing plan has only resolution {resolution_of(counts)}", advice)
-    return None
-
-
-def _gr_out_of_reach(request: Request) -> str | None:
-    least, resolution = request.min_gr, request.resolution
-    if not isinstance(least, float) or check_conditions(request.n, request.levels, resolution):
-        return None
-    most = greatest_gr(request.n, request.levels, resolution)
-    if most < least - 1e-9:
-        ways = Message("lower ", Argument("min_gr")), Message("use ", Argument("min_gr", "max"))
-        return Message(
-            f"at resolution {resolution}, the highest that {request.n} runs might reach, the generalized "
-            f"resolution is at most {ceil(most * 1e4 - 1e-6) / 1e4:.4f}",
-            Advice("; ", *ways, joiner=" or "),
-        )
-    return None

@@ -10,16 +10,16 @@ from typing import Any, cast
 from ..errors import InputError
 from ..files import read_design
 from ..files.advice import OPTIONS
-from ..files.cells import number
 from ..files.designs import read_runs
 from ..files.factor_lists import factor_list
 from ..files.interpret import Runs
 from ..files.readback import factors_text
 from ..files.text import naming_file
-from ..messages import Argument
+from ..messages import Argument, Message
 from ..request.checks import shown
 from ..request.factors import Factors, parse_factors
 from ..request.types import Levels, Method, SearchOptions
+from ..result.cells import number
 from ..result.design import Design
 from .console import tell
 from .groups import GoalFlags, LevelFlags, ModelFlags, PlanFlags, SearchFlags, TableFlags
@@ -65,7 +65,7 @@ def goal_options(given: GoalFlags, factors: Factors, candidates: Runs | None) ->
     options = {
         "criterion": given.criterion,
         "kmax": given.kmax,
-        "distinct": given.distinct,
+        "distinct": given.distinct or None,  # So that a saved design keeps its own.
         "forbidden": forbidden_combinations(given.forbid, factors) or None,
         "candidates": candidates,
         "min_gr": given.min_gr and (number(given.min_gr) or given.min_gr),
@@ -152,7 +152,7 @@ def factors_and_runs(levels: Levels, *paths: Path | None) -> tuple[Factors, list
         if are_counts and not isinstance(levels, Factors):
             stated = runs.factors
         with naming_file(path):
-            array = stated.encode(runs.factors.decode(runs.array), "the table")
+            array = stated.encode(runs.factors.decode(runs.array), Message("the table"))
         tables.append(replace(runs, array=array, factors=stated))
         levels = stated
     return parse_factors(levels), tables

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..errors import InputError
-from ..files.cells import as_cell
 from ..files.run_sheet import centre_run, check_sheet_options, run_sheet_rows, write_run_sheet
 from ..files.writing import (
     SHEET_ENDINGS,
@@ -16,6 +15,7 @@ from ..files.writing import (
 )
 from ..report import evaluate
 from ..request.factors import Factors
+from ..result.cells import as_cell
 from ..result.design import Design
 from ..runtime import ctrl_c
 from ..runtime.atomic import check_writable

@@ -90,6 +90,7 @@ def _on_whole_plots(plan: Plan) -> Iterator[str]:
     yield f"Constant within each whole plot: {first_few(hard)}."
     if plan.settled_block_words:
         yield "The other factors are as balanced within each plot as its size allows."
+    yield "Warning: test these against the variation between plots; ordinary least squares overstates them."
     if plan.model.parameters <= MAX_PARAMETERS:
         within, between = error_degrees(plan.model, plan.array, plan.blocks)
         yield f"Degrees of freedom for error: {between} between whole plots, and {within} within them."

@@ -26,6 +26,8 @@ class Criterion(ABC):
     is_subject_of_proofs = False
     # Word counts that follow it are called proven only if it is.
     conditions_proofs = True
+    # If those proofs hold only among the plans that are as good by it: which plans, to follow "plans that".
+    scope: str | None = None
     # The word counts up to this length are among what it ranks by.
     last_word_length = 0
 

@@ -13,6 +13,7 @@ from .pair_sums import PairSum, WordLengths
 class ModelConfounding(PairSumCriterion):
     better = "less confounding within the model"
     is_subject_of_proofs = True
+    scope = "estimate the model and are as good in A_1 and in the confounding within it"
 
     def applies(self, request: Request) -> bool:
         return bool(request.interactions)
@@ -35,7 +36,7 @@ class ModelConfounding(PairSumCriterion):
         yield f"The model has the main effects and {terms}. {self._outcome(standing)}."
 
     def remarks(self, standing: Standing) -> Iterator[str]:
-        if standing.proven and self._is_minimised(standing):
+        if standing.proven:
             yield (
                 "Proofs are among plans that estimate the model, in this order: A_1, the "
                 "confounding within the model, A_2, ..."
@@ -50,8 +51,9 @@ class ModelConfounding(PairSumCriterion):
         text = f"It is estimable, with a confounding between its terms of {float(plan.model_confounding):.4g}"
         if not self._is_minimised(standing):
             return text
-        is_least = standing.proven > 0 and self.is_proven(plan, standing.bounds)
-        return f"{text}, {'the least possible' if is_least else 'not proven minimal'}"
+        if standing.proven > 0 and self.is_proven(plan, standing.bounds):
+            return f"{text}, the least possible among plans that estimate it with this A_1"
+        return f"{text}, not proven minimal"
 
     def _is_minimised(self, standing: Standing) -> bool:
         return not any(criterion.outweighs_words(None) for criterion in standing.criteria)

@@ -62,12 +62,16 @@ class Aberration(PairSumCriterion):
 
     def verdict(self, standing: Standing) -> str:
         plan, proven = standing.plan, standing.proven
+        scope = " and ".join(criterion.scope for criterion in standing.criteria if criterion.scope)
+        among = f" among plans that {scope}" if scope else ""
         if standing.is_gma and plan.settled_block_words < len(plan.block_counts):
-            return "The factors' word counts are proven least (GMA), but other blocks may be less confounded."
+            claim = f"The factors' word counts are proven least (GMA){among}"
+            return f"{claim}, but other blocks may be less confounded."
         if standing.is_gma:
-            return "Proven best: no plan for this request has less aberration (GMA)."
+            rival = "none" if scope else "no plan for this request"
+            return f"Proven best{among}: {rival} has less aberration (GMA)."
         if proven >= plan.resolution:
-            return f"Proven best up to A_{proven}; longer words are not proven minimal."
+            return f"Proven best up to A_{proven}{among}; longer words are not proven minimal."
         return f"Not proven best: a plan with a smaller A_{proven + 1} may exist."
 
     def remarks(self, standing: Standing) -> Iterator[str]:

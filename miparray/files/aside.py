@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from ..messages import Message
+from ..result.cells import as_labels, is_number, keyword
 from .advice import COLUMNS, LEVELS, hint
-from .cells import as_labels, is_number, keyword
 from .layout import Column
 
 _MARKER = re.compile(

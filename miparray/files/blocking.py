@@ -9,8 +9,8 @@ from itertools import accumulate, groupby
 
 from ..errors import InputError
 from ..messages import Argument, Message
+from ..result.cells import UNSTORED, is_error, keyword, number
 from .advice import BLOCK_OPTION, COLUMNS, hint
-from .cells import UNSTORED, is_error, keyword, number
 from .layout import Column
 
 _NUMBERED = r"s?(no|nr|id|num|number)?"

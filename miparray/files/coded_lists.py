@@ -5,8 +5,8 @@ import re
 from ..errors import InputError
 from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
+from ..result.cells import column_letters, is_numeric, keyword
 from .advice import hint, ways_out
-from .cells import column_letters, is_numeric, keyword
 from .codes import are_codes, are_signed_codes, code_of
 from .ranges import range_columns
 

@@ -2,7 +2,7 @@
 
 import re
 
-from .cells import number
+from ..result.cells import number
 
 _WORDS = {
     -1: re.compile(r"[-−–]|l|lo|low(er)?|min(imum)?|minus|niedrig|bas|bajo"),

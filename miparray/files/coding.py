@@ -11,8 +11,8 @@ from ..messages import Keyword, Message
 from ..request.checks import shown
 from ..request.limits import MAX_LEVELS
 from ..request.tables import as_table
+from ..result.cells import UNSTORED, as_text, column_values, is_error, is_number, number
 from .advice import COLUMNS, LEVELS, ways_out
-from .cells import UNSTORED, as_text, column_values, is_error, is_number, number
 from .layout import Column
 from .workbook import error_value, unstored_formula
 

@@ -4,8 +4,8 @@ from collections import Counter
 
 from ..errors import InputError
 from ..messages import Message
+from ..result.cells import column_values, is_number
 from .advice import COLUMNS, ways_out
-from .cells import column_values, is_number
 from .layout import Column
 
 _FEW_LEVELS = 4

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from ..errors import InputError
 from ..messages import Argument
 from ..request.checks import shown
-from .cells import is_numeric
+from ..result.cells import is_numeric
 
 NumberedRows = Iterator[tuple[int, list[str]]]
 

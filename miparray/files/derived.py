@@ -7,9 +7,9 @@ import numpy as np
 
 from ..messages import Message
 from ..request.factors import default_names
+from ..result.cells import as_labels, is_number, is_numeric, keyword
 from ..runtime.arrays import IntArray
 from .advice import BLOCK_OPTION, COLUMNS, hint
-from .cells import as_labels, is_number, is_numeric, keyword
 from .layout import Column
 
 _SET = re.compile(

@@ -11,6 +11,7 @@ from ..request import Request, make_request
 from ..request.blocks import sizes_of
 from ..request.checks import flag, shown, whole_number
 from ..request.factors import parse_factors
+from ..request.limits import MAX_CANDIDATES
 from ..request.types import Levels
 from ..result.design import Design, load
 from ..runtime.arrays import IntArray
@@ -138,7 +139,7 @@ def read_runs(path: PathLike, levels: Levels | None, notes: list[str]) -> Runs:
             design = load(path) if ending == ".json" else read_design(path, levels=levels)
             return Runs(design.array, design.factors, design.blocks)
         with naming_file(path) as source:
-            grid = read_grid(source, notes, RUNS_SHEET)
+            grid = read_grid(source, notes, RUNS_SHEET, most_runs=MAX_CANDIDATES)
             runs = read_one_table(grid.rows, read, lambda _: True, "list of runs", notes)
         _show_guess(runs, notes)
         return runs

@@ -12,9 +12,9 @@ from ..messages import Argument, Message
 from ..request.checks import flag, one_of, shown
 from ..request.factors import Factors, parse_factors
 from ..request.types import Label
+from ..result.cells import UNSTORED, as_labels, as_text, is_error, is_number, is_numeric, keyword, trimmed
 from ..runtime.atomic import PathLike
 from .advice import given, hint, withholding
-from .cells import UNSTORED, as_labels, as_text, is_error, is_number, is_numeric, keyword, trimmed
 from .coded_lists import (
     NAME_HEADING,
     Lines,
@@ -120,7 +120,7 @@ def factor_list(
         for name, count in Counter(name for name, _ in listed).items():
             if count > 1:
                 raise ValueError(f"the factor {shown(name)} is listed twice")
-        factors = parse_factors(dict(listed), "the list")
+        factors = parse_factors(dict(listed), Message("the list"))
     for name, (first, *others) in zip(factors.names, factors.labels, strict=True):
         if len(others) > 1 and not is_number(first) and all(map(is_number, others)):
             notes.append(f"{shown(first)} was read as a level of {shown(name)}. If it is a unit, remove it.")

@@ -9,13 +9,13 @@ from ..errors import InputError
 from ..messages import Argument, Keyword
 from ..request.checks import shown, whole_number
 from ..request.limits import MAX_CELLS, MAX_FACTORS, MAX_RUNS
-from .cells import column_number, is_numeric, trimmed
+from ..result.cells import column_number, is_numeric, trimmed
 from .delimited import NumberedRows, split_text
 from .text import decode, read_bytes
 from .workbook import workbook_rows
 
 # Room for titles, run numbers and responses around the largest design.
-_MOST_ROWS = MAX_RUNS + 100
+_EXTRA_ROWS = 100
 _MOST_COLUMNS = 2 * MAX_FACTORS
 _MOST_CELLS = 2 * MAX_CELLS
 _MOST_LINES = 2**20
@@ -56,6 +56,7 @@ def read_grid(
     sheet: str | int | None = None,
     skip: int = 0,
     cell_range: str | None = None,
+    most_runs: int = MAX_RUNS,
 ) -> Grid:
     """Read a file by what it holds, whatever its name ends in."""
     skip = whole_number("skip", skip, 0)
@@ -64,7 +65,8 @@ def read_grid(
         raise ValueError("this is an old (.xls) or password-protected workbook; save it as xlsx or CSV")
     if content.startswith(_ZIP):
         return Grid(
-            _rectangle(workbook_rows(content, sheet, usual_sheet, notes), skip, *window), decimal_comma=False
+            _rectangle(workbook_rows(content, sheet, usual_sheet, notes), skip, *window, most_runs),
+            decimal_comma=False,
         )
     if sheet is not None:
         raise InputError(
@@ -72,9 +74,9 @@ def read_grid(
         )
     *skipped, text = decode(content, encoding, notes).split("\n", min(skip, _MOST_LINES))
     if text.count("\n") > _MOST_LINES:
-        raise _too_large()
+        raise _too_large(most_runs)
     rows, delimiter = split_text("\n" * len(skipped) + text, delimiter)
-    table = _rectangle(rows, skip, *window)
+    table = _rectangle(rows, skip, *window, most_runs)
     with_commas = (cell for row in table for cell in row.cells if "," in cell)
     return Grid(table, decimal_comma=delimiter == ";" and any(map(is_numeric, with_commas)))
 
@@ -100,13 +102,13 @@ def _window(cell_range: str | None) -> tuple[range, range]:
     )
 
 
-def _rectangle(numbered: NumberedRows, skip: int, lines: range, columns: range) -> list[Row]:
+def _rectangle(numbered: NumberedRows, skip: int, lines: range, columns: range, most_runs: int) -> list[Row]:
     kept: list[tuple[int, list[str]]] = []
     width = visited = 0
     for line, raw in numbered:
         visited += len(raw)
         if line > _MOST_LINES or visited > 2 * _MOST_CELLS:
-            raise _too_large()
+            raise _too_large(most_runs)
         if line <= skip or line not in lines or not any(raw):
             continue
         cells = [trimmed(cell) if at in columns else "" for at, cell in enumerate(raw[: columns.stop])]
@@ -115,8 +117,12 @@ def _rectangle(numbered: NumberedRows, skip: int, lines: range, columns: range) 
         if cells and not (len(cells) == 1 and cells[0].startswith(_CODE_FENCE)):
             kept.append((line, cells))
             width = max(width, len(cells))
-            if len(kept) > _MOST_ROWS or width > _MOST_COLUMNS or len(kept) * width > _MOST_CELLS:
-                raise _too_large()
+            if (
+                len(kept) > most_runs + _EXTRA_ROWS
+                or width > _MOST_COLUMNS
+                or len(kept) * width > _MOST_CELLS
+            ):
+                raise _too_large(most_runs)
     if not kept:
         if len(lines) < _MOST_LINES or columns.start:
             raise InputError(Argument("cell_range"), " is empty in this file")
@@ -126,7 +132,7 @@ def _rectangle(numbered: NumberedRows, skip: int, lines: range, columns: range) 
     return [Row(line, (*cells, *[""] * (width - len(cells)))) for line, cells in kept]
 
 
-def _too_large() -> ValueError:
+def _too_large(most_runs: int) -> ValueError:
     return ValueError(
-        f"the table is past the limit of {MAX_RUNS:,} runs, {MAX_FACTORS:,} factors and {MAX_CELLS:,} cells"
+        f"the table is past the limit of {most_runs:,} runs, {MAX_FACTORS:,} factors and {MAX_CELLS:,} cells"
     )

@@ -12,12 +12,12 @@ from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
 from ..request.factors import Factors, default_names, parse_factors
 from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
+from ..result.cells import keyword
 from ..result.kept import Kept, block_labels
 from ..runtime.arrays import IntArray
 from .advice import BLOCK_OPTION, COLUMNS, LEVELS, hint, ways_out
 from .aside import set_aside
 from .blocking import Blocking, guessed_blocking, splits_runs, stated_blocking
-from .cells import keyword
 from .coding import column_labels, declared_codes, observed_levels, refuse_error_values
 from .derived import derived_columns, note_nested_factors
 from .keeping import Roles, kept_from
@@ -85,7 +85,7 @@ def interpret(
         derived = [c for c in derived_columns([*chosen, *whole], decimal_comma) if c not in chosen]
     labels, array = _coded(chosen, declared, run_sheet, decimal_comma, notes)
     names = stated_names or _names(chosen, notes)
-    factors = parse_factors(dict(zip(names, labels, strict=True)), "the table")
+    factors = parse_factors(dict(zip(names, labels, strict=True)), Message("the table"))
     blocks = None
     if block_column and has_blocks:
         refuse_error_values(block_column)

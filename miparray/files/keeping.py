@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import count, cycle
 from typing import Any, NamedTuple
 
+from ..result.cells import UNSTORED, as_cell, as_labels
 from ..result.design import Design
 from ..result.kept import ASIDE, Kept, Line
 from .aside import Aside
-from .cells import UNSTORED, as_cell, as_labels
 from .layout import Column
 
 

@@ -11,8 +11,8 @@ from ..errors import InputError
 from ..messages import Argument, Message
 from ..request.checks import shown
 from ..request.factors import default_names
+from ..result.cells import as_text, is_numeric, keyword
 from .advice import hint, ways_out
-from .cells import as_text, is_numeric, keyword
 from .grid import Row, without_empty_columns
 
 _MOST_TITLE_ROWS = 30

@@ -1,7 +1,7 @@
 """Rows above or below a coded plan that give the real values of its codes, such as "High,50,20"."""
 
 from ..request.checks import shown
-from .cells import as_labels, is_number, is_numeric, keyword
+from ..result.cells import as_labels, is_number, is_numeric, keyword
 from .codes import code_of
 from .grid import Row
 from .layout import SUMMARY_WORDS

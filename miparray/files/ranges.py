@@ -4,7 +4,7 @@ import re
 
 from ..request.checks import shown
 from ..request.limits import MAX_LEVELS
-from .cells import as_labels, is_number
+from ..result.cells import as_labels, is_number
 
 _HEADINGS = {
     "least": re.compile(r"(min(imum)?|low(er|est)?|from|start)(level|value|bound|limit)?"),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ..phrases import counted
 from ..request.factors import Factors
 from .interpret import Runs
 
@@ -19,7 +20,7 @@ def factors_text(factors: Factors) -> str:
         entries.append(f"{name} ({', '.join(texts)})")
     if unlisted := len(factors.names) - len(entries):
         entries.append(f"and {unlisted} more")
-    return f"{_counted(len(factors.names), 'factor')}: {'; '.join(entries)}"
+    return f"{counted(len(factors.names), 'factor')}: {'; '.join(entries)}"
 
 
 def runs_text(runs: Runs) -> str:
@@ -28,9 +29,5 @@ def runs_text(runs: Runs) -> str:
     if runs.blocks is not None:
         sizes = sorted(Counter(runs.blocks.tolist()).values())
         size = sizes[0] if sizes[0] == sizes[-1] else f"{sizes[0]} to {sizes[-1]}"
-        blocks = f" in {_counted(len(sizes), 'whole plot' if runs.hard_to_change else 'block')} of {size}"
-    return f"Read {_counted(len(runs.array), 'run')}{blocks}, with {factors_text(runs.factors)}."
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+        blocks = f" in {counted(len(sizes), 'whole plot' if runs.hard_to_change else 'block')} of {size}"
+    return f"Read {counted(len(runs.array), 'run')}{blocks}, with {factors_text(runs.factors)}."

@@ -9,8 +9,8 @@ from typing import TypeVar
 from ..errors import InputError
 from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
+from ..result.cells import column_letters, is_numeric
 from .advice import hint, ways_out
-from .cells import column_letters, is_numeric
 from .grid import Row, without_empty_columns
 
 Reading = TypeVar("Reading")

@@ -7,9 +7,9 @@ from itertools import pairwise
 from ..errors import InputError
 from ..messages import Keyword, Message
 from ..request.factors import default_names
+from ..result.cells import UNSTORED, column_values, is_error, is_number, keyword
 from .advice import COLUMNS, hint, ways_out
 from .blocking import is_replicate
-from .cells import UNSTORED, column_values, is_error, is_number, keyword
 from .continuous import refuse_continuous
 from .derived import derived_columns
 from .layout import Column

@@ -16,10 +16,10 @@ from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
 from ..request.limits import MAX_CELLS, MAX_FACTORS, MAX_RUNS
 from ..request.options import seed_from
 from ..request.types import Seed
+from ..result.cells import is_number, keyword
 from ..result.design import Design
 from ..result.kept import ASIDE
 from ..runtime.atomic import PathLike
-from .cells import is_number, keyword
 from .keeping import Entry, new_entries, old_entries, written_kept
 from .layout import Column
 from .writing import check_design, unused_name, write_rows

@@ -13,9 +13,7 @@ from ..errors import InputError
 from ..messages import Keyword, Message
 from ..request.checks import shown
 from ..request.limits import MAX_CELLS, MAX_UNPACKED_BYTES
-from .advice import ways_out
-from .archive import within_limits
-from .cells import (
+from ..result.cells import (
     UNSTORED,
     ErrorValue,
     as_cell,
@@ -27,6 +25,8 @@ from .cells import (
     trimmed,
     unescaped,
 )
+from .advice import ways_out
+from .archive import within_limits
 from .delimited import NumberedRows
 
 _LONGEST_TEXT = 32_767

@@ -8,10 +8,10 @@ from ..errors import InputError
 from ..messages import Argument
 from ..request.checks import flag, one_of, shown
 from ..request.frame_roles import BLOCK
+from ..result.cells import as_cell, as_labels, is_numeric
 from ..result.design import Design
 from ..result.kept import ASIDE
 from ..runtime.atomic import PathLike, write_atomically
-from .cells import as_cell, as_labels, is_numeric
 from .keeping import new_entries, old_entries, written_kept
 from .oa import write_oa
 from .text import as_path

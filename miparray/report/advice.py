@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from ..errors import InputError
 from ..messages import Advice, Argument, Message, Wording
-from ..phrases import counted, number, percent
+from ..phrases import counted, for_interactions, number, percent
 from ..request.factors import format_levels
 from ..result.efficiency_note import efficiency_note
 from ..runtime.atomic import PathLike, write_atomically
@@ -116,6 +116,8 @@ class SizeAdvice(Sequence[SizeRow]):
                 f"{number(curve.effect_size)} standard deviations, in a test at the "
                 f"{number(100 * curve.alpha)}% level."
             )
+            if "model" in goals:
+                remarks.append(for_interactions(curve.effect_size))
         for row in self:
             if row.higher_d_efficiency is not None:
                 remarks.append(

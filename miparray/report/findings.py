@@ -35,6 +35,7 @@ class Findings(TermFindings):
     history: tuple[Improvement, ...]
     notes: tuple[str, ...]
     higher_d_efficiency: float | None
+    efficiency_note: str | None
     effect_size: float
     alpha: float
 
@@ -143,11 +144,28 @@ class Findings(TermFindings):
 
     @property
     def is_outdone(self) -> bool:
-        """Whether the search for a comparison found a plan that ranks before this one."""
+        """Whether the search for a comparison found a plan with less aberration and no lower D-efficiency."""
         if self.comparison is None:
             return False
         if self.model.interactions and self.estimable is False:
             return True
+        return self.has_more_aberration and self.efficiency_given_up is None
+
+    @property
+    def efficiency_given_up(self) -> tuple[float, float] | None:
+        """The D-efficiency of the comparison and that of this plan, if the first is the lower."""
+        if self.comparison is None:
+            return None
+        own = _affordable_efficiency(
+            self.plan.without_blocks if self.comparison.blocks is None else self.plan
+        )
+        return (
+            (self.comparison.d_efficiency, own) if own and self.comparison.d_efficiency < own - 1e-6 else None
+        )
+
+    @property
+    def has_more_aberration(self) -> bool:
+        assert self.comparison is not None
         ranking, rival = Ranking(self.plan.request), Plan(self.comparison.array, self.plan.request)
         return (ranking.aberration(rival), rival.gwlp) < (ranking.aberration(self.plan), self.gwlp)
 

@@ -24,7 +24,13 @@ from ..request.request import with_model
 from ..request.tables import as_table
 from ..request.types import Interactions, Levels, Runs, Seed, SomeFactors
 from ..result.design import Design
-from ..result.efficiency_note import HIGHER_EFFICIENCY, WORTH_A_MENTION, is_efficiency_note
+from ..result.efficiency_note import (
+    HIGHER_EFFICIENCY,
+    WORTH_A_MENTION,
+    cost_of,
+    efficiency_note,
+    is_efficiency_note,
+)
 from ..result.record import Details
 from ..runtime.budget import Budget
 from .evaluation import Evaluation
@@ -94,7 +100,9 @@ def evaluate(
     plan = Design(table.array, request, blocks)
     _check_plots(plan)
 
-    notes = list(array.notes) if isinstance(array, Design) else []
+    # What a search has noted holds only for its own model. Notes on how a file was read hold for any.
+    searched = design if design and design.history and design.model == plan.model else None
+    notes = list(array.notes) if isinstance(array, Design) and (searched or not array.history) else []
     counts = tuple(int(count * n * n) for count in plan.gwlp)
     bounds, comparison = _bounds(request, counts, design), None
     has_room = bounds != counts or (plan.model.parameters <= MAX_PARAMETERS and plan.confounding_count > 0)
@@ -107,7 +115,7 @@ def evaluate(
     own = tables.get(plan.resolution)
     gr_by_factor = _by_factor(plan, own.worst_average_r2 if own else None)
     gr_ind_by_factor = _by_factor(plan, own.worst_squared_correlation if own else None)
-    higher = _higher_efficiency(design if request.model == own_request.model else None, plan, options.seed)
+    higher, note_on_higher = _higher_efficiency(searched, plan, options.seed)
     evaluation = Evaluation(
         **vars(term_findings(TermFit(plan.model, plan.array, blocks), effect_size, alpha, notes)),
         plan=plan,
@@ -122,6 +130,7 @@ def evaluate(
         history=array.history if isinstance(array, Design) else (),
         notes=tuple(note for note in notes if not is_efficiency_note(note)),
         higher_d_efficiency=higher,
+        efficiency_note=note_on_higher,
         effect_size=effect_size,
         alpha=alpha,
     )
@@ -184,15 +193,20 @@ def _rival(design: Design | None, request: Request, notes: list[str], **settings
     return None
 
 
-def _higher_efficiency(design: Design | None, plan: Plan, seed: int) -> float | None:
-    """A much higher D-efficiency that a plan of this size has. The search for a design has looked already."""
-    if design is not None and design.history:
-        return design.details.get(HIGHER_EFFICIENCY)
-    if plan.model.parameters > min(plan.n, MAX_PARAMETERS) or plan.d_efficiency >= 100 - WORTH_A_MENTION:
-        return None
-    from ..search.efficiency import higher_efficiency  # Only now: it loads the heuristics.
+def _higher_efficiency(searched: Design | None, plan: Plan, seed: int) -> tuple[float | None, str | None]:
+    """A much higher D-efficiency that a plan of this size has, and the note on it.
 
-    return higher_efficiency(plan, seed)
+    If the plan was `searched` for under this very model, that search has looked already.
+    """
+    if searched is not None:
+        return searched.details.get(HIGHER_EFFICIENCY), next(filter(is_efficiency_note, searched.notes), None)
+    if plan.model.parameters > min(plan.n, MAX_PARAMETERS) or plan.d_efficiency >= 100 - WORTH_A_MENTION:
+        return None, None
+    from ..search.efficiency import more_efficient  # Only now: it loads the heuristics.
+
+    if other := more_efficient(plan, seed):
+        return other.d_efficiency, efficiency_note(other.d_efficiency, cost_of(other, plan))
+    return None, None
 
 
 def _tables(plan: Plan, kmax: int | None, notes: list[str]) -> dict[int, FrequencyTables]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..phrases import counted, exact, number, percent
+from ..phrases import counted, exact, for_interactions, number, percent
 from ..quality.frequency_tables import FrequencyTables
 from ..request.factors import Factors, format_levels
 from . import plots
@@ -109,6 +109,8 @@ def _terms(plan: Findings, most_terms: int, most_aliases: int) -> Iterator[Secti
         f"{number(100 * plan.alpha)}% level{plots_vary}. Aliases are main effects "
         "and two-factor interactions, in the model or not. A correlation follows where it is only partial."
     )
+    if plan.model.interactions:
+        text += f" {for_interactions(plan.effect_size)}"
     shown = _cut_to(most_terms, len(plan.terms))
     yield Section("Terms: power and aliases", [text, *shown], ("Term", "df", "Power", "Aliased with"), rows)
 

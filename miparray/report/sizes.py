@@ -14,7 +14,7 @@ from ..request.model import Model
 from ..request.options import Options, make_options
 from ..request.types import Interactions, Levels, Progress, Seed
 from ..result.design import Design
-from ..result.efficiency_note import HIGHER_EFFICIENCY
+from ..result.efficiency_note import HIGHER_EFFICIENCY, WORTH_A_MENTION
 from ..runtime.budget import Budget
 from .advice import SizeAdvice
 from .power_sizes import GOAL, power_rows
@@ -178,7 +178,8 @@ def _sharing_designs(rows: list[SizeRow]) -> tuple[SizeRow, ...]:
     for row in reversed(rows):
         if row.found:
             strongest.setdefault(row.n, row)
-        shared.append(
-            replace(strongest.get(row.n, row), goal=row.goal, higher_d_efficiency=row.higher_d_efficiency)
-        )
+        shown, higher = strongest.get(row.n, row), row.higher_d_efficiency
+        if higher is not None and higher <= (shown.d_efficiency or 0) + WORTH_A_MENTION:
+            higher = None
+        shared.append(replace(shown, goal=row.goal, higher_d_efficiency=higher))
     return tuple(reversed(shared))

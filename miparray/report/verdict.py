@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from math import comb
 
 from ..messages import Argument, Message
-from ..phrases import counted, exact, joined, listed, number, percent, word_range
-from ..result.efficiency_note import efficiency_note
+from ..phrases import counted, exact, for_interactions, joined, listed, number, percent, word_range
 from .findings import Findings
 
 
@@ -87,8 +86,8 @@ def _estimability(plan: Findings) -> Iterator[str]:
 
 
 def _efficiency(plan: Findings) -> Iterator[str]:
-    if plan.higher_d_efficiency is not None:
-        yield efficiency_note(plan.higher_d_efficiency)
+    if plan.efficiency_note is not None:
+        yield plan.efficiency_note
 
 
 def _error(plan: Findings) -> Iterator[str]:
@@ -106,10 +105,10 @@ def _error(plan: Findings) -> Iterator[str]:
     if powers := {name: value for name, value in (plan.power or {}).items() if value is not None}:
         weakest = min(powers, key=lambda name: round(powers[name], 9))
         yield f"The power to find a difference of {number(plan.effect_size)} standard deviations is"
-        yield (
-            f"{percent(100 * powers[weakest])} for {weakest}, and no less for "
-            "any other term that can be tested."
-        )
+        yield f"{percent(100 * powers[weakest])} for {weakest},"
+        yield "and no less for any other term that can be tested."
+        if plan.model.interactions:
+            yield for_interactions(plan.effect_size)
 
 
 def _worst_case(plan: Findings) -> Iterator[str]:
@@ -174,6 +173,11 @@ def _comparison(plan: Findings) -> Iterator[str]:
     if plan.comparison is None:
         return
     found = plan.comparison.gwlp
+    if plan.has_more_aberration and (efficiencies := plan.efficiency_given_up) and not plan.is_outdone:
+        lower, own = map(percent, efficiencies)
+        gain = "aberration" if found < plan.gwlp else "confounding within the model"
+        yield f"A plan with less {gain} was found, but its D-efficiency is lower: {lower} against {own}."
+        return
     if plan.model.interactions and plan.is_outdone:
         yield f"A better plan for this model was found: with the same {plan.n} runs, it has a D-efficiency of"
         yield f"{percent(plan.comparison.d_efficiency)}."

@@ -19,7 +19,7 @@ from ..runtime.arrays import IntArray
 from .checks import mention, shown, whole_number
 from .frame_roles import block_column, with_factors_only, without
 from .frames import FrameColumn, named_series, plain_series, read_frame
-from .limits import MAX_FACTORS, MAX_LEVELS
+from .limits import MAX_FACTORS, MAX_LEVELS, most_listed_runs
 
 _TERM = re.compile(r"([0-9]{1,18})(?:\^([0-9]{1,18}))?")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -111,9 +111,11 @@ class Factors:
             )
         cells: list[Sequence[Any]] = []
         for row in rows:
+            if len(cells) == (most := most_listed_runs(len(self.names))):
+                raise InputError(mention(argument), f" lists more than the limit of {most:,} runs")
             if isinstance(row, Mapping):
                 row = [row[name] for name in self.names if name in row]
-            values = list(row) if _is_collection(row) else []
+            values = _at_most(row, MAX_FACTORS) if _is_collection(row) else []
             if len(values) != len(self.names):
                 raise InputError(
                     mention(argument),

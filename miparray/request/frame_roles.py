@@ -16,9 +16,10 @@ _CODE_LIST = re.compile(r"\[[0-9]+( [0-9]+)*\]")
 def block_column(frame: PlainFrame, factor_names: Sequence[str]) -> FrameColumn | None:
     """The Block column, unless the stated factors need it: by its name, or to make up their number."""
     found = frame.named(BLOCK)
-    is_marked = frame.blocks_lead and frame.names[:1] == (BLOCK,)
-    if is_marked and (len(found) > 1 or BLOCK not in factor_names):
-        return found[0]
+    # Beside a factor named Block, `to_frame` may have added an underscore.
+    is_marked = frame.blocks_lead and frame.names[0].rstrip("_") == BLOCK
+    if is_marked and (len(found) > 1 or frame.names[0] not in factor_names):
+        return frame.columns[0]
     if len(found) != 1 or BLOCK in factor_names or len(frame.columns) in (1, len(factor_names)):
         return None
     return found[0]

@@ -12,3 +12,14 @@ MAX_PROGRAM_NONZEROS = 30_000_000
 MAX_PARAMETERS = 1_000
 MAX_CANDIDATES = 100_000
 MAX_VARIANCE_RATIO = 10_000
+MAX_LISTED_CELLS = 10_000_000
+
+
+def most_runs(factors: int) -> int:
+    """The largest plan for so many factors."""
+    return min(MAX_RUNS, MAX_CELLS // factors)
+
+
+def most_listed_runs(factors: int) -> int:
+    """The most rows to read for an argument, repeats included. An endless iterable is refused there."""
+    return max(MAX_CANDIDATES, min(MAX_CELLS, MAX_LISTED_CELLS // factors))

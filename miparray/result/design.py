@@ -3,7 +3,6 @@
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
-from keyword import iskeyword
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,11 +13,11 @@ from ..criteria import Standing, standing_of
 from ..messages import Wording
 from ..quality.regular import regular_structure
 from ..request.factors import format_levels
-from ..request.frames import BLOCKS_LEAD
 from ..request.types import Label
 from ..runtime.atomic import PathLike, write_atomically
+from .analysis import analysis_frame, formula
 from .generators import defining_words, generators
-from .kept import ASIDE, block_labels
+from .kept import block_labels
 from .record import Record
 from .saved import encode, read_record
 from .steps import Step, steps_of
@@ -132,46 +131,16 @@ class Design(Record):
 
     def formula(self, response: str = "y") -> str:
         """The model, with fixed blocks, as statsmodels reads it with `to_frame(categorical=True)`."""
-        # A column named C hides the function of that name.
-        marked = "{}" if "C" in (*self.names, response) else "C({})"
-        factors = [marked.format(_quoted(name)) for name in self.names]
-        terms = [term.name(factors) for term in self.model.terms]
-        if self.blocks is not None and not self.model.hard_to_change:
-            terms.insert(0, marked.format("Block"))
-        return f"{_quoted(response)} ~ {' + '.join(terms)}"
+        return formula(self, response)
 
     def to_frame(self, *, categorical: bool = False, responses: bool = False) -> "pd.DataFrame":
         """A pandas data frame of labels, with a leading Block column (from 1) if there are blocks.
 
         `categorical` makes the blocks and factors categorical, with the labels in the order of their codes.
-        With `responses`, a plan that was read from a file gives a row for each line, with its other columns.
+        With `responses`, a plan that was read from a file gives a row for each line, centre points included,
+        with its other columns. One that is named like a factor gets "(measured)" after its name.
         """
-        try:
-            import pandas as pd
-        except ImportError as error:
-            raise ImportError("to_frame needs pandas: pip install pandas, or use rows()") from error
-        lines = [line for line in self.kept.lines if line.row != ASIDE] if responses and self.kept else []
-        rows = [line.row for line in lines]
-        rows += sorted(set(range(self.n)) - set(rows))
-        frame = pd.DataFrame(
-            {
-                name: pd.Series([own[code] for code in column], dtype=_common_dtype(own))
-                for name, own, column in zip(
-                    self.names, self.labels, self.array[rows].T.tolist(), strict=True
-                )
-            }
-        )
-        for name, own in zip(self.names, self.labels, strict=True) if categorical else ():
-            frame[name] = pd.Categorical(frame[name], pd.Index(own, _common_dtype(own), tupleize_cols=False))
-        for at, name in enumerate(self.kept.columns if self.kept and lines else ()):
-            cells = pd.Series([line.cells[at] or None for line in lines], dtype=object)
-            numbers = pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
-            frame[name] = numbers if numbers.count() == cells.count() else cells
-        if self.blocks is not None:
-            blocks = self.blocks[rows] + 1
-            frame.insert(0, "Block", pd.Categorical(blocks) if categorical else blocks, allow_duplicates=True)
-        frame.attrs[BLOCKS_LEAD] = self.blocks is not None
-        return frame
+        return analysis_frame(self, categorical=categorical, responses=responses)
 
     def save(self, path: PathLike, *, overwrite: bool = True) -> None:
         """Write the design, its request and its proofs as JSON, atomically. `load` reads it back."""
@@ -202,12 +171,3 @@ def load(path: PathLike) -> Design:
     """
     record = read_record(path)
     return Design(**{field.name: getattr(record, field.name) for field in fields(record)})
-
-
-def _quoted(name: str) -> str:
-    return name if name.isidentifier() and not iskeyword(name) else f"Q({name!r})"
-
-
-def _common_dtype(labels: tuple[Label, ...]) -> type | None:
-    """Let pandas choose only for labels of one type: it would turn the 1 of (1, 2.5) into 1.0."""
-    return None if len(set(map(type, labels))) == 1 else object

@@ -1,7 +1,9 @@
 """The generators and defining words of a regular fraction, written as catalogues write them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import product
+from math import prod
 
 import numpy as np
 
@@ -37,7 +39,7 @@ def defining_words(regular: Regular, names: Sequence[str]) -> tuple[str, ...]:
     words = []
     for prime in sorted({regular.digits[index].prime for index in independent}):
         own = np.array([word for index, word in independent.items() if regular.digits[index].prime == prime])
-        if lists_all_words(regular):
+        if _lists_all_words(regular):
             own = np.array(list(product(range(prime), repeat=len(own))))[1:] @ own % prime
         for word in own:
             used = np.flatnonzero(word)
@@ -47,9 +49,15 @@ def defining_words(regular: Regular, names: Sequence[str]) -> tuple[str, ...]:
     return tuple(_product(dict(terms), labels) for _, terms in sorted(set(words)))
 
 
-def lists_all_words(regular: Regular) -> bool:
-    primes = [regular.digits[index].prime for index in _independent_words(regular)]
-    return len(set(primes)) == 1 and (primes[0] ** len(primes) - 1) // (primes[0] - 1) <= _MOST_WORDS_IN_FULL
+def word_total(regular: Regular) -> int:
+    """The number of all defining words. A word and its powers count as one."""
+    primes = Counter(regular.digits[index].prime for index in _independent_words(regular))
+    return prod(1 + (prime**count - 1) // (prime - 1) for prime, count in primes.items()) - 1
+
+
+def _lists_all_words(regular: Regular) -> bool:
+    primes = {regular.digits[index].prime for index in _independent_words(regular)}
+    return len(primes) == 1 and word_total(regular) <= _MOST_WORDS_IN_FULL
 
 
 def _independent_words(regular: Regular) -> dict[int, IntArray]:

@@ -44,7 +44,7 @@ def encode(record: Record) -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "factors": [
-            {"name": name, "labels": [_encode_label(label) for label in labels]}
+            {"name": name, "labels": _encode_labels(name, labels)}
             for name, labels in zip(request.factors.names, request.factors.labels, strict=True)
         ],
         "request": {
@@ -80,7 +80,11 @@ def encode(record: Record) -> bytes:
     }
     document["digest"] = _digest(document)
     lines = (f" {json.dumps(key)}: {json.dumps(value, default=str)}" for key, value in document.items())
-    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+    content = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+    if len(content) > MAX_FILE_BYTES:
+        limit = f"the saved design would be past the limit of {MAX_FILE_BYTES // 2**20} MB"
+        raise InputError(limit, "; write its runs as a table")
+    return content
 
 
 def read_record(path: PathLike) -> Record:
@@ -278,6 +282,15 @@ def _integers(rows: Any, width: int, name: str) -> IntArray:
     if not isinstance(rows, list) or any(len(_counts(row)) != width for row in rows):
         raise ValueError(f"{name} must have {width} whole numbers in each row")
     return np.array(rows, dtype=np.int64).reshape(len(rows), width)
+
+
+def _encode_labels(name: str, labels: tuple[Any, ...]) -> list[Any]:
+    encoded = list(map(_encode_label, labels))
+    if len(set(map(_decode_label, encoded))) < len(labels):
+        raise InputError(
+            f"two labels of {name} have the same text, which is all that a file can hold; rename one"
+        )
+    return encoded
 
 
 def _encode_label(label: Any) -> Any:

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..criteria import Standing
 from ..messages import Message
-from ..phrases import joined
+from ..phrases import joined, number
 from ..plans import Plan
 from ..quality.efficiency import d_efficiency
 from ..quality.regular import regular_structure
 from ..quality.worst_case import worst_case_cost
 from ..request.factors import format_levels
-from .generators import defining_words, generators
+from .generators import defining_words, generators, word_total
 from .record import Record
 
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
@@ -116,7 +116,13 @@ def _algebra(plan: Plan) -> Iterator[str]:
     regular = regular_structure(plan.array, plan.levels)
     if regular and (own := generators(regular, plan.names)):
         yield f"A regular fraction. Generators: {_shortened(own, 'generators')}"
-        yield f"Defining words: {_shortened(defining_words(regular, plan.names), 'defining_words')}"
+        words, total = defining_words(regular, plan.names), word_total(regular)
+        part = (
+            ""
+            if len(words) == total
+            else f" ({len(words)} of {number(total)}; the others are their products)"
+        )
+        yield f"Defining words{part}: {_shortened(words, 'defining_words')}"
 
 
 def _shortened(words: Sequence[str], attribute: str) -> str:

@@ -10,9 +10,9 @@ _was_pressed = False
 
 @contextmanager
 def remembered() -> Iterator[None]:
-    """A library that is being imported can swallow the KeyboardInterrupt. A program's own handler stays."""
+    """Note a Ctrl-C, as a library that is being imported can swallow it. A program's own handler stays."""
     global _was_pressed
-    if not _is_main_thread() or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    if not _is_main_thread() or not _is_pythons_own(signal.getsignal(signal.SIGINT)):
         yield
         return
     try:
@@ -49,6 +49,12 @@ def _handled_by(handler: Callable[..., None] | signal.Handlers) -> Iterator[None
         yield
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+def _is_pythons_own(handler: object) -> bool:
+    """That of `asyncio.run` only cancels its task, which a search under way would never notice."""
+    module = getattr(getattr(handler, "func", None), "__module__", None)
+    return handler is signal.default_int_handler or module == "asyncio.runners"
 
 
 def _press(*_: object) -> None:

@@ -1,11 +1,14 @@
 """The public functions that make a plan, or a better one of the same size."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Unpack
+from functools import partial
+from itertools import islice
+from typing import Any, Unpack
 
 import numpy as np
 
+from ..bounds import is_plausible
 from ..errors import InputError
 from ..messages import Advice, Argument, Message
 from ..plans import Plan
@@ -13,9 +16,10 @@ from ..plans.admissible import blocking_violation, model_violation, run_violatio
 from ..request import Request, make_request
 from ..request.blocks import sizes_of
 from ..request.checks import flag, whole_number
-from ..request.factors import parse_factors
+from ..request.factors import Factors, parse_factors
 from ..request.forbidden import parse_forbidden
 from ..request.forwarding import for_request, for_search, forwards_options
+from ..request.limits import most_listed_runs
 from ..request.options import make_options
 from ..request.request import model_options, with_model
 from ..request.tables import as_table
@@ -23,6 +27,8 @@ from ..request.types import ArrayOptions, ForbiddenRuns, ImprovementOptions, Lev
 from ..result.design import Design
 from .fewest import fewest_runs
 from .solving import solve
+
+_SUGGESTED = "n", "blocks", "distinct"
 
 
 @forwards_options
@@ -109,22 +115,48 @@ def mip_array(
     """
     find_only = flag("find_only", find_only)
 
-    def request_for(size: int) -> Request:
-        request = make_request(size, levels, resolution, **for_request(options))
+    factors = parse_factors(levels)
+    # Several requests may be made of these, so iterators are listed and a function is asked only once.
+    stated = {name: _listed(value, factors) for name, value in for_request(options).items()}
+    stated["forbidden"] = parse_forbidden(stated.get("forbidden"), factors)
+
+    def request_for(n: int, **changes: Any) -> Request:
+        request = make_request(n, factors, resolution, **stated | changes)
         if find_only and request.strength == 0:
             example = Advice(", such as ", Argument("resolution", 3))
             raise InputError(Argument("find_only"), " needs a resolution of at least 2 to look for", example)
         return replace(request, kmax=request.strength) if find_only else request
 
     if n is None:
-        if start is not None or isinstance(options.get("blocks"), Iterable):
+        if start is not None or isinstance(stated.get("blocks"), Iterable):
             fault = Message(Argument("start"), " and a list of block sizes both fix the number of runs")
             raise InputError(fault, Advice("; give it as ", Argument("n")))
-        levels = parse_factors(levels)
-        return fewest_runs(request_for, levels, make_options(**for_search(options)))
-    request = request_for(n)
+        return fewest_runs(request_for, factors, make_options(**for_search(options)))
+    try:
+        request = request_for(n)
+    except InputError as error:
+        error.args = (error.message.with_ways(partial(_if_sound, partial(request_for, n=n))),)
+        raise
     settings = make_options(**for_search(options))
     return solve(request, settings, [] if start is None else [_checked_start(request, start)])
+
+
+def _listed(value: Any, factors: Factors) -> Any:
+    """An iterator as a list, cut where it is too long for any argument. Anything else stays as it is."""
+    return (
+        list(islice(value, most_listed_runs(len(factors.names)) + 1))
+        if isinstance(value, Iterator)
+        else value
+    )
+
+
+def _if_sound(request_with: Callable[..., Request], way: Message) -> Message | None:
+    """A way out of a malformed request, unless the values that it suggests would be refused as well."""
+    changes = {each.name: each.value for each in way.arguments if each.name in _SUGGESTED and each.has_value}
+    try:
+        return way if not changes or is_plausible(request_with(**changes)) else None
+    except InputError:
+        return None
 
 
 @forwards_options

@@ -11,8 +11,9 @@ from ..heuristics.registry import heuristics_for
 from ..heuristics.trials import Task
 from ..plans import Plan
 from ..request.options import make_options
-from ..result.efficiency_note import WORTH_A_MENTION
+from ..result.efficiency_note import HIGHER_EFFICIENCY, WORTH_A_MENTION, cost_of, efficiency_note
 from ..runtime.budget import Budget
+from .offer import Offer
 from .portfolio.encoding import Encoding
 from .state import Search
 
@@ -39,10 +40,21 @@ def open_with_exchange(search: Search) -> None:
                 return
 
 
-def higher_efficiency(plan: Plan, seed: int = 0) -> float | None:
-    """The D-efficiency that a brief search reaches for the plan's request, if that is well above its own."""
+def look_for_efficiency(search: Search) -> None:
+    """Take a much more efficient plan if it ranks before the best, and otherwise make a note of it."""
+    best = search.best
+    if best is None or search.request.find_only or not (other := more_efficient(best, search.options.seed)):
+        return
+    if not search.offer(other, other.source):
+        search.remarks.insert(0, efficiency_note(other.d_efficiency, cost_of(other, best)))
+        search.details[HIGHER_EFFICIENCY] = other.d_efficiency
+
+
+def more_efficient(plan: Plan, seed: int = 0) -> Offer | None:
+    """What a brief search finds for the plan's request, if its D-efficiency is well above the plan's."""
     request, model = plan.request, plan.model
-    is_quick = model.runs_needed(request.blocks) <= plan.n <= _MOST_CELLS_LOOKED_AT / model.parameters
+    cells = plan.n * (model.parameters + request.blocks - 1)
+    is_quick = model.runs_needed(request.blocks) <= plan.n and cells <= _MOST_CELLS_LOOKED_AT
     if not (is_quick and Ranking(request).is_led_by_words()) or plan.d_efficiency >= 100 - WORTH_A_MENTION:
         return None
     wanted = replace(
@@ -53,8 +65,8 @@ def higher_efficiency(plan: Plan, seed: int = 0) -> float | None:
     for _ in _attempts(search):
         if search.best is not None and search.best.d_efficiency == 100:
             break
-    found = 0.0 if search.best is None else search.best.d_efficiency
-    return found if found > plan.d_efficiency + WORTH_A_MENTION else None
+    found = search.best
+    return found if found and found.d_efficiency > plan.d_efficiency + WORTH_A_MENTION else None
 
 
 def _attempts(search: Search, seconds: float = _EFFORT) -> Iterator[float]:

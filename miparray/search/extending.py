@@ -11,6 +11,7 @@ from ..errors import ExplainedError, InputError
 from ..messages import Argument, Message, Part
 from ..phrases import first_few
 from ..plans import Plan
+from ..quality.strata import error_degrees
 from ..quality.terms import TermFit
 from ..request import make_request
 from ..request.blocks import parse_blocks, sizes_of
@@ -175,7 +176,11 @@ def _restrictions_of(design: Runs, options: Mapping[str, object]) -> dict[str, A
     if forbidden.is_lost and "forbidden" not in options:
         fault = " was a function, which the saved file could not hold; pass it again"
         raise InputError(Argument("forbidden"), fault)
-    return {"forbidden": forbidden, "candidates": design.request.candidates}
+    return {
+        "forbidden": forbidden,
+        "candidates": design.request.candidates,
+        "distinct": design.request.distinct,
+    }
 
 
 def _extended(result: Design, kept: Kept | None, *notes: str) -> Design:
@@ -208,5 +213,13 @@ def _gains(table: Table, longer: Design) -> str:
         gains.append(f"{first_few(won, _MOST_TERMS_NAMED)} can now be estimated")
     if before.d_efficiency and longer.d_efficiency:
         ratio = before.d_efficiency * old / (longer.d_efficiency * longer.n)
-        gains.append(f"standard errors fall to about {ratio**0.5:.0%} of what they were")
-    return f"What the {longer.n - old} new runs gain: {'; '.join(gains) or 'more runs for the error'}.{cost}"
+        if ratio < 0.99:
+            gains.append(f"standard errors fall to about {ratio**0.5:.0%} of what they were")
+    if not gains:
+        was_left, is_left = (
+            error_degrees(request.model, each.array, each.blocks) for each in (before, longer)
+        )
+        gains.append(
+            "more runs for the error" if is_left.within > was_left.within else "nothing that is measured here"
+        )
+    return f"What the {longer.n - old} new runs gain: {'; '.join(gains)}.{cost}"

@@ -7,8 +7,8 @@ from math import lcm
 
 import numpy as np
 
-from ..bounds import passing_sizes
-from ..bounds.model_size import least_runs
+from ..bounds import least_runs, passing_sizes, refuse_whatever_the_size
+from ..bounds.quick_checks import allowed_count
 from ..constructions import recipes
 from ..constructions.fields import factorisation
 from ..errors import InfeasibleError, NotFoundError
@@ -16,7 +16,7 @@ from ..messages import Advice, Argument, Message
 from ..phrases import first_few
 from ..request import Request
 from ..request.factors import Factors
-from ..request.limits import MAX_CELLS, MAX_RUNS
+from ..request.limits import MAX_RUNS, most_runs
 from ..request.options import Options
 from ..result.design import Design
 from ..runtime.budget import Budget
@@ -35,15 +35,30 @@ _MOST_SIZES_NAMED = 12
 
 def fewest_runs(request_for: Callable[[int], Request], factors: Factors, options: Options) -> Design:
     """Each size that passes the conditions is refuted, found to work, or named as not ruled out."""
-    most = min(MAX_RUNS, MAX_CELLS // len(factors.names))
+    most = most_runs(len(factors.names))
     largest, budget = request_for(most), Budget.of(options.time_limit, np.inf)
+    refuse_whatever_the_size(largest)
+    # Only distinct runs put an end to the sizes that might work.
+    is_finite = largest.distinct and allowed_count(largest) <= most
+    if is_finite:
+        most = allowed_count(largest)
     # Without a resolution, the goal is to estimate the model.
     least = least_runs(largest)
     if largest.prefer_estimable:
         least = max(least, largest.model.runs_needed(largest.blocks))
     sizes = takewhile(lambda n: n <= most, passing_sizes(factors.levels, largest.strength, least))
-    trials = _Trials(lambda n: replace(request_for(n), forbidden=largest.forbidden), options, budget)
+    trials = _Trials(request_for, options, budget)
     found = trials.first_pass(sizes)
+    if found is None:
+        if is_finite and not trials.open and next(sizes, None) is None:
+            reason = f"only {most} different runs may be used, and every size up to that is ruled out"
+            raise InfeasibleError(f"No number of runs meets the request: {reason}.", reason)
+        ways = "a lower resolution", Message("give ", Argument("n"), " and a ", Argument("time_limit"))
+        raise NotFoundError(
+            f"No plan was found at any size tried, within the limit of {MAX_RUNS:,} runs; "
+            "one may still exist.",
+            Advice(" Try ", *ways, end="."),
+        )
     smaller = trials.open[-_MOST_SIZES_IN_SECOND_PASS:]
     effort = _SECOND_PASS if options.time_limit is None else budget.left / 2
     for n in smaller:
@@ -62,9 +77,9 @@ class _Trials:
     def __init__(self, request_for: Callable[[int], Request], options: Options, budget: Budget) -> None:
         self._request_for, self._options, self._budget = request_for, options, budget
         self.open: list[int] = []
-        self._refusals: list[InfeasibleError] = []
+        self._refusals = 0
 
-    def first_pass(self, sizes: Iterator[int]) -> Design:
+    def first_pass(self, sizes: Iterator[int]) -> Design | None:
         for n in sizes:
             request = self._request_for(n)
             is_likely = _is_likely(request)
@@ -72,31 +87,21 @@ class _Trials:
             if is_likely or len(self.open) <= _MOST_UNLIKELY_MISSES:
                 if found := self.attempt(n, _MOMENT * (_LIKELY_FACTOR if is_likely else 1)):
                     return found
-                if self._budget.expired or len(self._refusals) > _MOST_REFUSALS:
+                if self._budget.expired or self._refusals > _MOST_REFUSALS:
                     break
-        if self._refusals and not self.open:
-            raise self._refusals[-1]
-        raise NotFoundError(
-            f"No plan was found at any size tried, within the limit of {MAX_RUNS:,} runs; "
-            "one may still exist.",
-            Advice(
-                " Try ",
-                "a lower resolution",
-                Message("give ", Argument("n"), " and a ", Argument("time_limit")),
-                end=".",
-            ),
-        )
+        return None
 
     def attempt(self, n: int, effort: float) -> Design | None:
-        request = self._request_for(n)
+        request, options = self._request_for(n), self._options
         brief = replace(request, kmax=request.strength or min(2, request.m))
         if request.prefer_estimable and not request.strength:
             brief = replace(brief, criterion="d-efficiency", min_gr=None, kmax=0)
+            options = replace(options, method="auto", method_options={})
         limit = None if self._options.time_limit is None else max(min(effort, self._budget.left), 1e-3)
         try:
-            design = solve(brief, replace(self._options, time_limit=limit, checkpoint=None), effort=effort)
-        except InfeasibleError as error:
-            self._refusals.append(error)
+            design = solve(brief, replace(options, time_limit=limit, checkpoint=None), effort=effort)
+        except InfeasibleError:
+            self._refusals += 1
             self.open.remove(n)
             return None
         except NotFoundError:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..bounds.refusal import allowed_runs
+from ..bounds.quick_checks import allowed_runs
 from ..request import Request
 from ..request.forbidden import ANY_LEVEL
 from ..runtime.arrays import IntArray

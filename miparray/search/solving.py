@@ -1,7 +1,6 @@
 """From a validated request to its design, by the method that was asked for."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from importlib import import_module
 
 from ..bounds import Bound
@@ -13,10 +12,8 @@ from ..request import Request
 from ..request.features import Feature
 from ..request.options import Options
 from ..result.design import Design
-from ..result.efficiency_note import HIGHER_EFFICIENCY, efficiency_note
 from ..runtime.arrays import IntArray
 from .driver import DEFAULT_EFFORT, run_search
-from .efficiency import higher_efficiency
 
 _GIVEN_RUNS = "forced or forbidden runs or existing columns"
 _NAMES = {
@@ -45,19 +42,9 @@ def solve(
         from ..solvers import require_solver
 
         require_solver(options.solver, options.solver_options)
-    design = run_search(
+    return run_search(
         request, options, method.run, effort=effort, starts=starts, proofs=proofs, model_proof=model_proof
     )
-    if design.interrupted or request.find_only or options.method != "auto":
-        return design
-    try:
-        higher = higher_efficiency(design, options.seed)
-    except KeyboardInterrupt:
-        return replace(design, interrupted=True)
-    if higher is None:
-        return design
-    details = {**design.details, HIGHER_EFFICIENCY: higher}
-    return replace(design, notes=(efficiency_note(higher), *design.notes), details=details)
 
 
 def _check_method(request: Request, method: str, handled: Feature) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..bounds import BY_SOLVER, Bound, KnownBounds, best_bound, infeasible_error
 from ..criteria import Ranking
+from ..errors import InputError
 from ..heuristics.swaps.blocking import assign_blocks
 from ..plans import Plan
 from ..plans.admissible import blocking_violation, min_gr_violation, model_violation, run_violation
@@ -48,6 +49,7 @@ class Search:
         self.best: Offer | None = None
         self.least: Offer | None = None
         self.remarks: list[str] = []
+        self.details: dict[str, Any] = {}
         self._start: Offer | None = None
         self._show = show
         self._tightened: dict[tuple[int, ...], float] = {}
@@ -175,7 +177,7 @@ class Search:
         self._saved_at, self._unsaved = self.seconds, False
         try:
             (design or self.design(interrupted=True)).save(self.options.checkpoint, overwrite=True)
-        except OSError as error:  # A full disk must not cost the array that is still in memory.
+        except (OSError, InputError) as error:  # A full disk must not cost the array that is still in memory.
             _log.warning("could not write the checkpoint %s: %s", self.options.checkpoint, error)
 
     def design(self, *, interrupted: bool = False) -> Design:
@@ -192,7 +194,7 @@ class Search:
             model_proof=self.bounds.model_proof(best.counts[1]),
             history=tuple(self._history),
             notes=(*notes_on(best, self.least, self.ranking), *self.remarks),
-            details=best.details,
+            details={**best.details, **self.details},
             seconds=self.seconds,
             interrupted=interrupted,
         )

@@ -148,7 +148,9 @@ def read_outcome(task: Any, termination: Any, effort: float) -> Outcome:
     if task.solutiondef(integer):
         if task.getsolsta(integer) in (mosek.solsta.integer_optimal, mosek.solsta.prim_feas):
             point = np.array(task.getxx(integer))
-        if termination == mosek.rescode.ok and task.getprosta(integer) == mosek.prosta.prim_infeas:
+        # Every variable is bounded, so "infeasible or unbounded" is infeasible.
+        infeasible = mosek.prosta.prim_infeas, mosek.prosta.prim_infeas_or_unbounded
+        if termination == mosek.rescode.ok and task.getprosta(integer) in infeasible:
             status = "infeasible"
         elif termination == mosek.rescode.ok and task.getsolsta(integer) == mosek.solsta.integer_optimal:
             status = "optimal"

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..messages import Argument, Message
+from ..phrases import joined
 from . import gurobi, mosek
 
 
@@ -125,10 +126,7 @@ def trust_in(solver: str, options: Mapping[Any, Any]) -> Trust:
 def _objection(unsafe: list[Message]) -> str:
     if not unsafe:
         return ""
-    listed = unsafe[0]
-    for option in unsafe[1:]:
-        listed = Message(listed, ", ", option)
-    return Message(listed, " is" if len(unsafe) == 1 else " are", " not known to be safe")
+    return Message(joined(", ", unsafe), " is" if len(unsafe) == 1 else " are", " not known to be safe")
 
 
 def _unnested(options: Mapping[Any, Any], nest: str) -> Iterator[tuple[Any, Any]]:

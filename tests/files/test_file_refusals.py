@@ -37,7 +37,7 @@ def test_arguments(plan, options, text):
         ("csv", "delimited._LONGEST_LINE"),
         ("csv", "coding.MAX_LEVELS"),
         ("csv", "grid._MOST_LINES"),
-        ("csv", "grid._MOST_ROWS"),
+        ("csv", "grid._MOST_CELLS"),
         ("csv", "grid._MOST_COLUMNS"),
         ("xlsx", "grid._MOST_LINES"),
         ("xlsx", "archive.MAX_UNPACKED_BYTES"),

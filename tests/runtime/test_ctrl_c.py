@@ -1,9 +1,15 @@
 """Ctrl-C ends a search even if some library swallows the KeyboardInterrupt."""
 
+import asyncio
+import os
 import signal
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from functools import partial
+from multiprocessing import get_context
 
 import numpy as np
+import pytest
 
 from miparray import mip_array
 from miparray.request import make_request
@@ -33,3 +39,23 @@ def test_a_programs_own_handler_stays():
     finally:
         signal.signal(signal.SIGINT, former)
     assert pressed and not design.interrupted
+
+
+def test_ctrl_c_ends_a_search_under_asyncio():
+    def press(status):
+        if status.startswith("A_"):
+            signal.raise_signal(signal.SIGINT)
+
+    async def main():
+        return mip_array(12, "2^4 3", progress=press)
+
+    assert asyncio.run(main()).interrupted
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_searches_like_its_parent():
+    search = partial(mip_array, 20, "2^5 3", time_limit=0.1, workers=2)
+    design = search()
+    with ProcessPoolExecutor(1, get_context("fork")) as pool:
+        assert pool.submit(search).result(timeout=200).array.tolist() == design.array.tolist()

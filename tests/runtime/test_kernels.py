@@ -185,3 +185,15 @@ def test_bit_count_takes_all_64_bits():
 def test_wrapping_keeps_the_low_64_bits():
     words = [0, 5, -1, -(2**63), 2**63 - 1]
     assert [wrapped(word + 3 * 2**64) for word in words] == list(map(ready_to_run(wrapped), words)) == words
+
+
+def test_tiny_requests_load_no_compiler():
+    script = (
+        "import sys\n"
+        "from miparray import add_runs, mip_array\n"
+        "mip_array(7, '2^4', forced=[[0, 0, 0, 0], [1, 1, 0, 0], [1, 0, 1, 1]])\n"
+        "mip_array(9, '2^2 3^2', criterion='d-efficiency', time_limit=0.1)\n"
+        "add_runs(mip_array(8, '2^3 3', blocks=2, time_limit=0.1), 3, time_limit=0.1)\n"
+        "assert 'numba' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

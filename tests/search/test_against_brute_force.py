@@ -6,9 +6,13 @@ from oracles import best_counts, plain_counts, random_case
 from miparray import InfeasibleError, mip_array
 
 
-@pytest.mark.parametrize("method", ["auto", "mip"])
+@pytest.mark.parametrize(
+    ("method", "either_search"),
+    [("auto", "NumPy"), ("auto", "kernels"), ("mip", "NumPy")],
+    indirect=["either_search"],
+)
 @pytest.mark.parametrize("seed", range(30))
-def test_result_and_claims(seed, method):
+def test_result_and_claims(seed, method, either_search):
     n, levels, resolution, restrictions, forbidden, allowed = random_case(seed)
     best = best_counts(n, levels, allowed=allowed, **restrictions)
     arguments = {"kmax": len(levels), "method": method, "forbidden": forbidden, "rng": seed, **restrictions}

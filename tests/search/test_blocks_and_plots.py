@@ -58,7 +58,7 @@ def test_the_summary_names_what_the_blocks_are_confounded_with():
 @pytest.mark.parametrize(
     ("levels", "sizes"), [([2, 2, 2], [3, 2]), ([2, 3], [2, 2, 2]), ([2, 3], [4, 3]), ([2, 2], [2, 3, 2])]
 )
-def test_blocks_and_their_claims_against_brute_force(levels, sizes):
+def test_blocks_and_their_claims_against_brute_force(levels, sizes, either_search):
     runs, blocks = list(product(*map(range, levels))), np.arange(len(sizes)).repeat(sizes)
     parts = product(*(combinations_with_replacement(runs, size) for size in sizes))
     arrays = [np.vstack(own) for own in parts]

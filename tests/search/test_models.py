@@ -178,7 +178,7 @@ def test_interactions_that_a_regular_fraction_holds_come_out_orthogonal(n, m, co
 
 
 @pytest.mark.parametrize("seed", range(1, 8))
-def test_d_efficiency_against_brute_force(seed):
+def test_d_efficiency_against_brute_force(seed, either_search):
     _, levels, pairs, _ = tiny_model(seed)
     pairs, banned = pairs[: seed % 3 > 0], seed % 2
     n = max(6, model_matrix([[0] * len(levels)], levels, pairs).shape[1])

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import numpy as np
 import pyscipopt
@@ -148,3 +149,9 @@ def test_no_licence_is_reported_at_once(solver, monkeypatch, tmp_path):
     monkeypatch.setenv("MOSEKLM_LICENSE_FILE", str(tmp_path / "absent.lic"))
     with pytest.raises(SolverError, match=r'no licence.*mosek\.lic.*solver="scip"'):
         mip_array(4, "2^3", solver=solver)
+
+
+@pytest.mark.parametrize("name", ["prim_infeas", "prim_infeas_or_unbounded"])
+def test_both_statuses_of_infeasibility(name):
+    task = Mock(getprosta=lambda _: getattr(mosek.prosta, name), getintinf=lambda _: 0, getdouinf=lambda _: 0)
+    assert read_outcome(task, mosek.rescode.ok, 0).status == "infeasible"

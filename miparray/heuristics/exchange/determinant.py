@@ -40,7 +40,9 @@ class DeterminantSearch(Heuristic):
 
     @classmethod
     def suited_to(cls, problem: Problem) -> Shares:
-        if problem.model.parameters > MAX_PARAMETERS:
+        # Each block is a parameter too, and more would outlast a time limit. Plots have no other search.
+        has_many_blocks = problem.blocks > MAX_PARAMETERS and Feature.WHOLE_PLOTS not in problem.features
+        if problem.model.parameters > MAX_PARAMETERS or has_many_blocks:
             return
         if not problem.is_led_by_words:
             yield cls(problem), STRONG if _could_be_orthogonal(problem) else DOMINANT

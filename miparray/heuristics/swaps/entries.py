@@ -125,7 +125,8 @@ def balanced_array(problem: Problem, rng: Random) -> IntArray:
     for column, s in zip(array.T, problem.levels, strict=True):
         free = column < 0
         # The k-th further use of a level comes at its count plus k; the earliest uses are taken.
-        turns = np.bincount(column[~free], minlength=s) + np.arange(free.sum())[:, None] + generator.random(s)
+        uses = np.arange(min(free.sum(), problem.n // s + 1))[:, None]
+        turns = np.bincount(column[~free], minlength=s) + uses + generator.random(s)
         column[free] = generator.permutation(np.argsort(turns, axis=None)[: free.sum()] % s)
     if problem.unequal_sizes:
         free = problem.preset[:, -1] < 0

@@ -5,7 +5,7 @@ import numpy as np
 from ...heuristics.heuristic import FAIR
 from ...heuristics.registry import heuristics_for
 from ...runtime.arrays import all_runs
-from ..efficiency import open_with_exchange
+from ..efficiency import look_for_efficiency, open_with_exchange
 from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
 from ..portfolio.simpler import offer_from_a_near_size, resolution_without_blocks
@@ -17,13 +17,18 @@ from ..state import Search
 
 def run(search: Search) -> None:
     search.options.method_settings()
+    _minimise(search)
+    look_for_efficiency(search)
+
+
+def _minimise(search: Search) -> None:
     request = search.request
     if request.n % request.full_size == 0 and request.blocks == 1:
         runs = all_runs(request.levels)
         if search.offer(np.tile(runs, (request.n // request.full_size, 1)), "full factorial"):
             return
-    offer_from_a_near_size(search, run)
-    encoding = Encoding.of(request, resolution=resolution_without_blocks(search, run))
+    offer_from_a_near_size(search, _minimise)
+    encoding = Encoding.of(request, resolution=resolution_without_blocks(search, _minimise))
     if settled_by_construction(search, encoding):
         bound_longer_words(search)
         return

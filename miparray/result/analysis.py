@@ -1,0 +1,143 @@
+"""A design on its way to analysis: as a data frame, and as a formula that reads that frame."""
+
+import re
+import unicodedata
+import warnings
+from collections.abc import Collection, Sequence
+from keyword import iskeyword
+from numbers import Number
+from typing import TYPE_CHECKING, Any
+
+from ..request.frame_roles import BLOCK
+from ..request.frames import BLOCKS_LEAD
+from ..request.types import Label
+from .cells import as_labels, as_text, is_error
+from .kept import ASIDE, Line
+from .record import Record
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "missing", "-", "–", "—", ".", "?"}
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?")
+_UNMISTAKABLE = re.compile(r".*(\.|,.*,).*")
+
+
+def formula(design: Record, response: str) -> str:
+    """The model in the notation of statsmodels, for the columns that `analysis_frame` gives."""
+    response, block = _response_name(design, response), _block_name(design)
+    columns = {*design.names, response, *(design.kept.columns if design.kept else ())}
+    factors = [_category(name, own, columns) for name, own in zip(design.names, design.labels, strict=True)]
+    terms = [term.name(factors) for term in design.model.terms]
+    if design.blocks is not None and not design.model.hard_to_change:
+        terms.insert(0, _category(block, range(design.blocks.max() + 1), columns))
+    return f"{_quoted(response, columns)} ~ {' + '.join(terms)}"
+
+
+def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd.DataFrame":
+    try:
+        import pandas as pd
+    except ImportError as error:
+        raise ImportError("to_frame needs pandas: pip install pandas, or use rows()") from error
+    kept = design.kept if responses else None
+    lines = list(kept.lines) if kept else []
+    listed = {line.row for line in lines}
+    lines += [Line(row) for row in range(design.n) if row not in listed]
+    columns: list[tuple[str, Any]] = []
+    if design.blocks is not None:
+        blocks = pd.Series(_blocks(design, lines))
+        name = _block_name(design) if categorical or responses else BLOCK
+        columns.append((name, blocks.astype("category") if categorical else blocks))
+    for factor, (name, labels) in enumerate(zip(design.names, design.labels, strict=True)):
+        codes = design.array[:, factor].tolist()
+        values = [_setting(line, factor) if line.row == ASIDE else labels[codes[line.row]] for line in lines]
+        known = tuple(dict.fromkeys((*labels, *(value for value in values if value is not None))))
+        # pandas may choose the type only for labels of one type: it would turn the 1 of (1, 2.5) into 1.0.
+        is_uniform = len(set(map(type, known))) == 1 or (len(known) > len(labels) and _are_numbers(known))
+        column = pd.Series(values, dtype=None if is_uniform else object)
+        if categorical:
+            column = pd.Categorical(
+                column, pd.Index(known, None if is_uniform else object, tupleize_cols=False)
+            )
+        columns.append((name, column))
+    for at, name in enumerate(kept.columns if kept else ()):
+        cells = [as_text(line.cells[at]) if line.cells else "" for line in lines]
+        name = _response_name(design, name)
+        columns.append((_unused(name, [own for own, _ in columns]), pd.Series(_measurements(name, cells))))
+    frame = pd.DataFrame({place: column for place, (_, column) in enumerate(columns)})
+    frame.columns = [name for name, _ in columns]
+    frame.attrs[BLOCKS_LEAD] = design.blocks is not None
+    return frame
+
+
+def _blocks(design: Record, lines: Sequence[Line]) -> list[int | None]:
+    """From 1. A line outside the plan, such as a centre point, goes with the runs that name its block."""
+    assert design.blocks is not None
+    numbers = (design.blocks + 1).tolist()
+    by_name = {line.block: numbers[line.row] for line in reversed(lines) if line.row != ASIDE and line.block}
+    return [by_name.get(line.block) if line.row == ASIDE else numbers[line.row] for line in lines]
+
+
+def _setting(line: Line, factor: int) -> Label:
+    cell = line.settings[factor] if factor < len(line.settings) else ""
+    return _plain(as_labels([cell], decimal_comma=False)[0]) if cell else None
+
+
+def _measurements(name: str, cells: Sequence[str]) -> list[Any]:
+    """Numbers, with NaN for what is missing; or the text as it is, unless every other cell is a number."""
+    filled = [cell for cell in dict.fromkeys(cells) if cell.casefold() not in _MISSING and not is_error(cell)]
+    grouped = [cell for cell in filled if _THOUSANDS.fullmatch(cell)]
+    # A decimal point, or a second comma, shows that commas group the thousands.
+    has_thousands = bool(grouped) and any(map(_UNMISTAKABLE.fullmatch, filled))
+    digits = [cell.replace(",", "") if has_thousands and cell in grouped else cell for cell in filled]
+    values = dict(zip(filled, as_labels(digits, decimal_comma=False), strict=True))
+    if _are_numbers(values.values()):
+        return [_plain(values.get(cell, float("nan"))) for cell in cells]
+    if all(isinstance(value, Number) or cell in grouped for cell, value in values.items()) and grouped:
+        warnings.warn(
+            f"{name} stays text, as its {grouped[0]} could be {grouped[0].replace(',', '')} or "
+            f"{grouped[0].replace(',', '.')}; write it in one of these two ways.",
+            stacklevel=4,
+        )
+    return [cell or None for cell in cells]
+
+
+def _are_numbers(values: Collection[Any]) -> bool:
+    return all(isinstance(value, Number) and not isinstance(value, bool) for value in values)
+
+
+def _plain(value: Any) -> Any:
+    """A number without the spelling that it had in its file."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return value
+    return int(value) if isinstance(value, int) else float(value)
+
+
+def _block_name(design: Record) -> str:
+    return _unused(BLOCK, design.names)
+
+
+def _response_name(design: Record, name: str) -> str:
+    return _unused(f"{name} (measured)", design.names) if name in design.names else name
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
+def _category(name: str, labels: Collection[Any], columns: Collection[str]) -> str:
+    """A column as a categorical factor. One named C hides the function of that name."""
+    quoted = _quoted(name, columns)
+    if "C" not in columns:
+        return f"C({quoted})"
+    would_pass_for_a_slope = len(labels) > 2 and _are_numbers(labels)
+    return f"{quoted}.astype('category')" if would_pass_for_a_slope else quoted
+
+
+def _quoted(name: str, columns: Collection[str]) -> str:
+    """A column's name as Python code. Python changes some letters in a bare name, such as the micro sign."""
+    if name.isidentifier() and not iskeyword(name) and unicodedata.normalize("NFKC", name) == name:
+        return name
+    return f"vars()[{name!r}]" if "Q" in columns else f"Q({name!r})"
