@@ -2,7 +2,8 @@
 
 A brief run of each request shows what it uses, and whether it is settled at once. Each change is then tried
 on some of the other requests that use it, beside an unchanged run from the same seed. It is worse or better
-if its plan ranks so, and slower or faster if an equal plan takes three times or a third of the effort.
+if its plan ranks so, and far so if the deciding figure differs by a tenth or one of them has no plan. It is
+slower or faster if an equal plan takes three times or a third of the effort.
 """
 
 import argparse
@@ -55,7 +56,8 @@ NOT_TUNED = (
     "PRIMES",
 )
 BRIEF_EFFORT, NOTICEABLE_EFFORT, NOTICEABLE_FACTOR = 0.06, 0.02, 3
-OUTCOMES = "Worse", "Better", "Slower", "Faster"
+FAR = 0.1
+OUTCOMES = "Far worse", "Worse", "Better", "Far better", "Slower", "Faster"
 CALLS = []
 
 
@@ -151,10 +153,19 @@ def halved_and_doubled(used):
                 yield label, (module.__name__, name, other), readers
 
 
+def is_far(one, other):
+    if one is None or other is None:
+        return True
+    if isinstance(one, tuple):
+        return next((is_far(*pair) for pair in zip(one, other, strict=False) if pair[0] != pair[1]), False)
+    return abs(one - other) > FAR * max(abs(one), abs(other))
+
+
 def outcome(own, control):
     if own.rank != control.rank:
         is_worse = own.rank is None or (control.rank is not None and own.rank > control.rank)
-        return "Worse" if is_worse else "Better"
+        word = "Worse" if is_worse else "Better"
+        return f"Far {word.lower()}" if is_far(own.rank, control.rank) else word
     ratio = (own.effort + NOTICEABLE_EFFORT) / (control.effort + NOTICEABLE_EFFORT)
     return "Slower" if ratio > NOTICEABLE_FACTOR else "Faster" if 1 / ratio > NOTICEABLE_FACTOR else "Same"
 
