@@ -3,18 +3,19 @@
     python scripts/find_ingredients.py array 44 "2^15 11"
     python scripts/find_ingredients.py scheme 21 "3^12" --orders 1 3 --work 60
 
+Its row records the command, which finds the same columns again; --check does so for every row.
 Store only what the package cannot build or find by itself in a moment.
 """
 
 import argparse
 import csv
+import shlex
 import sys
 from collections import Counter
 
 import numpy as np
 from symmetric_extension import search
 
-from miparray import mip_array
 from miparray.constructions import stored
 from miparray.heuristics.symmetry.small_groups import group_of, members
 from miparray.request.factors import format_levels, parse_factors
@@ -46,13 +47,8 @@ def find(kind, rows, levels, strength=2, orders=(), seed=0, work=30):
     return kind, rows, format_levels(sizes), strength, " ".join(map(stored.encoded, table.T, sizes))
 
 
-def find_by_package(kind, rows, levels, strength, orders, seed, work):
-    """Its enumeration and its other symmetries sometimes do better, given time."""
-    design = mip_array(rows, levels, strength + 1, find_only=True, time_limit=work, rng=seed)
-    return kind, rows, levels, strength, " ".join(map(stored.encoded, design.array.T, design.levels))
-
-
-def main():
+def found_by(command):
+    """What the script finds for these arguments."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("kind", choices=["array", "scheme"])
     parser.add_argument("rows", type=int)
@@ -61,13 +57,29 @@ def main():
     parser.add_argument("--orders", type=int, nargs="+", help="of the group, apart from a scheme's symbols")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--work", type=float, default=30, help="counted, in about seconds")
-    parser.add_argument("--package", action="store_true", help="for an array: give mip_array that long")
-    arguments = vars(parser.parse_args())
-    found = (find_by_package if arguments.pop("package") else find)(**arguments)
+    return find(**vars(parser.parse_args(shlex.split(command))))
+
+
+def stored_rows():
+    with stored.FILE.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def is_found_again(row):
+    found = found_by(row["command"])
+    return not isinstance(found, int) and found[-1] == row["columns"]
+
+
+def main():
+    command = shlex.join(sys.argv[1:])
+    if command == "--check":
+        missed = [row["command"] for row in stored_rows() if not is_found_again(row)]
+        sys.exit("\n".join(["Not found again:", *missed]) if missed else 0)
+    found = found_by(command)
     if isinstance(found, int):
         sys.exit(f"Not found: the best attempt lacks {found} columns.")
     with stored.FILE.open("a", encoding="utf-8", newline="") as stream:
-        csv.writer(stream, lineterminator="\n").writerow(found)
+        csv.writer(stream, lineterminator="\n").writerow([*found[:-1], command, found[-1]])
 
 
 if __name__ == "__main__":

@@ -2,15 +2,14 @@
 
 from pathlib import Path
 
-from miparray import gwlp
-from miparray.constructions.stored import Ingredient
-from miparray.request.factors import parse_factors
+import pytest
 
 
-def test_a_found_array_is_read_back_with_its_strength(monkeypatch):
+@pytest.mark.thorough
+def test_a_recorded_command_finds_its_ingredient_again(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts")
-    from find_ingredients import find
+    from find_ingredients import is_found_again, stored_rows
 
-    kind, rows, levels, strength, columns = find("array", 12, "2^4 3", work=1)
-    found = Ingredient(kind, rows, parse_factors(levels).levels, strength, tuple(columns.split()))
-    assert sorted(found.levels) == [2, 2, 2, 2, 3] and gwlp(found.table)[1:3] == (0, 0)
+    row = next(row for row in stored_rows() if row["command"].startswith('scheme 15 "3^9"'))
+    assert is_found_again(row)
+    assert not is_found_again(row | {"command": row["command"].replace("--seed 0", "--seed 1")})
