@@ -34,7 +34,6 @@ from miparray.search.state import Search
 # Each with what stands for it when it is left out.
 STAGES = {
     "settled_by_construction": lambda *_: False,
-    "offer_from_a_near_size": lambda *_: None,
     "resolution_without_blocks": lambda *_: None,
     "open_with_exchange": lambda *_: None,
 }

@@ -27,6 +27,17 @@ LARGE = [
     (176, "2^14"),
     (2_400, "2^6 3^4 5^3"),
 ]
+# A worst case or blocks beside a structure that random swaps seldom find. Few random requests are so.
+DEMANDING = [
+    (32, "2^20", {"min_gr": "max"}),
+    (32, "2^4 4^5", {"min_gr": 3.2}),
+    (36, "2^6 3^3", {"min_gr": 3.5}),
+    (54, "3^8", {"min_gr": "max"}),
+    (81, "3^10", {"blocks": 4}),
+    (128, "2^20", {"blocks": 3}),
+    (128, "2^12", {"blocks": 8}),
+    (72, "2^4 3^2 4", {"blocks": 3}),
+]
 
 
 @dataclass(frozen=True)
@@ -113,6 +124,11 @@ def worst_cases(rng):
     return call("worst_cases", n, levels, min_gr=rng.choice(("max", 3.3 if is_orthogonal else 2.6)))
 
 
+def demanding(rng):
+    n, levels, options = rng.choice(DEMANDING)
+    return call("demanding", n, levels, **options)
+
+
 def saturated(rng):
     levels = everyday_size(rng, 48)[1]
     return call("saturated", 1 + sum(levels) - len(levels) + rng.choice((0, 0, 1)), levels)
@@ -159,7 +175,7 @@ def tiny(rng):
 
 KINDS = (
     *(papers, catalogues, everyday, large, saturated, near_sizes, tiny, efficiency),
-    *(models, blocks, whole_plots, restrictions, worst_cases, extensions),
+    *(models, blocks, whole_plots, restrictions, worst_cases, demanding, extensions),
 )
 
 

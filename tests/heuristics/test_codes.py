@@ -134,7 +134,6 @@ def test_a_nonregular_array_has_no_generators():
     assert not design.generators and not design.defining_words
 
 
-def test_a_size_next_to_an_orthogonal_one_starts_from_its_best_array():
+def test_a_size_next_to_an_orthogonal_one_is_as_good_as_its_best_array_with_a_run_added():
     design = mip_array(65, "2^20", time_limit=0.6)
-    assert "with runs added" in design.history[0].source
     assert design.gwlp[2] * 65**2 == 190 and design.gwlp[3] < 1

@@ -89,21 +89,20 @@ class InteractionColumns(ProjectionSearch):
 class Rearranged(Wrapper):
     """Gives roles and blocks to the columns of arrays from a heuristic that knows of neither.
 
-    Without roles and blocks, more symmetries and constructions apply.
+    Unequal blocks rule out symmetries and constructions, which the factors alone can still have.
     """
 
     handles = Feature.BLOCKS | Feature.UNEQUAL_BLOCKS | Feature.INTERACTIONS
 
     @classmethod
     def around(cls, problem: Problem, structured: Callable[[Problem], Shares]) -> Shares:
-        if not problem.features or problem.n > MOST_RUNS_IN_PAIR_TABLES:
+        if problem.is_symmetric or problem.n > MOST_RUNS_IN_PAIR_TABLES:
             return
         pair_sums = tuple(each for each in problem.pair_sums if each.is_word_count or each == REPEATS)
         plain = Problem.plain(problem.n, problem.factor_levels, pair_sums)
         plain = replace(plain, strength=problem.strength, expected_resolution=problem.expected_resolution)
         for inner, share in structured(plain):
-            # With equal blocks, the same heuristics also work on the problem itself.
-            yield cls(problem, inner), min(share, STRONG) * (0.3 if problem.is_symmetric else 1)
+            yield cls(problem, inner), min(share, STRONG)
 
     @property
     def kernels(self) -> Kernels:

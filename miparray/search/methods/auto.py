@@ -8,7 +8,7 @@ from ...runtime.arrays import all_runs
 from ..efficiency import look_for_efficiency, open_with_exchange
 from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
-from ..portfolio.simpler import offer_from_a_near_size, resolution_without_blocks
+from ..portfolio.simpler import resolution_without_blocks
 from ..portfolio.steering import bound_longer_words, steer
 from ..provers.exhaust import could_help
 from ..provers.turns import Provers
@@ -27,7 +27,6 @@ def _minimise(search: Search) -> None:
         runs = all_runs(request.levels)
         if search.offer(np.tile(runs, (request.n // request.full_size, 1)), "full factorial"):
             return
-    offer_from_a_near_size(search, _minimise)
     encoding = Encoding.of(request, resolution=resolution_without_blocks(search, _minimise))
     if settled_by_construction(search, encoding):
         bound_longer_words(search)

@@ -11,10 +11,6 @@ LEAST_PATIENCE = 0.7
 PATIENCE_FACTOR = 1.5
 MOST_PATIENCE = 3.0
 
-# A size so near to an orthogonal one first lends that this share of its budget, up to so much by default.
-NEAR_SIZES = -1, 1, -2, 2
-SHARE_FOR_A_NEAR_SIZE = 1 / 3
-MOST_EFFORT_FOR_A_NEAR_SIZE = 0.3
 # Blocks rank after the word counts, so a search without them first shows which of those matter.
 SHARE_WITHOUT_BLOCKS = 1 / 5
 MOST_EFFORT_WITHOUT_BLOCKS = 0.15
