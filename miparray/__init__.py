@@ -12,6 +12,7 @@ _HOMES = {
     "EnumerationInterrupted": "enumeration",
     "InfeasibleError": "errors",
     "NotFoundError": "errors",
+    "Range": "request.ranges",
     "SolverError": "errors",
     "add_blocks": "search.extending",
     "add_factors": "search.extending",
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from .quality.pattern import gwlp as gwlp
     from .report import evaluate as evaluate
     from .report import suggest_sizes as suggest_sizes
+    from .request.ranges import Range as Range
     from .result.design import Design as Design
     from .result.design import load as load
     from .search.api import improve as improve

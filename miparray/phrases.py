@@ -45,11 +45,6 @@ def word_range(last: int) -> str:
     return "A_1" if last == 1 else f"A_1 to A_{last}"
 
 
-def for_interactions(effect_size: float) -> str:
-    """The sentence that must follow a power for a model with interactions."""
-    return f"The power of an interaction is for a difference of differences of {number(2 * effect_size)}."
-
-
 def first_few(names: Sequence[str], most: int = 8) -> str:
     """Such as "A, B, C", or "A, B and 7 more"."""
     if len(names) <= most:

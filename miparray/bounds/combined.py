@@ -11,6 +11,7 @@ from typing import Any
 from ..quality.pattern import interaction_degrees
 from ..request import Request, make_request
 from ..request.checks import whole_number
+from ..request.factors import categorical, parse_factors
 from ..request.types import Levels
 from ..runtime.budget import Budget
 from .branching import find_certificate
@@ -36,7 +37,7 @@ def lower_bound(n: int, levels: Levels, resolution: int) -> Fraction:
     It combines Propositions 1 and 2 of Grömping & Fontana (2019) with a linear program whose dual is
     checked in exact arithmetic. It says nothing on whether such an array exists: ask `oa_feasible`.
     """
-    request = make_request(n, levels)
+    request = make_request(n, categorical(parse_factors(levels)))
     resolution = whole_number("resolution", resolution, 1, request.m)
     bound = best_bound(request, (0,) * (resolution - 1), Budget(_EFFORT, timed=False))
     return Fraction(bound.value, request.n**2)

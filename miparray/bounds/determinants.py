@@ -1,4 +1,4 @@
-"""When no plan can have a higher D-efficiency."""
+"""When no plan can be more efficient."""
 
 import numpy as np
 
@@ -10,14 +10,26 @@ BY_ORTHOGONALITY = "orthogonality"
 BY_EHLICH = "the bound of Ehlich and Wojtas"
 
 
-def efficiency_proof(model: Model, array: IntArray, blocks: IntArray | None) -> str | None:
-    """The argument by which the D-efficiency is the highest for this size and model, checked in integers."""
-    if not model.is_factorial:
+def efficiency_proof(
+    model: Model, array: IntArray, blocks: IntArray | None, *, is_average: bool = False
+) -> str | None:
+    """The argument by which the D-efficiency is the highest for this size and model, checked in integers.
+
+    With `is_average`, that by which the average prediction variance is the least.
+    """
+    if model.factors.numeric:
+        # Without curvature, the determinant is largest at the ends, where the factors are two-level ones.
+        ends = model.at_the_ends
+        settings = model.factors.settings(array)
+        if ends is None or (np.abs(settings[:, model.factors.numeric]) != 1).any():
+            return None
+        model, array = ends, settings.clip(0).astype(np.int64)
+    if not model.is_factorial or (is_average and model.hard_to_change):
         return None
     n = len(array)
     if confounding(model, array) == 0 and (blocks is None or _is_clear_of_blocks(model, array, blocks)):
         return BY_ORTHOGONALITY
-    if blocks is not None or set(model.levels) != {2} or n % 4 not in (1, 2):
+    if is_average or blocks is not None or set(model.levels) != {2} or n % 4 not in (1, 2):
         return None
     # The largest determinant of X'X has all products at 1 for an odd n. For an even one, the columns
     # fall into two halves, with products of 2 within each and of 0 between them. Signs do not matter.

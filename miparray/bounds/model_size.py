@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import InfeasibleError, InputError
-from ..messages import Advice, Argument, Message
+from ..messages import Advice, Argument, Message, Part
 from ..quality.blocking import constant_within_blocks
 from ..request import Request
 from ..request.forbidden import ANY_LEVEL
@@ -20,16 +20,19 @@ def runs_for_the_model(request: Request) -> int:
     if not request.needs_estimable:
         return 0
     model, forced = request.model, request.forced
-    needed = model.runs_needed(request.blocks)
+    unknowns = model.runs_needed(request.blocks)
+    needed = unknowns + request.least_repeats
     if not len(forced) or model.parameters > MAX_PARAMETERS:
         return needed
     blocks = request.forced_blocks if not request.hard_to_change else None
-    unknowns = model.parameters if blocks is None else needed
+    if blocks is None:
+        unknowns = model.parameters
     return max(needed, len(forced) + unknowns - _rank(model, forced, blocks))
 
 
 def refuse_at_any_size(request: Request) -> None:
     """Raise InfeasibleError if the allowed runs cannot estimate the model at all."""
+    _refuse_few_values(request)
     if request.needs_estimable and request.model.parameters <= MAX_PARAMETERS:
         for check in (_forbidden_cell, _narrow_choice):
             if cause := check(request):
@@ -41,7 +44,7 @@ def refuse_small_model(request: Request) -> None:
     refuse_at_any_size(request)
     if model.hard_to_change:
         _refuse_few_plots(request)
-    if request.needs_estimable and request.n < model.runs_needed(request.blocks):
+    if request.needs_estimable and request.n < model.runs_needed(request.blocks) + request.least_repeats:
         raise _too_few_runs(request)
     if (request.needs_estimable or model.hard_to_change) and model.parameters > MAX_PARAMETERS:
         raise InputError(
@@ -67,12 +70,30 @@ def _too_few_runs(request: Request) -> InfeasibleError:
     reason = f"the model has {parameters} parameters"
     if needed > parameters:
         reason += f" and {needed - parameters} more for the blocks"
+    if request.least_repeats:
+        reason, needed = (
+            f"{reason}, and {request.least_repeats} runs are repeats",
+            needed + request.least_repeats,
+        )
     reason += f", so it needs at least {needed} runs"
-    less = Argument("criterion", "aberration") if request.model.is_main_effects else "fewer interactions"
+    less: Part = "fewer interactions" if request.model.is_factorial else "fewer terms"
+    if request.model.is_main_effects:
+        less = Argument("criterion", "aberration")
     more = Argument("n", needed) if request.strength else Message(Argument("n", needed), " or more")
     advice = Advice(" Use ", more, less, end=".")
     message = Message(f"No plan of {request.n} runs estimates the model: {reason}.", advice)
     return InfeasibleError(message, reason)
+
+
+def _refuse_few_values(request: Request) -> None:
+    factors = request.factors
+    for column in factors.numeric:
+        own, name, count = factors.range_of(column), factors.names[column], factors.levels[column]
+        alone = sum(term.factors == (column,) for term in request.model.terms)
+        is_flat = count == 2 and request.model.highest_powers[column] > 1
+        if own and (count <= alone or is_flat):
+            fault = f" needs {max(3, alone + 1)} different values of {name}, which has {count}"
+            raise InputError(Argument("model"), f"{fault}; give more, as with Range({own.low}, {own.high})")
 
 
 def _refuse_few_plots(request: Request) -> None:

@@ -9,8 +9,8 @@ from ..errors import InfeasibleError, InputError
 from ..messages import Advice, Argument, Message
 from ..request import Request
 from ..request.blocks import even_sizes
-from ..request.factors import format_levels
 from ..request.limits import most_runs
+from ..request.numeric import numbers_as_categories
 from . import quick_checks as checks
 from .combined import BY_CONDITIONS
 from .conditions import check_conditions, passing_sizes, run_multiple
@@ -25,7 +25,7 @@ def refuse_if_impossible(request: Request) -> None:
     """Raise InfeasibleError if the classical conditions or the request's own restrictions rule it out."""
     try:
         refuse_small_model(request)
-        if not (verdict := check_conditions(request.n, request.levels, request.strength)):
+        if not (verdict := check_conditions(request.n, *balanced_part(request))):
             raise infeasible_error(request, verdict.reason, BY_CONDITIONS)
         if reason := _broken_restriction(request):
             raise InfeasibleError(Message(f"{_subject(request)}: ", reason, "."), reason)
@@ -35,6 +35,7 @@ def refuse_if_impossible(request: Request) -> None:
             error.reason = _with_sound_advice(request, Message(error.reason))
             sizes = (each.value for each in error.suggestions if each.name == "n" and each.value != request.n)
             error.nearest = error.nearest or tuple(size for size in sizes if isinstance(size, int))
+            error.args = (Message(error.message, numbers_as_categories(request.factors)),)
         raise
 
 
@@ -51,7 +52,7 @@ def infeasible_error(request: Request, reason: str, kind: str = BY_SOLVER) -> In
     if nearest := _nearest_sizes(request):
         sizes = " and ".join(map(str, nearest))
         advice.append(Advice(" ", f"Nearest run counts that pass the conditions: {sizes}."))
-    if request.strength and is_plausible(_with_open_resolution(request)):
+    if request.resolution > 1 and is_plausible(_with_open_resolution(request)):
         way = Message(Argument("n", request.n), ", ", checks.ask_for_less(request), ".")
         advice.append(Advice(" To keep ", way))
     if assumed := premises(request, [kind]):
@@ -68,9 +69,15 @@ def is_plausible(request: Request) -> bool:
         refuse_small_model(request)
     except (InfeasibleError, InputError):
         return False
-    return bool(check_conditions(request.n, request.levels, request.strength)) and not _broken_restriction(
-        request
-    )
+    return bool(check_conditions(request.n, *balanced_part(request))) and not _broken_restriction(request)
+
+
+def balanced_part(request: Request) -> tuple[tuple[int, ...], int]:
+    """The level counts of the factors that the resolution makes an orthogonal array, and its strength."""
+    if not request.is_numeric:
+        return request.levels, request.strength
+    levels = tuple(s for f, s in enumerate(request.levels) if f not in request.factors.numeric or s == 2)
+    return (levels, min(request.resolution - 1, 2, len(levels))) if levels else ((2,), 0)
 
 
 def least_runs(request: Request) -> int:
@@ -124,7 +131,7 @@ def _with_open_resolution(request: Request) -> Request:
 
 def _nearest_sizes(request: Request) -> tuple[int, ...]:
     """The next run counts below and above that pass every quick check, and that equal blocks divide."""
-    if not request.strength:
+    if request.resolution == 1:
         return ()
     step = 1 if request.n % request.blocks else request.blocks
     sides = (_sizes_from(request, request.n + change, step) for change in (-1, 1))
@@ -133,12 +140,12 @@ def _nearest_sizes(request: Request) -> tuple[int, ...]:
 
 def _sizes_from(request: Request, first: int, step: int = 1) -> Iterable[int]:
     """Run counts that the strength and this step divide, from the first on and away from the request's."""
-    least = least_runs(request)
-    step = lcm(step, run_multiple(tuple(sorted(request.levels)), request.strength))
+    least, (levels, strength) = least_runs(request), balanced_part(request)
+    step = lcm(step, run_multiple(tuple(sorted(levels)), strength))
     if first < request.n:
         most = min(first, checks.allowed_count(request)) if request.distinct else first
         return range(most // step * step, least - 1, -step)
-    passing = passing_sizes(request.levels, request.strength, max(first, least))
+    passing = passing_sizes(levels, strength, max(first, least))
     return (
         size for size in takewhile(lambda size: size <= most_runs(request.m), passing) if size % step == 0
     )
@@ -160,5 +167,5 @@ def _resized(request: Request, n: int) -> Request:
 
 
 def _subject(request: Request) -> str:
-    resolution = f" and resolution {request.resolution}" if request.strength else ""
-    return f"No array with {request.n} runs of {format_levels(request.levels)}{resolution} meets the request"
+    resolution = f" and resolution {request.resolution}" if request.resolution > 1 else ""
+    return f"No array with {request.n} runs of {request.factors.kinds}{resolution} meets the request"

@@ -27,7 +27,7 @@ def check(
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For --compare.")] = 2.0,
     seed: flags.Seed = 0,
     workers: flags.Workers = None,
-    model: ModelFlags,
+    modelling: ModelFlags,
     effect_size: flags.EffectSize = 2.0,
     alpha: flags.Alpha = 0.05,
     described: LevelFlags,
@@ -43,7 +43,7 @@ def check(
     from .outputs import check_paths
 
     check_paths(report, overwrite=overwrite)
-    plan = read_plan(file, reading, described)
+    plan = read_plan(file, reading, described, modelling)
     if compare is None:
         compare = not as_json and plan.n <= _MOST_RUNS_COMPARED and len(plan.levels) <= _MOST_FACTORS_COMPARED
     evaluation = evaluate(
@@ -55,7 +55,7 @@ def check(
         workers=workers,
         effect_size=effect_size,
         alpha=alpha,
-        **model_options(model, plan.names),
+        **model_options(modelling, plan.names),
     )
     if as_json:
         for note in plan.notes:

@@ -35,6 +35,7 @@ def extend(
         Path | None,
         Option("--factors", "--add-factors", metavar="FILE", help="Add the factors of this list."),
     ] = None,
+    factor: flags.Factor = None,
     layout: flags.Layout = None,
     resolution: flags.Resolution = None,
     goal: GoalFlags,
@@ -50,24 +51,26 @@ def extend(
     from .inputs import block_sizes, factors_and_runs, goal_options, read_plan, search_options, stated_levels
     from .outputs import Outputs
 
-    adds_factors, sizes = levels is not None or factor_file is not None, block_sizes(blocks)
+    adds_factors, sizes = levels is not None or factor_file is not None or bool(factor), block_sizes(blocks)
     if adds_factors == (runs is not None or sizes is not None):
         raise InputError(
             "extend adds one thing at a time: --runs, --blocks, or factors by --levels or --factors"
         )
     if resolution is not None and runs is None and not adds_factors:
         raise InputError("blocks alone cannot change the resolution; leave out --resolution")
-    plan = read_plan(file, reading, None)
+    plan = read_plan(file, reading, None, replace(goal, numeric=None, model=None) if adds_factors else goal)
     for note in plan.notes:
         tell(f"{file}: {note}")
     new = (
         stated_levels(
-            LevelFlags(levels=levels, factor_file=factor_file, layout=layout), show=not search.quiet
+            LevelFlags(levels=levels, factor_file=factor_file, factor=factor, layout=layout),
+            goal,
+            show=not search.quiet,
         )
         if adds_factors
         else None
     )
-    factors = plan.factors if new is None else extending.joint_factors(plan.factors, new)
+    factors = plan.factors if new is None else extending.joint_factors(plan.factors, new, {})
     options: dict[str, Any] = goal_options(
         goal, factors, factors_and_runs(factors, goal.candidates)[1][0]
     ) | search_options(search)

@@ -11,6 +11,14 @@ Levels = Annotated[str | None, Option("--levels", "-l", help='Level counts, such
 FactorFile = Annotated[
     Path | None, Option("--factors", metavar="FILE", help="Names and labels in a CSV, xlsx or TOML file.")
 ]
+Factor = Annotated[
+    list[str] | None,
+    Option(
+        "--factor",
+        metavar="NAME=LEVELS",
+        help='Such as "Heat=150..200", "Time=10..30:5 min" or "Lid=on,off". Repeatable.',
+    ),
+]
 Layout = Annotated[str | None, Option(help="Of the --factors table: columns, rows or long.")]
 Kmax = Annotated[int | None, Option(help="The last word length to minimise; by default the resolution + 1.")]
 Distinct = Annotated[bool, Option("--distinct", help="Forbid repeated runs.")]
@@ -29,10 +37,17 @@ MinGR = Annotated[str | None, Option(help="The least generalized resolution, suc
 Ties = Annotated[str, Option(help="What breaks ties: gr or d-efficiency.")]
 
 # The model.
+Numeric = Annotated[
+    list[str] | None, Option(metavar="FACTORS", help='Quantities, such as "Heat,Time", or all. Repeatable.')
+]
+Model = Annotated[
+    list[str] | None,
+    Option(metavar="TERMS", help='linear, interactions, squares, quadratic, or terms such as "A,A^2,A:B".'),
+]
 Interactions = Annotated[
     list[str] | None, Option(metavar="TERMS", help='In the model, such as "A:B,A:C", or all. Repeatable.')
 ]
-Criterion = Annotated[str | None, Option(help="aberration, the default, or d-efficiency.")]
+Criterion = Annotated[str | None, Option(help="aberration, d-efficiency or i-efficiency.")]
 HardToChange = Annotated[
     list[str] | None, Option(metavar="FACTORS", help='Constant in each block, such as "A,B". Repeatable.')
 ]
@@ -42,7 +57,9 @@ Alpha = Annotated[float, Option(help="For the power: the level of the test.")]
 
 # How to search.
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Work until all is proven or time is up.")]
-Method = Annotated[str, Option(help="auto, mip, j2, penalty, projection or extension.")]
+Method = Annotated[
+    str, Option(help="auto, mip, j2, penalty, projection, extension; face-centred, rotatable, box-behnken.")
+]
 MethodOption = Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="For the method. Repeatable.")]
 Solver = Annotated[str, Option(help="scip, gurobi, mosek or cvxpy:NAME.")]
 SolverOption = Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="For the solver. Repeatable.")]

@@ -26,6 +26,7 @@ class TableFlags:
 class LevelFlags:
     levels: flags.Levels = None
     factor_file: flags.FactorFile = None
+    factor: flags.Factor = None
     layout: flags.Layout = None
 
 
@@ -42,6 +43,8 @@ class PlanFlags(TableFlags):
 
 @dataclass(frozen=True, kw_only=True)
 class ModelFlags:
+    numeric: flags.Numeric = None
+    model: flags.Model = None
     interactions: flags.Interactions = None
     hard_to_change: flags.HardToChange = None
     variance_ratio: flags.VarianceRatio = None

@@ -12,7 +12,7 @@ def improve(
     *,
     kmax: flags.Kmax = None,
     criterion: flags.Criterion = None,
-    model: ModelFlags,
+    modelling: ModelFlags,
     search: SearchFlags,
     described: LevelFlags,
     reading: PlanFlags,
@@ -27,7 +27,7 @@ def improve(
     from .inputs import model_options, read_plan, search_options
     from .outputs import Outputs
 
-    plan = read_plan(file, reading, described)
+    plan = read_plan(file, reading, described, modelling)
     for note in plan.notes:
         tell(f"{file}: {note}")
     outputs = Outputs(writing)
@@ -35,7 +35,7 @@ def improve(
 
     from ..search import api
 
-    options: dict[str, Any] = model_options(model, plan.names) | (
+    options: dict[str, Any] = model_options(modelling, plan.names) | (
         {"criterion": criterion} if criterion else {}
     )
     outputs.deliver(api.improve(plan, kmax=kmax, **options, **search_options(search)))

@@ -14,37 +14,70 @@ from ..files.designs import read_runs
 from ..files.factor_lists import factor_list
 from ..files.interpret import Runs
 from ..files.readback import factors_text
+from ..files.surfaces import MODEL_TAKEN
 from ..files.text import naming_file
 from ..messages import Argument, Message
 from ..request.checks import shown
 from ..request.factors import Factors, parse_factors
+from ..request.ranges import LabelsOfRange, Range
 from ..request.types import Levels, Method, SearchOptions
-from ..result.cells import number
+from ..result.cells import as_labels, number
 from ..result.design import Design
+from ..result.quantities import with_quantities
 from .console import tell
 from .groups import GoalFlags, LevelFlags, ModelFlags, PlanFlags, SearchFlags, TableFlags
 from .wording import withholding, worded
 
+_NUMBER = r"([-+]?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?)"
+_RANGE = re.compile(rf"{_NUMBER} ?\.\. ?{_NUMBER}(?: ?: ?{_NUMBER})?(?: +(.+))?")
 
-def stated_levels(given: LevelFlags, *, show: bool = False) -> Levels:
-    """What --levels or --factors says, one of which is needed.
+
+def stated_levels(given: LevelFlags, model: ModelFlags | None = None, *, show: bool = False) -> Levels:
+    """What --levels, --factors or --factor says, one of which is needed. A `model` makes ranges numeric.
 
     Beside a plan, the reading flags are its own. The factors of a file are listed if it took a
     guess to read them, or on `show`.
     """
-    if given.levels is not None and given.factor_file is None:
+    if [given.levels, given.factor_file, given.factor or None].count(None) != 2:
+        raise InputError(
+            'give either --levels, such as --levels "2^4 3", or --factors FILE, or each --factor'
+        )
+    if given.levels is not None:
         return given.levels
-    if given.levels is not None or given.factor_file is None:
-        raise InputError('give either --levels, such as --levels "2^4 3", or --factors FILE')
+    if given.factor_file is None:
+        return typed_factors(given.factor or [])
     is_main_file = isinstance(given, TableFlags)
     with withholding(() if is_main_file else OPTIONS - {"layout"}):
         options = _table_options(given) if isinstance(given, TableFlags) else {}
-        factors, notes = factor_list(given.factor_file, layout=given.layout, **options)
+        levels, notes = factor_list(given.factor_file, layout=given.layout, **options)
         for note in notes:
             tell(f"{given.factor_file}: {worded(note)}")
+    names = tuple(levels)
+    named = _listed(model.numeric, names) if model else None
+    for name, entry in levels.items():
+        if isinstance(entry, LabelsOfRange) and model and (model.model or {name, "all"} & set(named or ())):
+            levels[name] = entry.range
     if notes or show:
-        tell(f"{given.factor_file}: Read {factors_text(factors)}.")
-    return {name: list(labels) for name, labels in zip(factors.names, factors.labels, strict=True)}
+        tell(f"{given.factor_file}: Read {factors_text(parse_factors(levels))}.")
+    return levels
+
+
+def typed_factors(texts: list[str]) -> dict[str, Any]:
+    """Each text is like "Lid=on,off", "Heat=150..200" or, with a step and a unit, "Time=10..30:5 min"."""
+    factors: dict[str, Any] = {}
+    for text in texts:
+        name, _, levels = (part.strip() for part in text.partition("="))
+        if not (name and levels) or name in factors:
+            forms = 'a new name and its levels, as in "Heat=150..200" or "Lid=on,off"'
+            raise InputError(Argument("factor"), f" needs {forms}, got {shown(text)}", value=text)
+        if found := _RANGE.fullmatch(levels):
+            low, high, step = (None if part is None else float(part) for part in found.groups()[:3])
+            factors[name] = Range(low or 0, high or 0, step, unit=found[4] or "")
+        elif levels.isdecimal() and len(levels) < 9:
+            factors[name] = int(levels)
+        else:
+            factors[name] = as_labels([part.strip() for part in levels.split(",")], decimal_comma=False)
+    return factors
 
 
 def model_options(given: ModelFlags, names: tuple[str, ...]) -> dict[str, Any]:
@@ -53,12 +86,20 @@ def model_options(given: ModelFlags, names: tuple[str, ...]) -> dict[str, Any]:
     if interactions:
         interactions = "all" if interactions == ["all"] else [_pair(text, names) for text in interactions]
     hard: Any = _listed(given.hard_to_change, names)
+    terms: Any = _listed(given.model, names)
     options = {
+        "numeric": numeric_option(given, names),
+        "model": terms[0] if terms and len(terms) == 1 else terms,
         "interactions": interactions,
         "hard_to_change": hard and [_factor(text, names) for text in hard],
         "variance_ratio": given.variance_ratio,
     }
     return {name: value for name, value in options.items() if value is not None}
+
+
+def numeric_option(given: ModelFlags, names: tuple[str, ...]) -> Any:
+    named = _listed(given.numeric, names)
+    return "all" if named == ["all"] else named and [_factor(text, names) for text in named]
 
 
 def goal_options(given: GoalFlags, factors: Factors, candidates: Runs | None) -> dict[str, Any]:
@@ -126,14 +167,25 @@ def search_options(given: SearchFlags) -> SearchOptions:
     )
 
 
-def read_plan(path: Path, given: PlanFlags, described: LevelFlags | None) -> Design:
+def read_plan(path: Path, given: PlanFlags, described: LevelFlags | None, model: ModelFlags) -> Design:
     """`described` is None for a command whose --levels and --factors are not those of the plan."""
-    stated = stated_levels(described) if described and (described.levels or described.factor_file) else None
+    stated = None
+    if described and (described.levels or described.factor_file or described.factor):
+        stated = stated_levels(described, model)
+    # The names are not known yet, so only commas part them.
+    numeric = numeric_option(model, (" ;",))
     with withholding(() if described else ["levels"]):
         design = read_design(
-            path, levels=stated, block=given.block, index=given.index, **_table_options(given)
+            path,
+            levels=stated,
+            numeric=numeric,
+            block=given.block,
+            index=given.index,
+            **_table_options(given),
         )
-        return replace(design, notes=tuple(map(worded, design.notes)))
+        design = with_quantities(design, {"model": model.model})
+        notes = [note for note in design.notes if not (model.model and note.startswith(MODEL_TAKEN))]
+        return replace(design, notes=tuple(map(worded, notes)))
 
 
 def factors_and_runs(levels: Levels, *paths: Path | None) -> tuple[Factors, list[Runs | None]]:
@@ -152,6 +204,7 @@ def factors_and_runs(levels: Levels, *paths: Path | None) -> tuple[Factors, list
         if are_counts and not isinstance(levels, Factors):
             stated = runs.factors
         with naming_file(path):
+            stated = stated.including(runs.factors.decode(runs.array), Message("the table"))
             array = stated.encode(runs.factors.decode(runs.array), Message("the table"))
         tables.append(replace(runs, array=array, factors=stated))
         levels = stated

@@ -1,6 +1,7 @@
 """miparray make"""
 
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, get_args
 
 from typer import Option
 
@@ -19,19 +20,27 @@ def make(
     start: flags.Start = None,
     forced: flags.Forced = None,
     blocks: Annotated[str | None, Option(help="The number of blocks, or their sizes, such as 7,7,6.")] = None,
+    center_runs: Annotated[
+        int, Option("--center-runs", "--centre-runs", help="So many of the runs are at the centre.")
+    ] = 0,
+    repeats: Annotated[int, Option(help="At least so many of the runs repeat another.")] = 0,
     find_only: flags.FindOnly = False,
     goal: GoalFlags,
     search: SearchFlags,
     writing: OutputFlags,
 ) -> None:
-    """Find the least confounded plan.
+    """Find the best plan.
 
     Example: miparray make --runs 72 --levels "2^4 3^2 4" --resolution 3 --output plan.csv
     """
+    from ..request.types import Classical
     from .inputs import block_sizes, factors_and_runs, goal_options, search_options, stated_levels
     from .outputs import Outputs
 
-    stated, sizes = stated_levels(factor_flags, show=not search.quiet), block_sizes(blocks)
+    with_model = (
+        replace(goal, model=goal.model or ["quadratic"]) if search.method in get_args(Classical) else goal
+    )
+    stated, sizes = stated_levels(factor_flags, with_model, show=not search.quiet), block_sizes(blocks)
     factors, (start_runs, forced_runs, candidates) = factors_and_runs(stated, start, forced, goal.candidates)
     options = goal_options(goal, factors, candidates)
     outputs = Outputs(writing)
@@ -46,6 +55,8 @@ def make(
         start=start_runs,
         forced=forced_runs,
         blocks=sizes,
+        center_runs=center_runs,
+        repeats=repeats,
         find_only=find_only,
         **options,
         **search_options(search),

@@ -17,6 +17,8 @@ _PLOT_ENDINGS = (".png", ".svg", ".pdf")
 
 def sizes(
     factor_flags: FactorFlags,
+    numeric: flags.Numeric = None,
+    model: flags.Model = None,
     interactions: flags.Interactions = None,
     power: Annotated[float | None, Option(help="Also the fewest runs with this power, such as 0.8.")] = None,
     effect_size: flags.EffectSize = 2.0,
@@ -42,7 +44,8 @@ def sizes(
     from .inputs import model_options, stated_levels
     from .outputs import check_paths
 
-    stated = parse_factors(stated_levels(factor_flags))
+    modelling = ModelFlags(numeric=numeric, model=model, interactions=interactions)
+    stated = parse_factors(stated_levels(factor_flags, modelling))
     if plot is not None:
         checked_ending(plot, _PLOT_ENDINGS)
         check_paths(plot, overwrite=overwrite)
@@ -50,7 +53,7 @@ def sizes(
             raise ImportError('--plot needs Matplotlib: pip install ".[plot]" from the source folder')
     advice = suggest_sizes(
         stated,
-        **model_options(ModelFlags(interactions=interactions), stated.names),
+        **model_options(modelling, stated.names),
         power=power,
         effect_size=effect_size,
         alpha=alpha,

@@ -71,7 +71,7 @@ def _sylvester(order: int, columns: IntArray, _: Generator) -> IntArray:
     return np.bitwise_count(np.arange(order)[:, None] & columns) & 1
 
 
-def _conference(q: int, columns: IntArray) -> IntArray:
+def paley_conference(q: int, columns: IntArray) -> IntArray:
     """Columns of Paley's matrix of order q + 1, which is zero on the diagonal and ±1 elsewhere."""
     field = galois_field(q)
     matrix = np.ones((q + 1, len(columns)), dtype=np.int64)
@@ -83,11 +83,11 @@ def _conference(q: int, columns: IntArray) -> IntArray:
 
 
 def _paley_one(order: int, columns: IntArray, _: Generator) -> IntArray:
-    return (_conference(order - 1, columns) < 0).astype(np.int8)
+    return (paley_conference(order - 1, columns) < 0).astype(np.int8)
 
 
 def _paley_two(order: int, columns: IntArray, _: Generator) -> IntArray:
-    conference = _conference(order // 2 - 1, columns // 2)
+    conference = paley_conference(order // 2 - 1, columns // 2)
     diagonal, sign = conference == 0, 1 - 2 * (columns % 2)
     return (np.vstack([conference + diagonal * sign, conference * sign - diagonal]) < 0).astype(np.int8)
 

@@ -77,7 +77,7 @@ class BlockAberration(_OnBlocks):
 
     def remarks(self, standing: Standing) -> Iterator[str]:
         plan = standing.plan
-        return _on_whole_plots(plan) if plan.model.hard_to_change else _on_blocks(plan)
+        return on_whole_plots(plan) if plan.model.hard_to_change else _on_blocks(plan)
 
 
 def _shortest_length(plan: Plan) -> int | None:
@@ -85,10 +85,10 @@ def _shortest_length(plan: Plan) -> int | None:
     return next((j for j, count in enumerate(plan.block_counts, 1) if count), None)
 
 
-def _on_whole_plots(plan: Plan) -> Iterator[str]:
+def on_whole_plots(plan: Plan) -> Iterator[str]:
     hard = [plan.names[factor] for factor in plan.model.hard_to_change]
     yield f"Constant within each whole plot: {first_few(hard)}."
-    if plan.settled_block_words:
+    if not plan.request.is_numeric and plan.settled_block_words:
         yield "The other factors are as balanced within each plot as its size allows."
     yield "Warning: test these against the variation between plots; ordinary least squares overstates them."
     if plan.model.parameters <= MAX_PARAMETERS:

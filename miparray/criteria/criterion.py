@@ -20,6 +20,8 @@ class Criterion(ABC):
 
     # What a better plan has, as in "a plan with ... may exist".
     better: str
+    # It treats levels as categories, and so does not apply where a factor is numeric.
+    needs_categories = False
     # It only chooses among the plans that a search meets, and nothing is claimed for it.
     only_breaks_ties = False
     # Bounds from enumeration and solvers are about the plan that is best by these criteria alone.
@@ -88,6 +90,8 @@ class Criterion(ABC):
 class PairSumCriterion(Criterion):
     """A criterion that adds up over the pairs of runs, so that most heuristics serve it unchanged."""
 
+    needs_categories = True
+
     def is_shown_by_keys(self, request: Request) -> bool:
         return True
 
@@ -106,6 +110,8 @@ class Standing:
     @cached_property
     def proven(self) -> int:
         """The word length up to which the counts, and the criteria that condition them, are proven."""
+        if not any(criterion.last_word_length for criterion in self.criteria):
+            return 0
         met, passed = self.bounds.met_length(self.plan.counts[1:]), 0
         for criterion in self.criteria:
             if passed >= met:
@@ -123,6 +129,8 @@ class Standing:
     @property
     def reported_length(self) -> int:
         """The longest word length that was minimised or is proven."""
+        if self.plan.request.is_numeric:
+            return 0
         return min(max(self.proven, self.plan.kmax), len(self.plan.counts) - 1)
 
     def proven_by(self, length: int) -> str | None:

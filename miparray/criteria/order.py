@@ -5,15 +5,18 @@ from ..plans import Plan
 from ..request import Request
 from .blocks import BlockAberration, BlockConfounding
 from .criterion import Criterion, Standing
-from .efficiency import DEfficiency, EfficiencyTie, Estimability
+from .efficiency import DEfficiency, EfficiencyTie, Estimability, IEfficiency
 from .model_confounding import ModelConfounding
 from .repeats import Repeats
+from .second_order import SecondOrderCorrelation
 from .word_counts import Aberration, Balance, LongerWords
 from .worst_case import RequiredWorstCase, WorstCase, WorstCaseTie
 
 CRITERIA: list[Criterion] = [
     RequiredWorstCase(),
     DEfficiency(),
+    IEfficiency(),
+    SecondOrderCorrelation(),
     Estimability(),
     WorstCase(),
     Balance(),
@@ -30,7 +33,8 @@ CRITERIA: list[Criterion] = [
 
 
 def criteria_of(request: Request) -> tuple[Criterion, ...]:
-    return tuple(criterion for criterion in CRITERIA if criterion.applies(request))
+    usable = (each for each in CRITERIA if not (each.needs_categories and request.is_numeric))
+    return tuple(criterion for criterion in usable if criterion.applies(request))
 
 
 def standing_of(plan: Plan, bounds: KnownBounds) -> Standing:

@@ -81,6 +81,7 @@ class Aberration(PairSumCriterion):
 
 class LongerWords(Criterion):
     better = "fewer long words"
+    needs_categories = True
     only_breaks_ties = True
 
     def value(self, plan: Plan) -> tuple[int, ...]:

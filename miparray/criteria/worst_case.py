@@ -58,6 +58,7 @@ class WorstCaseTie(Criterion):
     """It is skipped where the sets of factors are too many to check in a moment."""
 
     better = WorstCase.better
+    needs_categories = True
     only_breaks_ties = True
 
     def value(self, plan: Plan) -> float:

@@ -16,7 +16,7 @@ from ..bounds.conditions import run_multiple
 from ..errors import InputError, NotFoundError
 from ..messages import Advice, Argument, Message
 from ..request.checks import flag, whole_number
-from ..request.factors import parse_factors
+from ..request.factors import categorical, parse_factors
 from ..request.options import Options, make_options
 from ..request.types import Levels
 from ..runtime.arrays import IntArray
@@ -111,7 +111,7 @@ def enumerate_arrays(
         A limit or Ctrl-C cut the run short. They are a `NotFoundError` and a `KeyboardInterrupt`.
     """
     n = whole_number("n", n, 2, MAX_ENUMERATED_RUNS)
-    given = parse_factors(levels).levels
+    given = categorical(parse_factors(levels)).levels
     strength = whole_number("strength", strength, 1, len(given))
     is_directed = flag("directed", directed) or recursion_bound is not None
     depth = strength + 1 if is_directed else strength

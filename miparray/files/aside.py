@@ -7,6 +7,7 @@ from itertools import combinations
 
 from ..messages import Message
 from ..result.cells import as_labels, is_number, keyword
+from ..result.kept import SET_ASIDE
 from .advice import COLUMNS, LEVELS, hint
 from .layout import Column
 
@@ -60,10 +61,10 @@ def set_aside(
                 if re.search("holdout|status", str(aside.marker).casefold())
                 else "centre points"
             )
-            remark = f"Set aside {runs} that {aside.marker} marks as outside the plan, such as {kinds}"
+            remark = f"{SET_ASIDE}{runs} that {aside.marker} marks as outside the plan, such as {kinds}"
             advice = hint(f"To count them, list {aside.marker} in ", COLUMNS, ".")
         else:
-            remark = f"Set aside {runs} as centre points"
+            remark = f"{SET_ASIDE}{runs} as centre points"
             advice = hint("To count them, state the ", LEVELS, ".")
         notes.append(Message(f"{remark}, from line {first} on. They are kept on writing.", advice))
     return aside

@@ -12,8 +12,9 @@ from ..request.blocks import sizes_of
 from ..request.checks import flag, shown, whole_number
 from ..request.factors import parse_factors
 from ..request.limits import MAX_CANDIDATES
-from ..request.types import Levels
+from ..request.types import Levels, SomeFactors
 from ..result.design import Design, load
+from ..result.quantities import with_quantities
 from ..runtime.arrays import IntArray
 from ..runtime.atomic import PathLike
 from .advice import BLOCK_OPTION, COLUMNS, LEVELS, OPTIONS, given, ways_out, withholding
@@ -25,6 +26,7 @@ from .oa import read_oa
 from .packed import unpacked
 from .readback import runs_text
 from .regions import read_one_table
+from .surfaces import with_largest_model
 from .text import as_path, naming_file
 from .writing import RUNS_SHEET
 
@@ -34,6 +36,7 @@ def read_design(
     *,
     columns: Iterable[str | int] | None = None,
     levels: Levels | None = None,
+    numeric: SomeFactors | None = None,
     block: str | int | Sequence[str | int] | None = None,
     header: bool | None = None,
     skip: int = 0,
@@ -55,6 +58,9 @@ def read_design(
         and columns that follow from others.
     levels
         The factors in any form that `mip_array` takes, to fix the order of labels or add unused ones.
+    numeric
+        The factors that are quantities, or "all". Centre and axial points are then runs of the plan. Our
+        run sheets and central composite plans show this by themselves.
     block
         The column that holds the blocks, or a list such as ["Rep", "Block"] with a block for each
         combination. By default, one that is named Block, within any that is named Replicate.
@@ -82,7 +88,8 @@ def read_design(
                 " and ",
                 BLOCK_OPTION,
             )
-        return load(path)
+        return with_quantities(load(path), {"numeric": numeric})
+    numeric = list(numeric) if isinstance(numeric, Iterator) else numeric
     header = None if header is None else flag("header", header)
     arrays = read_oa(path) if ending == ".oa" else None
     notes: list[str] = []
@@ -103,7 +110,7 @@ def read_design(
         found = _columns(decoded(rows, grid.decimal_comma, own_notes), header, levels, own_notes)
         if len(found[0].cells) < 2:
             raise ValueError("a design needs at least two runs, one on each line")
-        return interpret(found, grid.decimal_comma, levels, columns, block, own_notes)
+        return interpret(found, grid.decimal_comma, levels, columns, block, own_notes, numeric)
 
     with naming_file(path) as source, withholding(stated, notes):
         if arrays is not None:
@@ -123,7 +130,10 @@ def read_design(
             runs = read_one_table(grid.rows, read, _is_like_a_plan, "plan", notes)
         request = _request(runs, notes)
         _show_guess(runs, notes)
-    return Design(runs.array, request, blocks=runs.blocks, notes=tuple(notes), kept=runs.kept)
+    design = Design(runs.array, request, blocks=runs.blocks, notes=tuple(notes), kept=runs.kept)
+    if numeric is not None:
+        design = with_quantities(design, {"numeric": numeric})
+    return with_largest_model(design) if runs.needs_a_model else design
 
 
 def read_runs(path: PathLike, levels: Levels | None, notes: list[str]) -> Runs:
@@ -168,9 +178,9 @@ def _show_guess(runs: Runs, notes: list[str]) -> None:
 
 
 def _is_like_a_plan(runs: Runs) -> bool:
-    """Several factors, of which every level comes up again."""
+    """Several factors, of which every level comes up again unless they are numeric."""
     counts = [np.bincount(column) for column in runs.array.T]
-    return len(counts) > 1 and all(own.min() >= 2 for own in counts)
+    return len(counts) > 1 and (runs.needs_a_model or all(own.min() >= 2 for own in counts))
 
 
 def _columns(rows: list[Row], header: bool | None, levels: Levels | None, notes: list[str]) -> list[Column]:

@@ -11,7 +11,7 @@ from typing import Any
 from ..messages import Argument, Message
 from ..request.checks import flag, one_of, shown
 from ..request.factors import Factors, parse_factors
-from ..request.types import Label
+from ..request.ranges import LabelsOfRange, Range
 from ..result.cells import UNSTORED, as_labels, as_text, is_error, is_number, is_numeric, keyword, trimmed
 from ..runtime.atomic import PathLike
 from .advice import given, hint, withholding
@@ -25,7 +25,7 @@ from .coded_lists import (
     without_coded_columns,
 )
 from .grid import Row, read_grid, without_empty_columns
-from .ranges import range_columns, range_levels
+from .ranges import range_columns, range_levels, toml_range, with_ranges
 from .readback import factors_text
 from .regions import read_one_table
 from .text import decode, naming_file, read_bytes
@@ -55,16 +55,17 @@ def read_factors(
     cell_range: str | None = None,
     header: bool | None = None,
     columns: Iterable[str | int] | None = None,
-) -> dict[str, list[Label]]:
+) -> dict[str, Any]:
     """Read a CSV, xlsx or TOML factor list as a mapping from name to labels, which `mip_array` takes.
 
     `layout` is "columns" (names in the first row, labels below), "rows" (a name and its labels on
     each line) or "long" (a name and one label on each line); by default it is worked out from the
     file. A single whole number in place of the labels is a number of levels. `header` says whether a
     line of headings stands above a list in rows, and `columns` chooses factors by name or position.
+    A minimum and a maximum, with any step and unit, become a `Range` for a request with a `model`.
     The other options are those of `read_design`. Anything that had to be guessed is logged as a warning.
     """
-    factors, notes = factor_list(
+    levels, notes = factor_list(
         path,
         layout=layout,
         skip=skip,
@@ -76,9 +77,9 @@ def read_factors(
         columns=columns,
     )
     if notes:
-        for note in [*notes, f"Read {factors_text(factors)}."]:
+        for note in [*notes, f"Read {factors_text(parse_factors(levels))}."]:
             _log.warning(Message(f"{Path(path)}: ", note))
-    return {name: list(labels) for name, labels in zip(factors.names, factors.labels, strict=True)}
+    return levels
 
 
 def factor_list(
@@ -92,7 +93,7 @@ def factor_list(
     cell_range: str | None = None,
     header: bool | None = None,
     columns: Iterable[str | int] | None = None,
-) -> tuple[Factors, list[str]]:
+) -> tuple[dict[str, Any], list[str]]:
     """Return the factors as `read_factors` finds them, and notes on what had to be guessed."""
     if layout is not None:
         one_of("layout", layout, LAYOUTS)
@@ -107,7 +108,7 @@ def factor_list(
             raise ValueError(unstored_formula(row.line, f"column {row.cells.index(UNSTORED) + 1}"))
         entries = _entries(_without_remarks(rows, own_notes), layout, header, grid.decimal_comma, own_notes)
         _refuse_error_values(rows, entries)
-        return [(as_text(name), _levels(cells, grid.decimal_comma)) for name, cells in entries]
+        return [(as_text(name), _stated(cells, grid.decimal_comma)) for name, cells in entries]
 
     with naming_file(path) as source, withholding(stated, notes):
         if source.suffix.lower() == ".toml":
@@ -124,7 +125,11 @@ def factor_list(
     for name, (first, *others) in zip(factors.names, factors.labels, strict=True):
         if len(others) > 1 and not is_number(first) and all(map(is_number, others)):
             notes.append(f"{shown(first)} was read as a level of {shown(name)}. If it is a unit, remove it.")
-    return factors, notes
+    levels = {
+        name: entry if isinstance(entry, Range | LabelsOfRange) else list(labels)
+        for name, labels, (_, entry) in zip(factors.names, factors.labels, listed, strict=True)
+    }
+    return levels, notes
 
 
 def _refuse_error_values(rows: list[Row], entries: _Entries) -> None:
@@ -175,11 +180,12 @@ def _from_toml(path: Path, encoding: str | None, notes: list[str]) -> list[tuple
     listed = []
     for name, entry in pairs:
         if isinstance(entry, dict):
-            entry = next((entry[key] for key in ("levels", "labels", "values") if key in entry), None)
-        if not isinstance(name, str) or not isinstance(entry, list | int):
+            keys = [key for key in ("levels", "labels", "values") if key in entry]
+            entry = entry[keys[0]] if keys else toml_range(str(name), entry)
+        if not isinstance(name, str) or not isinstance(entry, list | int | Range):
             raise ValueError(
                 f"the factor {shown(name)} needs a name and a list of levels or their number, "
-                'as in Speed = ["low", "high"]'
+                'as in Speed = ["low", "high"], or a range, as in Heat = {min = 150, max = 200}'
             )
         listed.append((name, entry))
     return listed
@@ -234,15 +240,16 @@ def _laid_out(
     has_headings = layout != "columns" and header is not False and name_at is not None
     if has_headings and name_at is not None and (places := range_columns(headings)):
         cells = [(line[name_at], {kind: line[at] for kind, at in places.items()}) for line in lines[1:]]
-        return [(name, range_levels(name, own, decimal_comma)) for name, own in cells]
+        entries = [(name, range_levels(name, own, decimal_comma)) for name, own in cells]
+        return with_ranges(entries, lines, decimal_comma)
     if has_headings and name_at is not None and has_levels:
         level_at = [at for at in level_at if at > name_at or headings[at][:1].isalpha()]
         level_at = without_coded_columns(level_at, headings)
         if unused := [cell for at, cell in enumerate(lines[0]) if at != name_at and at not in level_at]:
             notes.append(f"Left out the columns {shown(unused)}.")
-        lines = [tuple(line[at] for at in (name_at, *level_at)) for line in lines[1:]]
+        chosen = [tuple(line[at] for at in (name_at, *level_at)) for line in lines[1:]]
         is_long = layout == "long" or (layout is None and len(level_at) == 1)
-        return _long(lines) if is_long else _by_line(lines)
+        return _long(chosen) if is_long else with_ranges(_by_line(chosen), lines, decimal_comma)
     readings = {
         "columns": _by_line(list(zip(*lines, strict=True))),
         "rows": _by_line(lines),
@@ -293,6 +300,20 @@ def _oddities(entries: _Entries) -> tuple[int, int]:
         )
         unlikely += len(set(map(is_numeric, cells))) > 1
     return invalid, unlikely
+
+
+def _stated(cells: list[str], decimal_comma: bool) -> Any:
+    """The levels, which keep the range that their cells have."""
+    levels = _levels(cells, decimal_comma)
+    if not isinstance(cells, LabelsOfRange) or isinstance(levels, int):
+        return levels
+    if not levels:
+        return cells.range
+    are_its_ends = all(map(is_number, levels)) and (min(levels), max(levels)) == (
+        cells.range.low,
+        cells.range.high,
+    )
+    return LabelsOfRange(levels, cells.range) if are_its_ends else levels
 
 
 def _levels(cells: list[str], decimal_comma: bool) -> list[Any] | int:

@@ -12,18 +12,20 @@ from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
 from ..request.factors import Factors, default_names, parse_factors
 from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
+from ..request.ranges import Listed, is_quantity
 from ..result.cells import keyword
 from ..result.kept import Kept, block_labels
 from ..runtime.arrays import IntArray
 from .advice import BLOCK_OPTION, COLUMNS, LEVELS, hint, ways_out
-from .aside import set_aside
+from .aside import Aside, set_aside
 from .blocking import Blocking, guessed_blocking, splits_runs, stated_blocking
 from .coding import column_labels, declared_codes, observed_levels, refuse_error_values
 from .derived import derived_columns, note_nested_factors
 from .keeping import Roles, kept_from
 from .layout import Column
 from .roles import factor_columns, report_left_out
-from .run_sheet import FORCED, REPLICATE, RUN, RunSheet, as_run_sheet
+from .run_sheet import FORCED, REPLICATE, RUN, RunSheet, as_run_sheet, name_and_unit
+from .surfaces import composite_columns, setting_columns
 from .writing import unused_name
 
 
@@ -37,6 +39,8 @@ class Runs:
     forced: IntArray | None = None
     kept: Kept | None = None
     hard_to_change: tuple[int, ...] = ()
+    # The file itself shows that factors are numeric, but not for which model.
+    needs_a_model: bool = False
 
     @property
     def block_labels(self) -> list[Any] | None:
@@ -44,9 +48,15 @@ class Runs:
 
 
 def interpret(
-    table: list[Column], decimal_comma: bool, levels: Any, columns: Any, block: Any, notes: list[str]
+    table: list[Column],
+    decimal_comma: bool,
+    levels: Any,
+    columns: Any,
+    block: Any,
+    notes: list[str],
+    numeric: Any = None,
 ) -> Runs:
-    """`levels`, `columns` and `block` are as in `read_design`."""
+    """`levels`, `columns`, `block` and `numeric` are as in `read_design`."""
     declared = None if levels is None else parse_factors(levels)
     is_named = isinstance(levels, Mapping | Factors) or hasattr(levels, "columns")
     stated_names = declared.names if declared and is_named else ()
@@ -56,7 +66,13 @@ def interpret(
     blocking = _blocking(table, block, listed or [], notes)
     if blocking:
         table = blocking.put_into(table)
-    aside = set_aside(table, listed, declared is not None, decimal_comma, notes)
+    # On our own sheet of numeric factors, centre runs are part of the plan.
+    sheet = as_run_sheet(table)
+    aside = (
+        Aside()
+        if sheet and sheet.numeric
+        else set_aside(table, listed, declared is not None, decimal_comma, notes)
+    )
     inside = [row for row in range(len(table[0].cells)) if row not in aside.rows]
     plan = {column: column.at(inside) if aside.rows else column for column in table}
     found = [own for column, own in plan.items() if column is not aside.marker]
@@ -69,10 +85,14 @@ def interpret(
         if not has_blocks and len(set(block_column.cells)) > 1:
             block_column, outer = None, []
     is_guessed = chosen is None and run_sheet is None and declared is None
+    composite = [] if declared or run_sheet else composite_columns(chosen or found, decimal_comma)
+    settings = composite or setting_columns(found, numeric, decimal_comma)
     if chosen is None:
         others = [column for column in found if column is not block_column and column not in outer]
         takes_all = declared is not None and len(declared.names) == len(others)
-        chosen, derived = (others, []) if takes_all else _recognised(others, run_sheet, decimal_comma, notes)
+        chosen, derived = (
+            (others, []) if takes_all else _recognised(others, settings, run_sheet, decimal_comma, notes)
+        )
     elif not run_sheet:
         whole = [
             c
@@ -83,9 +103,18 @@ def interpret(
             and 2 * len(set(c.cells)) <= len(inside)
         ]
         derived = [c for c in derived_columns([*chosen, *whole], decimal_comma) if c not in chosen]
-    labels, array = _coded(chosen, declared, run_sheet, decimal_comma, notes)
-    names = stated_names or _names(chosen, notes)
-    factors = parse_factors(dict(zip(names, labels, strict=True)), Message("the table"))
+    known_settings = [*settings, *(run_sheet.numeric if run_sheet else ())]
+    labels, array = _coded(chosen, known_settings, declared, run_sheet, decimal_comma, notes)
+    units = dict.fromkeys(composite, "")
+    if run_sheet and not declared:
+        units = {column: name_and_unit(column.name or "")[1] for column in run_sheet.numeric}
+    plain = [
+        replace(c, name=name_and_unit(c.name or "")[0]) if run_sheet and c in units else c for c in chosen
+    ]
+    factors = parse_factors(
+        dict(zip(stated_names or _names(plain, notes), labels, strict=True)), Message("the table")
+    )
+    factors = _with_ranges(factors, declared, [units.get(column) for column in chosen])
     blocks = None
     if block_column and has_blocks:
         refuse_error_values(block_column)
@@ -94,7 +123,12 @@ def interpret(
     runs, rows = Runs(array, factors, blocks), list(range(len(inside)))
     if blocking and blocking.is_whole_plot and blocks is not None:
         runs = replace(runs, hard_to_change=_constant_in_blocks(array, blocks))
-    if is_guessed:
+    if composite:
+        names = ", ".join(map(str, composite))
+        notes.append(
+            f"Read {names} as a central composite plan: numeric, with ranges up to the axial points."
+        )
+    if is_guessed and not settings:
         note_nested_factors(chosen, array, notes)
     if run_sheet is not None:
         runs, rows = _in_plan_order(runs, run_sheet, notes)
@@ -113,10 +147,22 @@ def interpret(
     )
     return replace(
         runs,
+        needs_a_model=bool(factors.numeric) and not declared,
         kept=kept_from(
             table, roles, dict(zip(inside, rows, strict=True)), run_sheet is not None, decimal_comma
         ),
     )
+
+
+def _with_ranges(factors: Factors, declared: Factors | None, units: list[str | None]) -> Factors:
+    """The factors with the stated ranges, and as numeric where the file gives a unit, even an empty one."""
+    for column, (labels, unit) in enumerate(zip(factors.labels, units, strict=True)):
+        own = declared.range_of(column) if declared else None
+        if unit is not None and factors.has_numbers(column):
+            own = Listed(min(labels), max(labels), unit=unit)
+        if own:
+            factors = factors.with_range(column, own, labels)
+    return factors
 
 
 def _in_plan_order(runs: Runs, run_sheet: RunSheet, notes: list[str]) -> tuple[Runs, list[int]]:
@@ -193,10 +239,14 @@ def _constant_in_blocks(array: IntArray, blocks: IntArray) -> tuple[int, ...]:
 
 
 def _recognised(
-    found: list[Column], run_sheet: RunSheet | None, decimal_comma: bool, notes: list[str]
+    found: list[Column],
+    settings: list[Column],
+    run_sheet: RunSheet | None,
+    decimal_comma: bool,
+    notes: list[str],
 ) -> tuple[list[Column], list[Column]]:
     if run_sheet is None:
-        return factor_columns(found, decimal_comma, notes)
+        return factor_columns(found, settings, decimal_comma, notes)
     others = [column for column in found if column not in run_sheet.codes]
     own = list(run_sheet.leading.values())
     report_left_out(
@@ -224,6 +274,7 @@ def _names(chosen: list[Column], notes: list[str]) -> tuple[str, ...]:
 
 def _coded(
     chosen: list[Column],
+    settings: list[Column],
     declared: Factors | None,
     run_sheet: RunSheet | None,
     decimal_comma: bool,
@@ -241,9 +292,13 @@ def _coded(
         if run_sheet and column in run_sheet.codes:
             known = [*known, *run_sheet.planned_cells(column)]
         refuse_error_values(column, known)
-        labels = column_labels(column, decimal_comma, notes)
+        is_numeric = column in settings or bool(declared and declared.range_of(position))
+        # A value that occurs once is no likely typing error in a numeric factor.
+        labels = column_labels(column, decimal_comma, [] if is_numeric else notes)
         if declared:
             levels = declared.labels[position]
+            if declared.range_of(position):
+                levels = tuple(dict.fromkeys((*levels, *filter(is_quantity, labels))))
         else:
             levels = observed_levels(column, labels)
             if run_sheet and column in run_sheet.codes:

@@ -4,6 +4,7 @@ from collections import Counter
 
 from ..phrases import counted
 from ..request.factors import Factors
+from ..request.ranges import Listed
 from .interpret import Runs
 
 _MOST_FACTORS_LISTED = 40
@@ -13,7 +14,12 @@ _MOST_LABELS_LISTED = 8
 def factors_text(factors: Factors) -> str:
     """Return text such as "2 factors: Heat (120, 160); Lid (on, off)"."""
     entries = []
-    for name, labels in zip(factors.names[:_MOST_FACTORS_LISTED], factors.labels, strict=False):
+    for column, name in enumerate(factors.names[:_MOST_FACTORS_LISTED]):
+        labels, own = factors.labels[column], factors.range_of(column)
+        if own and not isinstance(own, Listed):
+            steps = "" if own.step is None else f" in steps of {own.step}"
+            entries.append(f"{name} ({f'{own.low} to {own.high} {own.unit}'.rstrip()}{steps})")
+            continue
         texts = [repr(label) if isinstance(label, str) and "," in label else str(label) for label in labels]
         if len(texts) > _MOST_LABELS_LISTED:
             texts = [f"{len(texts)} levels: {texts[0]}", texts[1], "...", texts[-1]]

@@ -27,15 +27,20 @@ _EVERY_RUN_DIFFERS = "a different value in every run"
 
 
 def factor_columns(
-    columns: list[Column], decimal_comma: bool, notes: list[str]
+    columns: list[Column], settings: list[Column], decimal_comma: bool, notes: list[str]
 ) -> tuple[list[Column], list[Column]]:
-    """The factors, and the columns that follow from them. All but the factors are reported in `notes`."""
+    """The factors, and the columns that follow from them. All but the factors are reported in `notes`.
+
+    `settings` are known to be numeric factors, however seldom their values repeat.
+    """
     tallies = [_tally(column) for column in columns]
     clear = [
         index
         for index, (column, tally) in enumerate(zip(columns, tallies, strict=True))
-        if tally.total() == len(column.cells) >= 2 * len(tally) > 2
-        and _is_balanced(tally)
+        if (
+            column in settings
+            or (tally.total() == len(column.cells) >= 2 * len(tally) > 2 and _is_balanced(tally))
+        )
         and not _RESPONSE.fullmatch(keyword(column.name or ""))
     ]
     factors: list[Column] = []
@@ -51,6 +56,8 @@ def factor_columns(
             )
             fault = "formulas with no stored value" if UNSTORED in column.cells else "spreadsheet errors"
             reason = fault if is_other else None
+        elif column in settings and index in clear:
+            reason = _bookkeeping(column, tally, columns)
         else:
             reason = _bookkeeping(column, tally, columns) or _response(column, tally, trailing, in_responses)
         if reason:
@@ -68,7 +75,7 @@ def factor_columns(
     notes += [Message(f"Read {column} as a factor.", advice) for column in doubtful if column not in derived]
     report_left_out(left_out, notes)
     factors = [column for column in factors if column not in derived]
-    if all(map(_has_all_values, factors)):
+    if not settings and all(map(_has_all_values, factors)):
         refuse_continuous(factors, _unexplained(left_out))
     if not factors:
         split = Message("give the ", Keyword("delimiter"), " if the lines were split wrongly")

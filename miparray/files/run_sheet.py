@@ -26,7 +26,9 @@ from .writing import check_design, unused_name, write_rows
 
 RUN, REPLICATE, POINT, FORCED = "Run", "Replicate", "Point", "Forced"
 _MOST_CENTRE_POINTS = 100
-_CODE_LIST = re.compile(r"\[[0-9]{1,3}( [0-9]{1,3})*\]")
+_CODE_LIST = re.compile(r"\[~?[0-9]{1,3}( ~?[0-9]{1,3})*\]")
+_NUMERIC_MARK = "~"
+_WITH_UNIT = re.compile(r"(.+) \[(.*)\]", re.DOTALL)
 
 
 def write_run_sheet(
@@ -104,12 +106,27 @@ def run_sheet_rows(
     ]
     others = [kept.columns[at] for at in shown_kept]
     results = [name for name in results if name not in others]
-    names = [*design.names, *others, *results]
+    names = [*_headings(design.factors), *others, *results]
     table = [
         [*start, *entry.labels, *(entry.cells[at] for at in shown_kept), *[None] * len(results)]
         for entry, *start in zip(entries, *leading.values(), strict=True)
     ]
     return [*(unused_name(name, names) for name in leading), *names], table
+
+
+def _headings(factors: Factors) -> list[str]:
+    """The names, with any unit in brackets. One that would seem to have a unit gets empty brackets."""
+    ranges = map(factors.range_of, range(len(factors.names)))
+    return [
+        f"{name} [{own.unit}]" if own and (own.unit or _WITH_UNIT.fullmatch(name)) else name
+        for name, own in zip(factors.names, ranges, strict=True)
+    ]
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """Those of a numeric factor on a run sheet."""
+    found = _WITH_UNIT.fullmatch(heading)
+    return (found[1], found[2]) if found else (heading, "")
 
 
 def centre_run(factors: Factors, is_split_plot: bool, count: Any) -> list[Any]:
@@ -176,7 +193,8 @@ def _leading_columns(design: Design, entries: list[Entry]) -> dict[str, list[Any
     by_row: dict[str, list[Any]] = {PLAN_ROW: list(range(1, design.n + 1))}
     if len(design.request.forced):
         by_row[FORCED] = _forced_marks(design)
-    by_row[CODES] = [f"[{' '.join(map(str, codes))}]" for codes in design.array.tolist()]
+    marks = [_NUMERIC_MARK if factor in design.factors.numeric else "" for factor in range(len(design.names))]
+    by_row[CODES] = [f"[{' '.join(map('{}{}'.format, marks, codes))}]" for codes in design.array.tolist()]
     return leading | {
         name: [None if row == ASIDE else own[row] for row in rows] for name, own in by_row.items()
     }
@@ -220,6 +238,7 @@ class RunSheet:
 
     leading: dict[str, Column]
     codes: dict[Column, tuple[int, ...]]
+    numeric: tuple[Column, ...]
 
     def plan_order(self, runs: list[tuple[int, ...]], notes: list[str]) -> list[list[int]]:
         """For each run of the design in turn, the rows of the sheet that hold it."""
@@ -275,7 +294,9 @@ def as_run_sheet(columns: list[Column]) -> RunSheet | None:
     numbered = all(re.fullmatch(r"[1-9][0-9]{0,8}(\.0*)?", cell) for cell in leading[PLAN_ROW].cells)
     if not numbered or not all(map(_CODE_LIST.fullmatch, leading[CODES].cells)):
         return None
-    planned = [tuple(map(int, cell[1:-1].split())) for cell in leading[CODES].cells]
+    planned = [
+        tuple(map(int, cell[1:-1].replace(_NUMERIC_MARK, "").split())) for cell in leading[CODES].cells
+    ]
     if len(set(map(len, planned))) > 1:
         return None
     codes = {}
@@ -285,7 +306,8 @@ def as_run_sheet(columns: list[Column]) -> RunSheet | None:
         if match is None:
             return None
         codes[match] = own
-    return RunSheet(leading, codes)
+    marks = zip(codes, leading[CODES].cells[0][1:-1].split(), strict=True)
+    return RunSheet(leading, codes, tuple(column for column, code in marks if code.startswith(_NUMERIC_MARK)))
 
 
 def _follows(cells: tuple[str, ...], codes: tuple[int, ...]) -> bool:

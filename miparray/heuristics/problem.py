@@ -21,6 +21,7 @@ from ..request.factors import parse_factors
 from ..request.features import Feature
 from ..request.forbidden import Forbidden
 from ..request.model import Model
+from ..request.types import Criterion
 from ..runtime.arrays import IntArray, all_runs
 
 Key = tuple[int, ...]
@@ -54,6 +55,11 @@ class Problem:
     strength: int = 0
     expected_resolution: int = 1
     is_led_by_words: bool = True
+    # The request's criterion, and how many runs must repeat one of their block.
+    criterion: Criterion = "aberration"
+    least_repeats: int = 0
+    # The resolution that numeric factors must have, which word counts do not tell.
+    numeric_resolution: int = 1
 
     @classmethod
     def plain(cls, n: int, levels: Sequence[int], pair_sums: tuple[PairSum, ...]) -> "Problem":
@@ -107,6 +113,43 @@ class Problem:
         """The level counts of all columns, that of the blocks included."""
         return (*self.factor_levels, self.blocks) if self.has_blocks else self.factor_levels
 
+    @property
+    def is_for_prediction(self) -> bool:
+        return self.criterion == "i-efficiency"
+
+    @property
+    def block_sizes(self) -> IntArray:
+        return np.array(self.unequal_sizes or [self.n // self.blocks] * self.blocks)
+
+    @cached_property
+    def usable_levels(self) -> list[IntArray]:
+        """For each factor, all its codes but those of values past its range, which given runs may have."""
+        factors = self.model.factors
+        return [
+            np.flatnonzero(np.abs(own) <= 1) if factors.range_of(factor) else np.arange(len(own))
+            for factor, own in enumerate(factors.coded_levels)
+        ]
+
+    @cached_property
+    def keeps_to_the_ends(self) -> bool:
+        """Whether nothing can be gained between the ends of a numeric factor without curvature."""
+        is_restricted = len(self.patterns) or self.pair_sums[0] == REPEATS
+        return not (is_restricted or self.is_for_prediction or self.model.has_curvature)
+
+    @cached_property
+    def coarse_levels(self) -> list[IntArray]:
+        """Of those, the few values that good plans mostly use; all, if some runs are forbidden."""
+        levels, model = list(self.usable_levels), self.model
+        for factor in () if len(self.patterns) else model.factors.numeric:
+            degree = max(model.highest_powers[factor], 1 if self.keeps_to_the_ends else 2)
+            # The D-optimal points for a polynomial are near these.
+            wanted, own = np.cos(np.pi * np.arange(degree + 1) / degree), levels[factor]
+            distances = np.abs(model.factors.coded_levels[factor][own, None] - wanted)
+            nearest = own[(distances <= distances.min(axis=0) + 1e-9).any(axis=1)]
+            levels[factor] = nearest if len(nearest) > degree else own
+        is_too_few = self.pair_sums[0] == REPEATS and prod(map(len, levels)) < self.n
+        return self.usable_levels if is_too_few else levels
+
     @cached_property
     def factor_classes(self) -> list[tuple[int, int]]:
         """(levels, number of columns) for each run of interchangeable factors."""
@@ -145,7 +188,8 @@ class Problem:
         """The same problem with all its allowed runs as `candidates`."""
         if self.candidates is not None:
             return self
-        runs = all_runs(self.factor_levels)
+        places = all_runs([len(own) for own in self.usable_levels])
+        runs = np.column_stack([own[place] for own, place in zip(self.usable_levels, places.T, strict=True)])
         return replace(self, candidates=runs[~Forbidden(self.patterns[:, : runs.shape[1]]).matches(runs)])
 
     def blocks_of(self, array: IntArray) -> IntArray | None:

@@ -14,9 +14,13 @@ from .columns.projection import InteractionColumns, ProjectionSearch, Rearranged
 from .columns.stacking import StackSearch
 from .exchange.candidates import CandidateSearch
 from .exchange.coordinates import CoordinateExchange
+from .exchange.interchange import BlockInterchange
 from .exchange.runs import RunExchange
 from .heuristic import DOMINANT, MINOR, STRONG, Heuristic, Shares, Wrapper
 from .problem import Problem
+from .screening.fold_over import ColumnwiseFoldOver
+from .screening.moments import MomentSearch
+from .screening.weighing import WeighingFoldOver
 from .shapes import is_tiny
 from .swaps.blocking import Reblocking, SubplotSearch
 from .swaps.entries import PolishingSwaps, SwapSearch
@@ -32,6 +36,10 @@ from .symmetry.representatives import RepresentativeSearch
 HEURISTICS: list[type[Heuristic]] = [
     CoordinateExchange,
     RunExchange,
+    WeighingFoldOver,
+    ColumnwiseFoldOver,
+    MomentSearch,
+    BlockInterchange,
     CandidateSearch,
     CodeSearch,
     QuaternaryCodeSearch,

@@ -21,10 +21,11 @@ def is_tiny(problem: Problem) -> bool:
     is_short = (
         problem.n <= _MOST_TINY_RUNS and problem.n * prod(problem.factor_levels) <= _MOST_TINY_EXCHANGES
     )
-    # Exchanging one run at a time can neither change a whole plot nor move a given run to another block.
+    # Exchanging one run at a time can neither change a plot or a replicate, nor move a given run's block.
     has_free_blocks = problem.has_blocks and Feature.GIVEN_BLOCKS not in problem.features
     splits_given_runs = has_free_blocks and Feature.EXISTING_COLUMNS in problem.features
-    return is_short and not splits_given_runs and Feature.WHOLE_PLOTS not in problem.features
+    moves_together = problem.features & (Feature.WHOLE_PLOTS | Feature.REPEATED_RUNS)
+    return is_short and not (splits_given_runs or moves_together or problem.numeric_resolution > 1)
 
 
 def is_small(problem: Problem) -> bool:

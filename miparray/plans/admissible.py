@@ -6,6 +6,9 @@ import numpy as np
 
 from ..messages import Argument, Message
 from ..quality.blocking import constant_within_blocks
+from ..quality.efficiency import d_efficiency
+from ..quality.screening import varies_each_pair
+from ..quality.strata import pure_error_degrees
 from ..runtime.arrays import IntArray
 from .plan import Plan
 
@@ -17,7 +20,7 @@ def run_violation(plan: Plan) -> str | None:
     request, array = plan.request, plan.array
     if plan.n != request.n:
         return Message(f"has {plan.n} runs, but ", Argument("n"), f" is {request.n}")
-    if plan.resolution <= request.strength:
+    if request.resolution > 1 and plan.resolution < request.resolution:
         return Message(
             f"has resolution {plan.resolution}, below ", Argument("resolution", request.resolution)
         )
@@ -51,7 +54,24 @@ def blocking_violation(plan: Plan) -> str | None:
 
 
 def model_violation(plan: Plan) -> str | None:
-    return "cannot estimate the model" if plan.request.needs_estimable and not plan.d_efficiency else None
+    request = plan.request
+    if request.needs_estimable and not (plan.d_efficiency or _does_without_squares(plan)):
+        return "cannot estimate the model"
+    if request.least_repeats and pure_error_degrees(plan.array, plan.blocks) < request.least_repeats:
+        return Message("repeats fewer runs than ", Argument("repeats", request.least_repeats))
+    # Where any plan will do, that must not be one that changes one factor at a time.
+    if request.is_screening and request.find_only and not varies_each_pair(plan.factors, plan.array):
+        return "never takes two of its numeric factors off their centres together"
+    return None
+
+
+def _does_without_squares(plan: Plan) -> bool:
+    """Whether the request lets the squares go, and the plan has the main effects and the values for them."""
+    if not plan.request.squares_are_optional:
+        return False
+    powers = zip(plan.array.T, plan.model.highest_powers, strict=True)
+    has_values = all(len(np.unique(column)) > power for column, power in powers)
+    return has_values and d_efficiency(plan.model.main_effects, plan.array, plan.blocks) > 0
 
 
 def min_gr_violation(plan: Plan) -> str | None:

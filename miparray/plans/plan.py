@@ -3,14 +3,17 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
 from ..bounds import efficiency_proof, settled_block_words
 from ..quality.blocking import block_words
 from ..quality.confounding import block_confounding, confounding
-from ..quality.efficiency import d_efficiency
+from ..quality.efficiency import Fit
 from ..quality.pattern import as_fractions, repeated_runs, resolution_of, word_counts
+from ..quality.regular import Regular, regular_structure
+from ..quality.screening import Correlations, numeric_resolution, second_order_correlations
 from ..quality.worst_case import generalized_resolution
 from ..request import Request
 from ..request.blocks import sizes_of
@@ -70,8 +73,17 @@ class Plan:
 
     @property
     def resolution(self) -> int:
-        """The shortest word length with a positive count; m + 1 for a full factorial."""
+        """The shortest word length with a positive count; m + 1 for a full factorial.
+
+        With numeric factors it is 4 if the main effects are clear of each other and of second-order terms.
+        """
+        if self.request.is_numeric:
+            return self._numeric_resolution
         return resolution_of(self.counts)
+
+    @cached_property
+    def _numeric_resolution(self) -> int:
+        return numeric_resolution(self.factors, self.array)
 
     @property
     def kmax(self) -> int:
@@ -86,7 +98,12 @@ class Plan:
     @cached_property
     def gr(self) -> float:
         """The generalized resolution."""
-        return generalized_resolution(self.array, self.levels, self.resolution)
+        return generalized_resolution(self.array, self.levels, resolution_of(self.counts))
+
+    @cached_property
+    def regular_structure(self) -> Regular | None:
+        """That of a regular fraction of categorical factors; None for any other plan."""
+        return None if self.request.is_numeric else regular_structure(self.array, self.levels)
 
     @cached_property
     def repeats(self) -> int:
@@ -103,12 +120,40 @@ class Plan:
         is_orthogonal = self.model.is_factorial and self.resolution > 2 and not self.confounding_count
         if is_orthogonal and not self.block_confounding_count:
             return 100.0
-        return round(100 * d_efficiency(self.model, self.array, self.blocks), 9)
+        return 0.0 if self.n < self.model.parameters else round(100 * self.fit.d_efficiency, 9)
+
+    @cached_property
+    def average_variance(self) -> float:
+        """That of a prediction over the region, in those of a run; infinite unless all is estimable."""
+        return self.fit.average_variance if self.d_efficiency else inf
+
+    @cached_property
+    def fit(self) -> Fit:
+        return Fit(self.model, self.model.matrix(self.array), self.blocks)
+
+    @cached_property
+    def second_order_correlations(self) -> Correlations:
+        """The largest correlation among squares and numeric interactions, and the root mean square."""
+        return second_order_correlations(self.factors, self.array)
+
+    @property
+    def is_definitive_screening_design(self) -> bool:
+        """Whether it folds over columns of a conference matrix, with at least one centre run."""
+        if len(self.factors.numeric) < max(2, len(self.levels)) or self.resolution < 4:
+            return False
+        settings = self.factors.settings(self.array)
+        outer = settings[settings.any(axis=1)]
+        zeros = outer == 0
+        if len(outer) == self.n or (np.abs(outer[~zeros]) != 1).any() or zeros.sum(axis=1).max() > 1:
+            return False
+        is_folded = sorted(outer.tolist()) == sorted((-outer).tolist())
+        return is_folded and bool((zeros.sum(axis=0) == 2).all())
 
     @cached_property
     def efficiency_proof(self) -> str | None:
-        """The argument by which no plan of this size has a higher D-efficiency; None if there is none."""
-        return efficiency_proof(self.model, self.array, self.blocks)
+        """The argument by which no plan of this size is more efficient; None if there is none."""
+        is_average = self.request.criterion == "i-efficiency"
+        return efficiency_proof(self.model, self.array, self.blocks, is_average=is_average)
 
     @cached_property
     def confounding_count(self) -> int:

@@ -1,17 +1,18 @@
 """For each term of a model: whether it can be estimated, what it is aliased with, and its power."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 from math import comb, prod
 from typing import Final, Literal, TypeAlias
 
 import numpy as np
 
 from ..request.model import Model
-from ..request.terms import Effect, Term
+from ..request.model_terms import parse_terms
+from ..request.terms import Effect, Settings, Term
 from ..runtime.arrays import IntArray, Matrix
-from .efficiency import block_means, information
+from .efficiency import Fit, block_means
 from .strata import error_degrees
 
 BLOCKS: Final = "the blocks"
@@ -29,11 +30,11 @@ def f_test_power(noncentrality: float, degrees: int, error: int, alpha: float) -
 
 
 def best_noncentrality(levels: tuple[int, ...], n: int, effect_size: float) -> float:
-    """The noncentrality of an effect of factors with these levels in an orthogonal plan.
+    """The noncentrality of an effect of factors with these levels, or 0 if numeric, in an orthogonal plan.
 
     No plan of n runs has more for its least favourable levels.
     """
-    return n * (effect_size / 2) ** 2 * prod(2 / s for s in levels)
+    return n * (effect_size / 2) ** 2 * prod(2 / s for s in levels if s)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,37 +65,41 @@ class TermFit:
         return isinstance(term, Effect) and settings < prod(term.levels)
 
     def aliases(self) -> dict[Term, dict[Alias, float]] | None:
-        """Each term's largest canonical correlation with the blocks, and with each other term and two-factor
-        interaction, in or outside the model. None if there are too many."""
+        """Each term's largest canonical correlation with the blocks, and with each other term, two-factor
+        interaction and square, in or outside the model. None if there are too many."""
         levels, terms = self.model.levels, self.model.terms
         if comb(len(levels), 2) * len(terms) * (1 if max(levels) == 2 else 4) > _MOST_PAIRS_OF_TERMS:
             return None
-        pairs = (Effect.of(pair, levels) for pair in combinations(range(len(levels)), 2))
-        every = Model(
-            self.model.factors, tuple(dict.fromkeys((*self.model.main_effects.terms, *pairs, *terms)))
-        )
+        factors = self.model.factors
+        every = Model(factors, tuple(dict.fromkeys((*parse_terms("quadratic", (), factors), *terms))))
         if every.parameters * max(len(self.array), self.model.parameters) > _MOST_ALIAS_CELLS:
             return None
-        bases = {term: _basis(term.columns(self.array)) for term in every.terms}
-        widths = np.array([basis.shape[1] for basis in bases.values()])
-        starts, everything = np.cumsum(widths) - widths, np.hstack(list(bases.values()))
         found = {}
-        for term in terms:
-            products = bases[term].T @ everything
-            sizes = np.sqrt(np.add.reduceat((products**2).sum(axis=0), starts))
-            for place in np.flatnonzero((sizes > 1e-6) & (widths > 1) & (len(products) > 1)):
-                sizes[place] = np.linalg.norm(products[:, starts[place] : starts[place] + widths[place]], 2)
+        for term, sizes in zip(terms, self.correlations(every.terms), strict=True):
             own: dict[Alias, float] = {
                 every.terms[place]: sizes[place] for place in np.flatnonzero(sizes > 1e-6)
             }
             if self.blocks is not None and not self.model.hard_to_change:
-                own[BLOCKS] = float(np.linalg.norm(block_means(bases[term], self.blocks), 2))
+                own[BLOCKS] = float(np.linalg.norm(block_means(self._basis(term), self.blocks), 2))
             own.pop(term, None)
             ranked = sorted(
                 ((round(float(size), 9), other) for other, size in own.items()), key=lambda x: -x[0]
             )
             found[term] = {other: size for size, other in ranked if size > 1e-6}
         return found
+
+    def correlations(self, others: Sequence[Term] | None = None) -> Matrix:
+        """Each term's largest canonical correlation with each of the others, by default the model's own."""
+        bases = list(map(self._basis, others or self.model.terms))
+        widths = np.array([basis.shape[1] for basis in bases])
+        starts, everything, rows = np.cumsum(widths) - widths, np.hstack(bases), []
+        for term in self.model.terms:
+            products = self._basis(term).T @ everything
+            sizes = np.sqrt(np.add.reduceat((products**2).sum(axis=0), starts))
+            for place in np.flatnonzero((sizes > 1e-6) & (widths > 1) & (len(products) > 1)):
+                sizes[place] = np.linalg.norm(products[:, starts[place] : starts[place] + widths[place]], 2)
+            rows.append(sizes)
+        return np.array(rows)
 
     def powers(self, effect_size: float, alpha: float) -> dict[Term, float | None]:
         """The chance that the F test finds an effect of this size, at the levels where that is hardest.
@@ -110,15 +115,25 @@ class TermFit:
             error = between if between is not None and self._is_between_plots(term) else within
             if error > 0 and term not in self.dependencies:
                 precision = np.linalg.inv(covariance[start : start + degrees, start : start + degrees])
-                patterns = term.unit_effects(self.array) * effect_size / 2
+                patterns = term.unit_effects(self._settings) * effect_size / 2
                 least = ((patterns @ precision) * patterns).sum(axis=1).min()
                 powers[term] = f_test_power(least, degrees, error, alpha)
         return powers
 
+    def _basis(self, term: Term) -> Matrix:
+        """An orthonormal basis of its centred columns, padded with zeros where their rank is short."""
+        columns = term.columns(self._settings)
+        left, values, _ = np.linalg.svd(columns - columns.mean(axis=0), full_matrices=False)
+        return left * (values > 1e-6)
+
     def _is_between_plots(self, term: Term) -> bool:
         assert self.blocks is not None
-        columns = term.columns(self.array)
+        columns = term.columns(self._settings)
         return bool(np.allclose(columns, block_means(columns, self.blocks)))
+
+    @cached_property
+    def _settings(self) -> Settings:
+        return self.model.factors.settings(self.array)
 
     @cached_property
     def _starts(self) -> IntArray:
@@ -126,7 +141,7 @@ class TermFit:
 
     @cached_property
     def _spectrum(self) -> tuple[Matrix, Matrix]:
-        return np.linalg.eigh(information(self.model, self.array, self.blocks))
+        return np.linalg.eigh(Fit(self.model, self.model.matrix(self.array), self.blocks).information)
 
     @property
     def _eigenvalues(self) -> Matrix:
@@ -135,9 +150,3 @@ class TermFit:
     @property
     def _eigenvectors(self) -> Matrix:
         return self._spectrum[1]
-
-
-def _basis(columns: Matrix) -> Matrix:
-    """An orthonormal basis of the centred columns, padded with zeros where their rank is short."""
-    left, values, _ = np.linalg.svd(columns - columns.mean(axis=0), full_matrices=False)
-    return left * (values > 1e-6)

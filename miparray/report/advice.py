@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any, overload
 
 from ..errors import InputError
 from ..messages import Advice, Argument, Message, Wording
-from ..phrases import counted, for_interactions, number, percent
+from ..phrases import counted, number, percent
 from ..request.factors import format_levels
+from ..request.model import Model
 from ..result.efficiency_note import efficiency_note
 from ..runtime.atomic import PathLike, write_atomically
 from . import plots
 from .html import as_fragment
 from .json_data import plain, with_exact
 from .layout import Section, as_text
+from .model_findings import meanings_of_power
 from .size_row import PowerCurve, SizeRow
 
 if TYPE_CHECKING:
@@ -28,7 +30,8 @@ _GOAL_MEANINGS = {
     "strength 2": "orthogonal, so main effects are clear of each other",
     "strength 3": "main effects are also clear of two-factor interactions",
     "resolution V": "those interactions are also clear of each other",
-    "model": "the main effects and the named interactions can be estimated",
+    "model": "all terms of the model can be estimated",
+    "screening": "main effects are clear of each other and of second-order terms; squares can be estimated",
 }
 _OPEN_OUTCOMES = {
     "not found": "passes the conditions; not found in time",
@@ -48,6 +51,7 @@ class SizeAdvice(Sequence[SizeRow]):
     rows: tuple[SizeRow, ...]
     interrupted: bool = False
     power_curve: PowerCurve | None = None
+    model: Model | None = None
 
     @overload
     def __getitem__(self, index: int) -> SizeRow: ...
@@ -100,6 +104,10 @@ class SizeAdvice(Sequence[SizeRow]):
         return as_fragment(self._title(), self._sections())
 
     def _title(self) -> str:
+        if self.model and self.model.factors.numeric:
+            return (
+                f"Run counts for {self.model.factors.kinds}; the model has {self.model.parameters} parameters"
+            )
         return (
             f"Run counts for {counted(len(self.levels), 'factor')} ({format_levels(self.levels)}); "
             f"the full factorial has {number(prod(self.levels))}"
@@ -116,8 +124,7 @@ class SizeAdvice(Sequence[SizeRow]):
                 f"{number(curve.effect_size)} standard deviations, in a test at the "
                 f"{number(100 * curve.alpha)}% level."
             )
-            if "model" in goals:
-                remarks.append(for_interactions(curve.effect_size))
+            remarks += meanings_of_power(self.model, curve.effect_size) if self.model else ()
         for row in self:
             if row.higher_d_efficiency is not None:
                 remarks.append(
@@ -141,6 +148,8 @@ def _outcome(row: SizeRow) -> str:
         return _OPEN_OUTCOMES.get(row.status) or f"impossible: {row.reason}"
     if row.power is not None:
         return f"found: least power {percent(100 * row.power)}"
+    if row.design.request.is_numeric:
+        return f"found: {counted(row.n - row.design.model.parameters, 'run')} left for error"
     resolution, pattern = row.design.resolution, row.design.gwlp
     if resolution == len(pattern):
         return "found: the full factorial"
@@ -156,4 +165,5 @@ def _row_data(row: SizeRow) -> dict[str, Any]:
     }
     if row.design is None:
         return data | dict.fromkeys(("resolution", "gwlp", "gwlp_exact"))
-    return data | {"resolution": row.design.resolution} | with_exact("gwlp", row.design.gwlp)
+    pattern = () if row.design.request.is_numeric else row.design.gwlp
+    return data | {"resolution": row.design.resolution} | with_exact("gwlp", pattern)

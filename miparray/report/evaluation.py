@@ -1,15 +1,18 @@
 """The result of `evaluate`."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from ..messages import Wording
+from ..errors import InputError
+from ..messages import Argument, Wording
 from ..runtime.atomic import PathLike, write_atomically
-from . import plots, sections
+from . import plots, sections, surface_plots
 from .findings import Findings
 from .html import as_fragment, as_page
 from .json_data import evaluation_data
 from .layout import as_text
+from .surface_findings import Prediction, prediction_of
 from .verdict import verdict_on
 
 if TYPE_CHECKING:
@@ -21,8 +24,12 @@ if TYPE_CHECKING:
 class Evaluation(Findings):
     """The quality of a plan. A measure is None if it is undefined, or too costly as `notes` then says.
 
+    With a numeric factor there are no word counts, and nothing that rests on them.
+
     Attributes
     ----------
+    plan
+        The plan as a `Design`, under the model that was evaluated.
     array, names, labels
         The plan as codes from 0, and what the codes stand for.
     gwlp, bounds
@@ -34,7 +41,13 @@ class Evaluation(Findings):
     d_efficiency
         In percent, for the model: 100 if orthogonal, 0 if its terms cannot all be estimated.
     d_efficiency_with_blocks, higher_d_efficiency
-        The same beside the blocks or whole plots; and one over 3 points higher that a quick search found.
+        The same beside the blocks or whole plots; and one over 3 points higher that a quick search found,
+        of which `efficiency_note` tells.
+    prediction, classical
+        With numeric factors, the `average`, `largest` and `quantiles` of the prediction variance; and the
+        same for the central composite and Box-Behnken plans of about this size.
+    vif, pure_error_df, lack_of_fit_df
+        With numeric factors, each term's variance inflation factor, and the two parts of `error_df`.
     terms, estimable, inestimable
         The model's terms by name; whether all can be estimated beside any blocks; and why some cannot.
     aliases
@@ -86,6 +99,25 @@ class Evaluation(Findings):
         """A heat map of the worst confounding that each two factors share."""
         return plots.confounding(self, ax)
 
+    def plot_correlations(self, *, ax: "Axes | None" = None) -> "Figure":
+        """A heat map of the correlations among the model's terms, and the other squares and interactions."""
+        return surface_plots.correlations(self, ax)
+
+    def plot_fds(
+        self,
+        others: "Mapping[str, Evaluation] | Iterable[Evaluation] | None" = None,
+        *,
+        ax: "Axes | None" = None,
+    ) -> "Figure":
+        """The prediction variance by fraction of the design space, beside other or classical plans."""
+        named = (
+            others if isinstance(others, Mapping) else {f"plan {k}": x for k, x in enumerate(others or (), 2)}
+        )
+        curves = [_prediction(name, each) for name, each in [("this plan", self), *named.items()]]
+        return surface_plots.fraction_of_design_space(
+            [*curves, *(self.classical if others is None else ())], ax
+        )
+
     def plot_pattern(self, *, ax: "Axes | None" = None) -> "Figure":
         """The leading word counts beside their bounds."""
         return plots.pattern(self, ax)
@@ -106,3 +138,11 @@ class Evaluation(Findings):
 
     def _repr_html_(self) -> str:
         return as_fragment(sections.title(self), sections.summary(self), self._users_words)
+
+
+def _prediction(name: str, evaluation: Evaluation) -> Prediction:
+    if not isinstance(evaluation, Evaluation):
+        raise InputError(Argument("others"), " must hold evaluations, such as [evaluate(other)]")
+    if not evaluation.estimable:
+        raise ValueError(f"{name} cannot estimate its model, and so has no prediction variance")
+    return replace(evaluation.prediction or prediction_of(name, evaluation.plan.fit), name=name)

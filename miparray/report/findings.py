@@ -1,7 +1,7 @@
 """What was measured on a plan, from which the verdict, the sections and the plots are made."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ..criteria import Ranking
@@ -15,29 +15,30 @@ from ..result.design import Design
 from ..result.record import Improvement
 from ..runtime.arrays import IntArray
 from .model_findings import TermFindings
+from .surface_findings import SurfaceFindings
 
 MOST_PARAMETERS_FOR_EFFICIENCY = 2_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Findings(TermFindings):
+class Findings(TermFindings, SurfaceFindings):
     """The data of an `Evaluation`, whose docstring explains each field. The rest is read from the plan."""
 
     plan: Design
-    bounds: tuple[Fraction, ...]
-    gr: float | None
-    gr_ind: float | None
-    gr_by_factor: Mapping[str, float] | None
-    gr_ind_by_factor: Mapping[str, float] | None
-    nonorthogonal_pairs: int | None
-    tables: Mapping[int, FrequencyTables]
-    comparison: Design | None
     history: tuple[Improvement, ...]
-    notes: tuple[str, ...]
-    higher_d_efficiency: float | None
-    efficiency_note: str | None
     effect_size: float
     alpha: float
+    notes: tuple[str, ...] = ()
+    comparison: Design | None = None
+    bounds: tuple[Fraction, ...] = ()
+    gr: float | None = None
+    gr_ind: float | None = None
+    gr_by_factor: Mapping[str, float] | None = None
+    gr_ind_by_factor: Mapping[str, float] | None = None
+    nonorthogonal_pairs: int | None = None
+    tables: Mapping[int, FrequencyTables] = field(default_factory=dict)
+    higher_d_efficiency: float | None = None
+    efficiency_note: str | None = None
 
     @property
     def array(self) -> IntArray:
@@ -80,7 +81,12 @@ class Findings(TermFindings):
 
     @property
     def gwlp(self) -> tuple[Fraction, ...]:
-        return self.plan.gwlp
+        return () if self.is_numeric else self.plan.gwlp
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether any factor is. There are then no word counts."""
+        return self.plan.request.is_numeric
 
     @property
     def resolution(self) -> int:
@@ -97,7 +103,7 @@ class Findings(TermFindings):
 
     @property
     def block_words(self) -> tuple[Fraction, ...]:
-        return self.plan.block_words
+        return () if self.is_numeric else self.plan.block_words
 
     @property
     def model_confounding(self) -> Fraction:
@@ -118,11 +124,11 @@ class Findings(TermFindings):
 
     @property
     def e_chi2(self) -> Fraction | None:
-        return mean_chi_square(self.n, self.gwlp)
+        return None if self.is_numeric else mean_chi_square(self.n, self.gwlp)
 
     @property
     def e_s2(self) -> Fraction | None:
-        return mean_square_product(self.n, self.levels, self.gwlp)
+        return None if self.is_numeric else mean_square_product(self.n, self.levels, self.gwlp)
 
     @property
     def level_counts(self) -> tuple[tuple[int, ...], ...]:
@@ -130,7 +136,9 @@ class Findings(TermFindings):
 
     @property
     def block_spread(self) -> tuple[int, ...] | None:
-        return None if self.blocks is None else spread_within_blocks(self.array, self.levels, self.blocks)
+        if self.blocks is None or self.is_numeric:
+            return None
+        return spread_within_blocks(self.array, self.levels, self.blocks)
 
     @property
     def restricted(self) -> bool:
@@ -140,13 +148,16 @@ class Findings(TermFindings):
     def proven(self) -> int:
         """The largest j for which A_1, ..., A_j all meet their bounds."""
         gaps = (j for j, bound in enumerate(self.bounds) if self.gwlp[j] > bound)
-        return next(gaps, len(self.gwlp)) - 1
+        return max(0, next(gaps, len(self.gwlp)) - 1)
 
     @property
     def is_outdone(self) -> bool:
-        """Whether the search for a comparison found a plan with less aberration and no lower D-efficiency."""
+        """Whether the search for a comparison found a better plan: for categories, one no less efficient."""
         if self.comparison is None:
             return False
+        if self.is_numeric:
+            ranking = Ranking(self.plan.request)
+            return ranking.rank(self.comparison) < ranking.rank(self.plan)
         if self.model.interactions and self.estimable is False:
             return True
         return self.has_more_aberration and self.efficiency_given_up is None

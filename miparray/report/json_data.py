@@ -18,13 +18,14 @@ _PLAIN_FIELDS = (
     *("nonorthogonal_pairs", "level_counts", "repeats", "block_spread", "notes"),
     *("terms", "inestimable", "aliases", "power", "effect_size", "alpha", "error_df", "whole_plot_error_df"),
     *("d_efficiency_with_blocks", "higher_d_efficiency", "model_confounding", "block_words", "formula"),
+    *("vif", "pure_error_df", "lack_of_fit_df"),
 )
 
 
 def evaluation_data(plan: Findings) -> dict[str, Any]:
-    comparison = None
+    comparison, ranges = None, map(plan.plan.factors.range_of, range(len(plan.names)))
     if plan.comparison is not None:
-        found = plan.comparison.gwlp
+        found = () if plan.is_numeric else plan.comparison.gwlp
         comparison = {**with_exact("gwlp", found), "better": plan.is_outdone}
     return {
         **{name: plain(getattr(plan, name)) for name in _PLAIN_FIELDS},
@@ -36,6 +37,9 @@ def evaluation_data(plan: Findings) -> dict[str, Any]:
         "worst_sets": list(map(_factor_set, plan.worst_sets)),
         "tables": list(map(_tables, plan.tables.values())),
         "comparison": comparison,
+        "ranges": [None if own is None else vars(own) for own in ranges],
+        "prediction": plan.prediction and plain(vars(plan.prediction)),
+        "classical": [plain(vars(each)) for each in plan.classical],
     }
 
 

@@ -19,10 +19,11 @@ from ..request import Request, make_request
 from ..request.blocks import sizes_of
 from ..request.checks import checked_test, flag, positive_number, whole_number
 from ..request.limits import MAX_CELLS, MAX_PARAMETERS
+from ..request.numeric import stated_factors
 from ..request.options import make_options
 from ..request.request import with_model
 from ..request.tables import as_table
-from ..request.types import Interactions, Levels, Runs, Seed, SomeFactors
+from ..request.types import Interactions, Levels, Runs, Seed, SomeFactors, Terms
 from ..result.design import Design
 from ..result.efficiency_note import (
     HIGHER_EFFICIENCY,
@@ -31,11 +32,13 @@ from ..result.efficiency_note import (
     efficiency_note,
     is_efficiency_note,
 )
+from ..result.quantities import with_quantities
 from ..result.record import Details
 from ..runtime.budget import Budget
 from .evaluation import Evaluation
 from .findings import MOST_PARAMETERS_FOR_EFFICIENCY
 from .model_findings import term_findings
+from .surface_findings import surface_findings
 
 # Estimated seconds, never the clock, so that a plan gets the same report on every machine.
 _EFFORT_FOR_TABLES = 2.0
@@ -49,6 +52,8 @@ def evaluate(
     array: Runs,
     levels: Levels | None = None,
     *,
+    numeric: SomeFactors | None = None,
+    model: Terms | None = None,
     interactions: Interactions | None = None,
     hard_to_change: SomeFactors | None = None,
     variance_ratio: float | None = None,
@@ -69,11 +74,11 @@ def evaluate(
     levels
         The factors, in any form that `mip_array` takes. By default a factor's levels are the values
         in its column, so give this when a level is unused.
-    interactions, hard_to_change, variance_ratio
+    numeric, model, interactions, hard_to_change, variance_ratio
         The model, as in `mip_array`; by default that of a design, or else the main effects.
     effect_size, alpha
         For the power: the difference between two level means, in standard deviations of a run, and the
-        level of the test.
+        level of the test. A numeric term moves the response by so much from its least to its greatest value.
     kmax
         The largest factor sets to tabulate; by default one more factor than the resolution.
     compare
@@ -81,6 +86,7 @@ def evaluate(
     time_limit, rng, workers
         For that search, as in `mip_array`.
     """
+    array, levels = _with_stated_quantities(array, levels, numeric, model)
     table = as_table(array, levels)
     n, m = table.array.shape
     if n < 2 or n * m > MAX_CELLS:
@@ -92,7 +98,12 @@ def evaluate(
     design = array if isinstance(array, Design) and array.factors == table.factors else None
     effect_size, alpha = checked_test(effect_size, alpha)
     blocks = array.blocks if isinstance(array, Design) else table.blocks
-    given = {"interactions": interactions, "hard_to_change": hard_to_change, "variance_ratio": variance_ratio}
+    given = {
+        "model": model,
+        "interactions": interactions,
+        "hard_to_change": hard_to_change,
+        "variance_ratio": variance_ratio,
+    }
     own_request = (
         make_request(n, table.factors, blocks=sizes_of(blocks)) if design is None else design.request
     )
@@ -103,34 +114,22 @@ def evaluate(
     # What a search has noted holds only for its own model. Notes on how a file was read hold for any.
     searched = design if design and design.history and design.model == plan.model else None
     notes = list(array.notes) if isinstance(array, Design) and (searched or not array.history) else []
-    counts = tuple(int(count * n * n) for count in plan.gwlp)
-    bounds, comparison = _bounds(request, counts, design), None
-    has_room = bounds != counts or (plan.model.parameters <= MAX_PARAMETERS and plan.confounding_count > 0)
-    if compare and has_room and not request.hard_to_change:
-        open_length = next((j for j in range(m + 1) if bounds[j] < counts[j]), 1)
-        settings = {"time_limit": options.time_limit, "rng": options.seed, "workers": options.workers}
-        comparison = _rival(design, request, notes, kmax=min(m, max(2, open_length)), **settings)
-        bounds = _with_proofs(bounds, counts, comparison)
-    tables = _tables(plan, kmax, notes)
-    own = tables.get(plan.resolution)
-    gr_by_factor = _by_factor(plan, own.worst_average_r2 if own else None)
-    gr_ind_by_factor = _by_factor(plan, own.worst_squared_correlation if own else None)
-    higher, note_on_higher = _higher_efficiency(searched, plan, options.seed)
+    settings = {"time_limit": options.time_limit, "rng": options.seed, "workers": options.workers}
+    if request.is_numeric:
+        figures = dict(vars(surface_findings(plan)))
+        if compare and not plan.efficiency_proof:
+            figures["comparison"] = _rival(plan, request, notes, **settings)
+    else:
+        figures = _word_figures(plan, design, kmax, notes, settings if compare else None)
+        figures["higher_d_efficiency"], figures["efficiency_note"] = _higher_efficiency(
+            searched, plan, options.seed
+        )
     evaluation = Evaluation(
         **vars(term_findings(TermFit(plan.model, plan.array, blocks), effect_size, alpha, notes)),
+        **figures,
         plan=plan,
-        bounds=as_fractions(bounds),
-        gr=min(gr_by_factor.values()) if gr_by_factor else _gr_alone(plan, notes),
-        gr_ind=min(gr_ind_by_factor.values()) if gr_ind_by_factor else None,
-        gr_by_factor=gr_by_factor,
-        gr_ind_by_factor=gr_ind_by_factor,
-        nonorthogonal_pairs=_nonorthogonal_pairs(plan.gwlp, tables.get(2)),
-        tables=Details(tables),
-        comparison=comparison,
         history=array.history if isinstance(array, Design) else (),
         notes=tuple(note for note in notes if not is_efficiency_note(note)),
-        higher_d_efficiency=higher,
-        efficiency_note=note_on_higher,
         effect_size=effect_size,
         alpha=alpha,
     )
@@ -138,6 +137,47 @@ def evaluate(
         return evaluation
     note = f"The D-efficiency is left out: the model has over {MOST_PARAMETERS_FOR_EFFICIENCY:,} parameters."
     return replace(evaluation, notes=(*evaluation.notes, note))
+
+
+def _with_stated_quantities(array: Runs, levels: Levels | None, numeric: Any, model: Any) -> tuple[Runs, Any]:
+    """The runs and their `levels`, with the numeric factors settled."""
+    if levels is not None and numeric is None and model is None:
+        return array, levels
+    if isinstance(levels, Mapping):
+        return array, stated_factors(levels, numeric, has_model=model is not None)
+    if levels is not None:
+        table = as_table(array, levels)
+        request = make_request(len(table.array), table.factors, blocks=sizes_of(table.blocks))
+        array = Design(table.array, request, table.blocks)
+    return with_quantities(array, {"numeric": numeric, "model": model}, "array"), None
+
+
+def _word_figures(
+    plan: Design, design: Design | None, kmax: int | None, notes: list[str], search: dict[str, Any] | None
+) -> dict[str, Any]:
+    """The fields that rest on word counts. With the settings of a `search`, also a plan to compare with."""
+    request, m = plan.request, len(plan.levels)
+    counts = tuple(int(count * plan.n**2) for count in plan.gwlp)
+    bounds, comparison = _bounds(request, counts, design), None
+    has_room = bounds != counts or (plan.model.parameters <= MAX_PARAMETERS and plan.confounding_count > 0)
+    if search and has_room and not request.hard_to_change:
+        open_length = next((j for j in range(m + 1) if bounds[j] < counts[j]), 1)
+        comparison = _rival(design, request, notes, kmax=min(m, max(2, open_length)), **search)
+        bounds = _with_proofs(bounds, counts, comparison)
+    tables = _tables(plan, kmax, notes)
+    own = tables.get(plan.resolution)
+    gr_by_factor = _by_factor(plan, own.worst_average_r2 if own else None)
+    gr_ind_by_factor = _by_factor(plan, own.worst_squared_correlation if own else None)
+    return {
+        "bounds": as_fractions(bounds),
+        "gr": min(gr_by_factor.values()) if gr_by_factor else _gr_alone(plan, notes),
+        "gr_ind": min(gr_ind_by_factor.values()) if gr_ind_by_factor else None,
+        "gr_by_factor": gr_by_factor,
+        "gr_ind_by_factor": gr_ind_by_factor,
+        "nonorthogonal_pairs": _nonorthogonal_pairs(plan.gwlp, tables.get(2)),
+        "tables": Details(tables),
+        "comparison": comparison,
+    }
 
 
 def _bounds(request: Request, counts: tuple[int, ...], design: Design | None) -> tuple[int, ...]:
@@ -182,6 +222,8 @@ def _rival(design: Design | None, request: Request, notes: list[str], **settings
     from ..search.api import improve, mip_array
 
     try:
+        if request.is_numeric and design is not None:
+            return None if request.forbidden.is_lost else improve(design, **settings)
         if design is not None:
             return improve(design, interactions=request.interactions, criterion="aberration", **settings)
         return mip_array(request.n, request.factors, interactions=request.interactions, **settings)

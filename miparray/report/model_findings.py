@@ -1,12 +1,15 @@
 """What a plan can tell of each term of a model, by name."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from ..phrases import listed
+import numpy as np
+
+from ..phrases import listed, number
 from ..quality.strata import error_degrees
 from ..quality.terms import BLOCKS, Alias, TermFit
 from ..request.limits import MAX_PARAMETERS
+from ..request.model import Model
 from ..request.terms import Term
 from ..result.record import Details
 
@@ -50,11 +53,22 @@ def term_findings(fit: TermFit, effect_size: float, alpha: float, notes: list[st
     return TermFindings(Details(reasons), named, power, *error_degrees(fit.model, fit.array, fit.blocks))
 
 
+def meanings_of_power(model: Model, effect_size: float) -> Iterator[str]:
+    """The sentences that must follow a power for this model."""
+    if model.factors.numeric:
+        square = ", and for a square, that between the centre and the ends" if model.has_curvature else ""
+        yield f"For a slope it is the difference between the ends of the range{square}."
+    if model.has_interactions:
+        yield f"The power of an interaction is for a difference of differences of {number(2 * effect_size)}."
+
+
 def _reason(fit: TermFit, term: Term, twins: list[str], others: list[str]) -> str:
     if fit.lacks_a_setting(term):
         return (
             "a level is never used" if len(term.factors) == 1 else "a combination of its levels never occurs"
         )
+    if np.ptp(term.columns(fit.model.factors.settings(fit.array)), axis=0).max() < 1e-9:
+        return "it is the same in every run"
     if twins:
         manner = "" if term.degrees == 1 else " in at least one contrast"
         return f"it is completely aliased with {listed(twins)}{manner}"

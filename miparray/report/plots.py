@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 INSTALL_HINT = 'Plots need Matplotlib, the extra "plot": run pip install ".[plot]" in the source folder.'
 
 _BLUE, _ORANGE, _GREEN, _GREY = "#2b6cb0", "#d9730d", "#2f855a", "#666666"
-_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _FORMATS = (".png", ".svg", ".pdf")
 _LENGTHS_DRAWN = 4
 _MOST_TICKS = 50
@@ -57,19 +57,20 @@ def as_png(figure: "Figure") -> bytes:
 
 
 def confounding(plan: Findings, ax: "Axes | None") -> "Figure":
+    _refuse_numeric(plan)
     tables, m = plan.leading_tables, len(plan.names)
     if tables is None and plan.strength < m and m > 1:
         raise ValueError("this plan has too many factor sets for a heat map; evaluate fewer columns")
     values = np.zeros((m, m)) if tables is None else tables.worst_by_pair
-    figure, ax = _canvas(ax, height=5.4, width=6.4) if m > 4 else _canvas(ax, height=3.8)
+    figure, ax = canvas(ax, height=5.4, width=6.4) if m > 4 else canvas(ax, height=3.8)
     top = values.max() or 1.0
     ax.set_facecolor("#dddddd")
     shaded = np.ma.masked_array(values, np.eye(m, dtype=bool))
     image = ax.imshow(shaded, cmap="Blues", vmin=0, vmax=top, interpolation="nearest")
     figure.colorbar(image, ax=ax, shrink=0.7, label="relative word count")
     ticks = range(0, m, -(-m // _MOST_TICKS))
-    names = [_drawable(plan.names[column], column) for column in ticks]
-    style = {"fontsize": min(10, 280 / len(ticks)), **_LITERAL}
+    names = [drawable(plan.names[column], column) for column in ticks]
+    style = {"fontsize": min(10, 280 / len(ticks)), **LITERAL}
     slant = {"rotation": 90} if m > 20 else {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
     ax.set_xticks(ticks, names, **style, **(slant if max(map(len, names)) > 2 else {}))
     ax.set_yticks(ticks, names, **style)
@@ -87,7 +88,8 @@ def confounding(plan: Findings, ax: "Axes | None") -> "Figure":
 
 
 def pattern(plan: Findings, ax: "Axes | None") -> "Figure":
-    figure, ax = _canvas(ax, height=3.6)
+    _refuse_numeric(plan)
+    figure, ax = canvas(ax, height=3.6)
     series = [("this plan", plan.gwlp, _BLUE), ("lower bound", plan.bounds, _ORANGE)]
     if plan.comparison is not None:
         series.append(("found by search", plan.comparison.gwlp, _GREEN))
@@ -109,9 +111,10 @@ def pattern(plan: Findings, ax: "Axes | None") -> "Figure":
 
 
 def progress(plan: Findings, ax: "Axes | None") -> "Figure":
+    _refuse_numeric(plan)
     if not plan.history:
         raise ValueError("this plan has no search history; evaluate a Design that mip_array returned")
-    figure, ax = _canvas(ax, height=3.8)
+    figure, ax = canvas(ax, height=3.8)
     final = plan.history[-1].counts
     first = min(resolution_of(final), len(final) - 1)
     earliest = min(first, *(resolution_of(step.counts) for step in plan.history))
@@ -147,7 +150,7 @@ def progress(plan: Findings, ax: "Axes | None") -> "Figure":
 
 
 def sizes(advice: Sequence[SizeRow], ax: "Axes | None") -> "Figure":
-    figure, ax = _canvas(ax, height=1.5 + 0.42 * len(advice), width=6)
+    figure, ax = canvas(ax, height=1.5 + 0.42 * len(advice), width=6)
     # Positions are logarithms, as a size that is only reported can be past the range of floats.
     places = [log10(row.n) for row in advice]
     low, span = min(places), max(max(places) - min(places), 0.3)
@@ -168,7 +171,7 @@ def sizes(advice: Sequence[SizeRow], ax: "Axes | None") -> "Figure":
 
 
 def power(curve: PowerCurve, ax: "Axes | None") -> "Figure":
-    figure, ax = _canvas(ax, height=3.8, width=6)
+    figure, ax = canvas(ax, height=3.8, width=6)
     ax.plot(*zip(*curve.most, strict=True), color=_ORANGE, label="the most that any plan has")
     if curve.found:
         ax.plot(*zip(*curve.found, strict=True), "o", color=_BLUE, markersize=5, label="plans found")
@@ -184,7 +187,12 @@ def power(curve: PowerCurve, ax: "Axes | None") -> "Figure":
     return figure
 
 
-def _canvas(ax: "Axes | None", height: float, width: float = 5.2) -> tuple["Figure", "Axes"]:
+def _refuse_numeric(plan: Findings) -> None:
+    if plan.is_numeric:
+        raise ValueError("numeric factors have no word counts; use plot_correlations or plot_fds")
+
+
+def canvas(ax: "Axes | None", height: float, width: float = 5.2) -> tuple["Figure", "Axes"]:
     if not available():
         raise ImportError(INSTALL_HINT)
     from matplotlib.figure import Figure
@@ -217,12 +225,12 @@ def _short(value: float) -> str:
     return f"{value:.0f}" if 1000 <= value < 1e6 else f"{value:.3g}"
 
 
-def _drawable(name: str, column: int) -> str:
-    """The name cut to fit, or the column's number if the font would draw empty boxes."""
+def drawable(name: str, place: int, kind: str = "factor", longest: int = _LONGEST_NAME) -> str:
+    """The name cut to fit, or its number if the font would draw empty boxes."""
     from matplotlib.font_manager import FontProperties, findfont, get_font
 
     name = " ".join(name.split())
     font = get_font(findfont(FontProperties()))
     if not all(font.get_char_index(ord(character)) for character in name):
-        return f"factor {column + 1}"
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
+        return f"{kind} {place + 1}"
+    return name if len(name) <= longest else name[: longest - 3] + "..."

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..phrases import counted, exact, for_interactions, number, percent
+from ..phrases import counted, exact, number, percent
 from ..quality.frequency_tables import FrequencyTables
 from ..request.factors import Factors, format_levels
-from . import plots
+from . import plots, surface_plots, surface_report
 from .findings import Findings
 from .layout import Section
-from .model_findings import COMPLETE
+from .model_findings import COMPLETE, meanings_of_power
 from .verdict import verdict_on
 
 _LENGTHS_SHOWN = 7
@@ -28,12 +28,19 @@ _CHARACTERS_ACROSS_A_PAGE = 95
 
 
 def title(plan: Findings) -> str:
+    if plan.is_numeric:
+        return f"{counted(plan.n, 'run')}, {plan.plan.factors.kinds}"
     return f"{counted(plan.n, 'run')}, {counted(len(plan.levels), 'factor')} ({format_levels(plan.levels)})"
 
 
 def summary(plan: Findings) -> Iterator[Section]:
     yield from _opening(plan)
     yield from _terms(plan, _FACTORS_IN_SUMMARY, _ALIASES_IN_SUMMARY)
+    if plan.is_numeric:
+        if plan.prediction or plan.classical:
+            yield surface_report.predictions(plan)
+        yield surface_report.factors(plan, _FACTORS_IN_SUMMARY)
+        return
     yield _measures(plan)
     yield _pattern(plan)
     if plan.worst_sets:
@@ -48,6 +55,23 @@ def full_report(plan: Findings) -> Iterator[Section]:
     drawn = plots.available()
     yield from _opening(plan)
     yield from _terms(plan, len(plan.terms), _ALIASES_IN_REPORT)
+    yield from _on_the_surface(plan, drawn) if plan.is_numeric else _on_word_counts(plan, drawn)
+    yield from _runs(plan)
+    if not drawn:
+        yield Section("Plots", [plots.INSTALL_HINT])
+
+
+def _on_the_surface(plan: Findings, drawn: bool) -> Iterator[Section]:
+    if curves := [each for each in (plan.prediction, *plan.classical) if each]:
+        picture = plots.as_png(surface_plots.fraction_of_design_space(curves, None)) if drawn else None
+        yield replace(surface_report.predictions(plan), picture=picture)
+    if drawn and len(plan.terms) <= surface_plots.MOST_TERMS_MAPPED:
+        yield Section("Correlations of terms", picture=plots.as_png(surface_plots.correlations(plan, None)))
+    yield surface_report.factors(plan, len(plan.names))
+    yield Section("Formula for statsmodels", [plan.formula], is_folded=True)
+
+
+def _on_word_counts(plan: Findings, drawn: bool) -> Iterator[Section]:
     if plan.worst_sets:
         picture = plots.as_png(plots.confounding(plan, None)) if drawn else None
         yield replace(_worst_sets(plan, len(plan.worst_sets)), picture=picture, is_folded=True)
@@ -61,20 +85,19 @@ def full_report(plan: Findings) -> Iterator[Section]:
     if drawn and len(plan.history) > 1:
         specialist.append(Section("Progress of the search", picture=plots.as_png(plots.progress(plan, None))))
     yield from (replace(section, is_folded=True) for section in specialist)
-    yield from _runs(plan)
-    if not drawn:
-        yield Section("Plots", [plots.INSTALL_HINT])
 
 
 def _opening(plan: Findings) -> Iterator[Section]:
     efficiency = plan.d_efficiency if plan.blocks is None else plan.d_efficiency_with_blocks
     powers = [value for value in (plan.power or {}).values() if value is not None]
+    resolution = "full" if plan.strength == len(plan.levels) else str(plan.resolution)
     figures = {
         "terms estimable": None
         if plan.inestimable is None
         else f"{len(plan.terms) - len(plan.inestimable)} of {len(plan.terms)}",
         "D-efficiency": None if efficiency is None else percent(efficiency),
-        "resolution": "full" if plan.strength == len(plan.levels) else str(plan.resolution),
+        "resolution": None if plan.is_numeric else resolution,
+        "average prediction variance": number(plan.prediction.average) if plan.prediction else None,
         "df for error": None if plan.error_df is None else number(plan.error_df),
         "least power": percent(100 * min(powers)) if powers else None,
     }
@@ -100,19 +123,21 @@ def _terms(plan: Findings, most_terms: int, most_aliases: int) -> Iterator[Secti
             else percent(100 * power)
         )
         aliases = "" if plan.aliases is None else _aliases(plan.aliases[name], most_aliases)
-        rows.append((name, number(term.degrees), tested, aliases))
+        inflation = [number(plan.vif[name])] if plan.vif else []
+        rows.append((name, number(term.degrees), tested, *inflation, aliases))
     plots_vary = ""
     if plan.model.hard_to_change:
         plots_vary = f", with a variance ratio of {number(plan.model.variance_ratio)} between plots and runs"
+    squares = ", squares" if plan.is_numeric else ""
     text = (
         f"Power is for a difference of {number(plan.effect_size)} standard deviations and a test at the "
-        f"{number(100 * plan.alpha)}% level{plots_vary}. Aliases are main effects "
+        f"{number(100 * plan.alpha)}% level{plots_vary}. Aliases are main effects{squares} "
         "and two-factor interactions, in the model or not. A correlation follows where it is only partial."
     )
-    if plan.model.interactions:
-        text += f" {for_interactions(plan.effect_size)}"
+    text = " ".join([text, *meanings_of_power(plan.model, plan.effect_size)])
+    header = "Term", "df", "Power", *(["VIF"] if plan.vif else []), "Aliased with"
     shown = _cut_to(most_terms, len(plan.terms))
-    yield Section("Terms: power and aliases", [text, *shown], ("Term", "df", "Power", "Aliased with"), rows)
+    yield Section("Terms: power and aliases", [text, *shown], header, rows)
 
 
 def _aliases(aliases: Mapping[str, float], most: int) -> str:

@@ -15,7 +15,7 @@ class SizeRow:
     Attributes
     ----------
     goal
-        "estimable", "balanced", "strength 2", "strength 3", "resolution V", "model" or "power".
+        "estimable", "balanced", "strength 2", "strength 3", "resolution V", "model", "screening" or "power".
     status
         Only "found" shows that a plan exists, and only "impossible" that none does.
     design, d_efficiency

@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from ..bounds import passing_sizes
+from ..bounds.refusal import balanced_part
 from ..errors import InfeasibleError, NotFoundError
+from ..request import make_request
 from ..request.checks import checked_test, flag, positive_number, probability
-from ..request.factors import parse_factors
 from ..request.interactions import parse_interactions
-from ..request.limits import MAX_CELLS, MAX_PARAMETERS, MAX_RUNS
+from ..request.limits import MAX_CELLS, MAX_PARAMETERS, MAX_RUNS, MAX_SCREENED_FACTORS
 from ..request.model import Model
+from ..request.model_terms import parse_terms
+from ..request.numeric import stated_factors
 from ..request.options import Options, make_options
-from ..request.types import Interactions, Levels, Progress, Seed
+from ..request.types import Interactions, Levels, Progress, Seed, SomeFactors, Terms
 from ..result.design import Design
 from ..result.efficiency_note import HIGHER_EFFICIENCY, WORTH_A_MENTION
 from ..runtime.budget import Budget
@@ -21,7 +25,8 @@ from .power_sizes import GOAL, power_rows
 from .size_row import PowerCurve, SizeRow
 
 # The strength that each goal needs.
-_STRENGTHS = {"estimable": 0, "balanced": 1, "strength 2": 2, "strength 3": 3, "resolution V": 4, "model": 0}
+_STRENGTHS = {"estimable": 0, "balanced": 1, "strength 2": 2, "strength 3": 3, "resolution V": 4}
+_FOR_A_MODEL = "model", "screening", GOAL
 _SHARE_OF_A_POWER_SEARCH = 1 / 6
 _MOST_MISSES = 3
 _MOST_ROWS_OF_A_GOAL = 8
@@ -32,6 +37,8 @@ _SECONDS_PER_COMPARISON = 2e-9
 def suggest_sizes(
     levels: Levels,
     *,
+    numeric: SomeFactors | None = None,
+    model: Terms | None = None,
     interactions: Interactions | None = None,
     power: float | None = None,
     effect_size: float = 2.0,
@@ -51,8 +58,9 @@ def suggest_sizes(
     ----------
     levels
         The factors, in any form that `mip_array` takes.
-    interactions
-        As in `mip_array`. They add a row for the fewest runs that estimate this model.
+    numeric, model, interactions
+        As in `mip_array`. They add a row for the fewest runs that estimate this model. With a numeric
+        factor, that and a row for a screening plan take the place of the others.
     power, effect_size, alpha
         Adds a row for the fewest runs that give each term of the model this power, as `evaluate` has it.
     search
@@ -62,31 +70,46 @@ def suggest_sizes(
     rng, workers, progress
         As in `mip_array`.
     """
-    factors = parse_factors(levels)
+    factors = stated_factors(levels, numeric, has_model=model is not None)
     time_limit = positive_number("time_limit", time_limit)
     options = make_options(rng=rng, workers=workers, progress=progress)
-    model = Model.factorial(factors, parse_interactions(interactions, factors))
+    stated = Model(factors, parse_terms(model, parse_interactions(interactions, factors), factors))
     test = checked_test(effect_size, alpha)
     curve = None if power is None else PowerCurve(probability("power", power, 0.8), *test, most=())
-    goals = [goal for goal, strength in _STRENGTHS.items() if strength <= len(factors.names)]
-    goals = [goal for goal in goals if goal != "model" or model.interactions]
-    adviser = _Adviser(model, options, Budget.of(time_limit, time_limit))
+    goals = _goals(stated)
+    adviser = _Adviser(stated, options, Budget.of(time_limit, time_limit))
     if not flag("search", search):
         adviser.budget.seconds = 0
     rows: dict[str, list[SizeRow]] = {}
     waiting = [goal for goal in goals if next(adviser.candidates(goal)).status != "too large"]
     if curve is not None:
         share = adviser.budget.part(adviser.budget.left / 2)
-        rows[GOAL], curve = power_rows(model, curve, partial(adviser.efficient_row, share=share))
-    for goal in sorted(goals, key=_STRENGTHS.__getitem__):
+        rows[GOAL], curve = power_rows(stated, curve, partial(adviser.efficient_row, share=share))
+    for goal in sorted(goals, key=lambda goal: _STRENGTHS.get(goal, 0)):
         rows[goal] = list(
             adviser.rows_for(goal, adviser.budget.part(adviser.budget.left / max(1, len(waiting))))
         )
         waiting = [other for other in waiting if other != goal]
-    plain = _sharing_designs([row for goal in goals if goal != "model" for row in rows[goal]])
-    return SizeAdvice(
-        factors.levels, (*plain, *rows.get("model", ()), *rows.get(GOAL, ())), adviser.budget.cancelled, curve
-    )
+    plain = _sharing_designs([row for goal in goals if goal not in _FOR_A_MODEL for row in rows[goal]])
+    others = (row for goal in _FOR_A_MODEL for row in rows.get(goal, ()))
+    return SizeAdvice(factors.levels, (*plain, *others), adviser.budget.cancelled, curve, stated)
+
+
+def _goals(model: Model) -> list[str]:
+    factors = model.factors
+    if factors.numeric:
+        has_centres = all((factors.coded_levels[column] == 0).any() for column in factors.numeric)
+        return (
+            ["model", "screening"]
+            if has_centres and 1 < len(factors.numeric) <= MAX_SCREENED_FACTORS
+            else ["model"]
+        )
+    goals = [
+        goal
+        for goal, strength in _STRENGTHS.items()
+        if goal not in _FOR_A_MODEL and strength <= len(factors.names)
+    ]
+    return goals if model.is_main_effects else [*goals, "model"]
 
 
 @dataclass(frozen=True)
@@ -98,8 +121,15 @@ class _Adviser:
     budget: Budget
 
     def candidates(self, goal: str) -> Iterator[SizeRow]:
+        if goal == "screening":
+            screened = make_request(2, self.model.factors, 4)
+            return (
+                self._row(goal, n) for n in passing_sizes(*balanced_part(screened), screened.model.parameters)
+            )
         least = self.model.parameters if goal == "model" else self.model.main_effects.parameters
-        return (self._row(goal, n) for n in passing_sizes(self.model.levels, _STRENGTHS[goal], least=least))
+        return (
+            self._row(goal, n) for n in passing_sizes(self.model.levels, _STRENGTHS.get(goal, 0), least=least)
+        )
 
     def efficient_row(self, n: int, share: Budget) -> SizeRow:
         row, seconds = self._row(GOAL, n), share.left * _SHARE_OF_A_POWER_SEARCH
@@ -110,11 +140,11 @@ class _Adviser:
 
     def _row(self, goal: str, n: int) -> SizeRow:
         fits = n <= MAX_RUNS and n * len(self.model.levels) <= MAX_CELLS
-        fits &= goal not in ("model", GOAL) or self.model.parameters <= MAX_PARAMETERS
+        fits &= goal not in _FOR_A_MODEL or self.model.parameters <= MAX_PARAMETERS
         return SizeRow(goal, n, "not searched" if fits else "too large")
 
     def rows_for(self, goal: str, share: Budget) -> Iterator[SizeRow]:
-        misses, strength = 0, _STRENGTHS[goal]
+        misses, strength = 0, _STRENGTHS.get(goal, 0)
         for count, row in enumerate(self.candidates(goal), start=1):
             # Hold time back for the next size, as the smallest that passes is often the hardest.
             seconds = share.left if misses == _MOST_MISSES - 1 else share.left / 2
@@ -154,7 +184,15 @@ class _Adviser:
     def _design(self, row: SizeRow, strength: int, seconds: float) -> Design:
         from ..search.api import mip_array
 
-        has_model = row.goal in ("model", GOAL)
+        search: dict[str, Any] = {
+            "time_limit": seconds,
+            "rng": self.options.seed,
+            "workers": self.options.workers,
+            "progress": self.options.progress,
+        }
+        if row.goal == "screening":
+            return mip_array(row.n, self.model.factors, 4, model="squares", find_only=True, **search)
+        has_model = row.goal in _FOR_A_MODEL
         # Without a hard resolution the search prefers estimable plans, which the first two goals need.
         return mip_array(
             row.n,
@@ -162,12 +200,9 @@ class _Adviser:
             strength + 1 if strength >= 2 else None,
             kmax=min(max(2, strength + 1), len(self.model.levels)),
             ties="gr" if strength >= 2 else "d-efficiency",
-            interactions=self.model.interactions if has_model else None,
+            model=[term.product for term in self.model.terms] if has_model else None,
             criterion="d-efficiency" if has_model else "aberration",
-            time_limit=seconds,
-            rng=self.options.seed,
-            workers=self.options.workers,
-            progress=self.options.progress,
+            **search,
         )
 
 

@@ -1,26 +1,45 @@
 """An evaluation in plain language."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain
 from math import comb
 
 from ..messages import Argument, Message
-from ..phrases import counted, exact, for_interactions, joined, listed, number, percent, word_range
+from ..phrases import counted, exact, joined, listed, number, percent, word_range
+from ..request.numeric import numbers_as_categories
+from . import surface_report
 from .findings import Findings
+from .model_findings import meanings_of_power
 
 
 def verdict_on(plan: Findings) -> list[str]:
-    topics = (
+    if plan.is_numeric:
+        return _paragraphs(
+            plan,
+            surface_report.kind,
+            surface_report.estimability,
+            lambda plan: chain(surface_report.error(plan), _power(plan)),
+            surface_report.inflation,
+            surface_report.beside_the_classical_plan,
+            surface_report.room,
+        )
+    return _paragraphs(
+        plan,
         _balance,
         _orthogonality,
         _estimability,
+        _quantities,
         _efficiency,
-        _error,
+        lambda plan: chain(_error(plan), _power(plan)),
         _worst_case,
         _blocks,
         _repeats,
         _room,
         _comparison,
     )
+
+
+def _paragraphs(plan: Findings, *topics: Callable[[Findings], Iterator[str]]) -> list[str]:
     return [text for topic in topics if (text := joined(" ", topic(plan)))]
 
 
@@ -85,6 +104,12 @@ def _estimability(plan: Findings) -> Iterator[str]:
         yield f"Not estimable: {listed(list(plan.inestimable))}."
 
 
+def _quantities(plan: Findings) -> Iterator[str]:
+    is_poor = plan.estimable is False or any(max(own) > min(own) + 1 for own in plan.level_counts)
+    if is_poor and (hint := numbers_as_categories(plan.plan.factors)):
+        yield Message("This may be a plan for quantities.", hint)
+
+
 def _efficiency(plan: Findings) -> Iterator[str]:
     if plan.efficiency_note is not None:
         yield plan.efficiency_note
@@ -102,13 +127,15 @@ def _error(plan: Findings) -> Iterator[str]:
         yield f"Degrees of freedom left for error: {plan.error_df:,}."
     elif plan.estimable and plan.error_df == 0:
         yield "No runs are left over to estimate the error."
+
+
+def _power(plan: Findings) -> Iterator[str]:
     if powers := {name: value for name, value in (plan.power or {}).items() if value is not None}:
         weakest = min(powers, key=lambda name: round(powers[name], 9))
         yield f"The power to find a difference of {number(plan.effect_size)} standard deviations is"
         yield f"{percent(100 * powers[weakest])} for {weakest},"
         yield "and no less for any other term that can be tested."
-        if plan.model.interactions:
-            yield for_interactions(plan.effect_size)
+        yield from meanings_of_power(plan.model, plan.effect_size)
 
 
 def _worst_case(plan: Findings) -> Iterator[str]:

@@ -8,18 +8,22 @@ import string
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Number
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..messages import Message
-from ..runtime.arrays import IntArray
+from ..phrases import counted
+from ..runtime.arrays import IntArray, Matrix
 from .checks import mention, shown, whole_number
 from .frame_roles import block_column, with_factors_only, without
 from .frames import FrameColumn, named_series, plain_series, read_frame
 from .limits import MAX_FACTORS, MAX_LEVELS, most_listed_runs
+from .ranges import Range, as_grid, is_quantity
 
 _TERM = re.compile(r"([0-9]{1,18})(?:\^([0-9]{1,18}))?")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -28,14 +32,89 @@ _FORMS = 'level counts such as [2, 2, 3], a string such as "2^4 3^2 4", or a map
 
 @dataclass(frozen=True)
 class Factors:
-    """Factor names, and for each factor the labels of its levels in the order of their codes."""
+    """Factor names, and for each factor the labels of its levels in the order of their codes.
+
+    If any is numeric, `ranges` has an entry for each: None for a categorical one.
+    """
 
     names: tuple[str, ...]
     labels: tuple[tuple[Any, ...], ...]
+    ranges: tuple[Range | None, ...] = ()
 
-    @property
+    def __post_init__(self) -> None:
+        if not any(self.ranges):
+            object.__setattr__(self, "ranges", ())
+
+    @cached_property
     def levels(self) -> tuple[int, ...]:
         return tuple(map(len, self.labels))
+
+    @cached_property
+    def numeric(self) -> tuple[int, ...]:
+        """The columns of the numeric factors."""
+        return tuple(column for column, own in enumerate(self.ranges) if own)
+
+    @property
+    def kinds(self) -> str:
+        """Such as "2^4 3", or "3 numeric factors"."""
+        categorical = format_levels(s for column, s in enumerate(self.levels) if not self.range_of(column))
+        if not self.numeric:
+            return categorical
+        numeric = counted(len(self.numeric), "numeric factor")
+        return f"{numeric} and categorical ones with levels {categorical}" if categorical else numeric
+
+    def range_of(self, column: int) -> Range | None:
+        return self.ranges[column] if self.ranges else None
+
+    def has_numbers(self, column: int) -> bool:
+        return all(map(is_quantity, self.labels[column]))
+
+    @cached_property
+    def coded_levels(self) -> tuple[Matrix, ...]:
+        """For each factor, the setting of each level: its value coded from −1 to 1, or else its code."""
+        return tuple(
+            np.array(list(map(own.coded, labels))) if own else np.arange(float(len(labels)))
+            for labels, own in zip(self.labels, map(self.range_of, range(len(self.names))), strict=True)
+        )
+
+    def settings(self, array: IntArray) -> NDArray[Any]:
+        """What terms are functions of, for these rows of codes."""
+        if not self.numeric:
+            return array
+        return np.column_stack([own[codes] for own, codes in zip(self.coded_levels, array.T, strict=False)])
+
+    def chosen(self, columns: Sequence[int]) -> "Factors":
+        names, labels = tuple(self.names[c] for c in columns), tuple(self.labels[c] for c in columns)
+        return Factors(names, labels, tuple(map(self.range_of, columns)))
+
+    def with_range(self, column: int, own: Range, labels: tuple[Any, ...]) -> "Factors":
+        """The same factors, but for one that is numeric with this range and these values."""
+        if len(labels) > MAX_LEVELS:
+            raise InputError(
+                f"the given runs bring {self.names[column]} to {len(labels):,} different values, past the "
+                f"limit of {MAX_LEVELS}; round them, or give its range a step"
+            )
+        ranges, all_labels = list(map(self.range_of, range(len(self.names)))), list(self.labels)
+        ranges[column], all_labels[column] = own, labels
+        return Factors(self.names, tuple(all_labels), tuple(ranges))
+
+    def including(self, rows: Any, argument: str, *, is_done: bool = False) -> "Factors":
+        """The factors with those values of these runs added to their grids that the ranges allow.
+
+        Runs that are done may have any numbers, such as axial points outside the ranges.
+        """
+        if not self.numeric or rows is None:
+            return self
+        fits_as_codes = _holds_codes(rows) and rows.shape[1:] == (len(self.names),)
+        if fits_as_codes and ((rows >= 0) & (rows < self.levels)).all():
+            return self
+        factors, cells = self, self._cells(rows, argument)
+        for column, values in enumerate(zip(*cells, strict=True)):
+            own, labels = self.range_of(column), self.labels[column]
+            fits = is_quantity if is_done or not own else own.allows
+            if own and (new := [value for value in values if fits(value) and value not in labels]):
+                factors = factors.with_range(column, own, as_grid([*labels, *new]))
+        return factors
 
     def position(self, factor: Any, argument: str) -> int:
         """The column of a factor given by name or by position."""
@@ -56,9 +135,19 @@ class Factors:
 
     def code(self, column: int, level: Any, argument: str) -> int:
         """The code of a level given by label or, if no label matches, by code."""
-        for lookup in (self._by_label(column), self._by_code(column)):
+        for lookup in (self._by_label(column), self._by_code_or_value(column)):
             if isinstance(level, Hashable) and level in lookup:
                 return lookup[level]
+        if own := self.range_of(column):
+            near = min(
+                self.labels[column], key=lambda x: abs(float(x) - float(level if is_quantity(level) else 0))
+            )
+            raise InputError(
+                mention(argument),
+                f" has the value {shown(level)} for factor {self.names[column]}, which is not among its "
+                f"values from {own.low} to {own.high}; the nearest is {near}",
+                value=level,
+            )
         raise InputError(
             mention(argument),
             f" has the level {shown(level)} for factor {self.names[column]}; "
@@ -78,9 +167,11 @@ class Factors:
         A table is read wholly one way. Where both fit, a NumPy integer array holds codes and
         anything else holds labels.
         """
-        codes_first = isinstance(rows, np.ndarray) and rows.dtype.kind in "iu"
+        codes_first = _holds_codes(rows)
         cells = self._cells(rows, argument)
         readings = (self._by_code, self._by_label) if codes_first else (self._by_label, self._by_code)
+        if self.numeric and not codes_first:  # A value that is out of range must not pass for a code.
+            readings = self._by_label, self._by_code_or_value
         for reading in readings:
             lookups = [reading(column) for column in range(len(self.names))]
             try:
@@ -143,12 +234,21 @@ class Factors:
     def _by_code(self, column: int) -> dict[Any, int]:
         return {code: code for code in range(len(self.labels[column]))}
 
+    def _by_code_or_value(self, column: int) -> dict[Any, int]:
+        return self._by_label(column) if self.range_of(column) else self._by_code(column)
+
+
+def _holds_codes(rows: Any) -> bool:
+    return isinstance(rows, np.ndarray) and rows.dtype.kind in "iu"
+
 
 def parse_factors(levels: Any, argument: str = "levels") -> Factors:
-    """Validate level counts, a string such as "2^4 3^2 4", or a mapping from name to labels or count."""
+    """Validate level counts, a string such as "2^4 3^2 4", or a mapping from name to levels."""
     if isinstance(levels, Factors):
         return levels
-    if isinstance(levels, str):
+    if isinstance(levels, Range):
+        levels = [levels]
+    elif isinstance(levels, str):
         levels = _parse_counts(levels, argument)
     elif frame := read_frame(levels, argument):
         levels = {column.heading: _listed_labels(column) for column in frame.columns}
@@ -171,7 +271,18 @@ def parse_factors(levels: Any, argument: str = "levels") -> Factors:
         _labels(entry, Message(mention(argument), f": factor {name}"))
         for name, entry in zip(names, entries, strict=True)
     ]
-    return Factors(names, tuple(labels))
+    return Factors(
+        names, tuple(labels), tuple(entry if isinstance(entry, Range) else None for entry in entries)
+    )
+
+
+def categorical(factors: Factors, argument: str = "levels") -> Factors:
+    """The factors, for a function that knows only word counts."""
+    if factors.numeric:
+        name = factors.names[factors.numeric[0]]
+        fault = f" has the numeric factor {name}, but this is for categorical ones; list its levels instead"
+        raise InputError(mention(argument), fault)
+    return factors
 
 
 def default_names(count: int) -> tuple[str, ...]:
@@ -220,6 +331,8 @@ def _listed_labels(column: FrameColumn) -> list[Any]:
 
 
 def _labels(entry: Any, owner: Message) -> tuple[Any, ...]:
+    if isinstance(entry, Range):
+        return entry.grid()
     entry = plain_series(entry)
     if isinstance(entry, Number) or not _is_collection(entry):
         return tuple(range(whole_number(Message(owner, ": the number of levels"), entry, 2, MAX_LEVELS)))
@@ -227,7 +340,11 @@ def _labels(entry: Any, owner: Message) -> tuple[Any, ...]:
         raise InputError(owner, ": a set has no order; give the labels as a list", value=entry)
     labels = tuple(x.item() if isinstance(x, np.generic) else x for x in _at_most(entry, MAX_LEVELS))
     if not 2 <= len(labels) <= MAX_LEVELS:
-        raise InputError(owner, f" needs from 2 to {MAX_LEVELS} labels, got {shown(labels)}", value=entry)
+        is_scale = len(labels) > MAX_LEVELS and all(map(is_quantity, labels))
+        remedy = "; for a quantity, give Range(low, high)" if is_scale else ""
+        raise InputError(
+            owner, f" needs from 2 to {MAX_LEVELS} labels, got {shown(labels)}{remedy}", value=entry
+        )
     try:
         repeated = [label for label, count in Counter(labels).items() if count > 1]
     except TypeError:

@@ -16,10 +16,17 @@ class Feature(Flag):
     INTERACTIONS = auto()
     IRREGULAR_INTERACTIONS = auto()  # So few factors have the same partners that no table can price them.
     OTHER_TERMS = auto()  # The model is not factorial.
+    REPEATED_RUNS = auto()
 
     # A plan keeps these when its levels are relabelled and like factors permuted.
     SYMMETRIC = BLOCKS | WHOLE_PLOTS | INTERACTIONS | IRREGULAR_INTERACTIONS | OTHER_TERMS
     RESTRICTIONS = (
-        FORCED_RUNS | FORBIDDEN_RUNS | EXISTING_COLUMNS | CANDIDATES | UNEQUAL_BLOCKS | GIVEN_BLOCKS
+        FORCED_RUNS
+        | FORBIDDEN_RUNS
+        | EXISTING_COLUMNS
+        | CANDIDATES
+        | UNEQUAL_BLOCKS
+        | GIVEN_BLOCKS
+        | REPEATED_RUNS
     )
     ALL = SYMMETRIC | RESTRICTIONS

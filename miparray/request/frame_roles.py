@@ -10,7 +10,7 @@ from .frames import FrameColumn, PlainFrame
 
 # The headings that our own tables and run sheets have.
 BLOCK, PLAN_ROW, CODES = "Block", "Plan row", "Codes"
-_CODE_LIST = re.compile(r"\[[0-9]+( [0-9]+)*\]")
+_CODE_LIST = re.compile(r"\[~?[0-9]+( ~?[0-9]+)*\]")
 
 
 def block_column(frame: PlainFrame, factor_names: Sequence[str]) -> FrameColumn | None:

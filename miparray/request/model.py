@@ -9,7 +9,9 @@ import numpy as np
 from ..runtime.arrays import IntArray, Matrix
 from .factors import Factors
 from .interactions import Pairs
-from .terms import Effect, Term
+from .model_terms import name_of_model, term_of
+from .region import moments
+from .terms import Effect, Polynomial, Settings, Term
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,33 @@ class Model:
         return are_effects and sum(is_main_effect) == len(self.levels)
 
     @cached_property
+    def kind(self) -> str | None:
+        """Its name, such as "quadratic", if it has one."""
+        return name_of_model(self.terms, self.factors)
+
+    @cached_property
+    def highest_powers(self) -> tuple[int, ...]:
+        """For each factor; 1 for a categorical one."""
+        powers = [1] * len(self.levels)
+        for term in self.terms:
+            for factor in term.factors:
+                powers[factor] = max(powers[factor], term.product.count(factor))
+        return tuple(powers)
+
+    @property
+    def has_curvature(self) -> bool:
+        return max(self.highest_powers, default=1) > 1
+
+    @property
+    def has_interactions(self) -> bool:
+        return any(len(term.factors) > 1 for term in self.terms)
+
+    @cached_property
+    def moments(self) -> Matrix:
+        """The mean products of its columns over the region, with the mean as the first."""
+        return moments(self.terms)
+
+    @cached_property
     def interactions(self) -> Pairs:
         """The pairs of factors whose interaction is a term of a factorial model."""
         if not self.is_factorial:
@@ -67,8 +96,22 @@ class Model:
 
     @cached_property
     def main_effects(self) -> "Model":
-        """The model of its terms in one factor, without whole plots."""
-        return Model(self.factors, tuple(term for term in self.terms if len(term.factors) == 1))
+        """The model of each factor's main effect or slope, without whole plots."""
+        return Model(
+            self.factors, tuple(term_of([factor], self.factors) for factor in range(len(self.levels)))
+        )
+
+    @cached_property
+    def at_the_ends(self) -> "Model | None":
+        """The factorial model that it is with each numeric factor at its two ends; None if it is none."""
+        factors = self.factors
+        labels = tuple((0, 1) if factors.range_of(f) else own for f, own in enumerate(factors.labels))
+        ends = Factors(factors.names, labels)
+        are_products = all(isinstance(term, Effect | Polynomial) for term in self.terms)
+        model = replace(
+            self, factors=ends, terms=tuple(Effect.of(t.factors, ends.levels) for t in self.terms)
+        )
+        return model if are_products and model.is_factorial and not self.has_curvature else None
 
     @cached_property
     def parameters(self) -> int:
@@ -86,16 +129,19 @@ class Model:
 
     def matrix(self, array: IntArray) -> Matrix:
         """The columns of all terms for these runs, without the mean."""
-        return np.hstack([np.empty((len(array), 0)), *(term.columns(array) for term in self.terms)])
+        return self.matrix_at(self.factors.settings(array))
+
+    def matrix_at(self, settings: Settings) -> Matrix:
+        """The same for any points of the region, on the grid or not."""
+        return np.hstack([np.empty((len(settings), 0)), *(term.columns(settings) for term in self.terms)])
 
     def in_factors(self, chosen: Sequence[int]) -> "Model":
         """The model of these factors alone, for a plan that has them in this order."""
         place = {factor: index for index, factor in enumerate(chosen)}
         terms = (term.moved(place) for term in self.terms if place.keys() >= set(term.factors))
-        names, labels = self.factors.names, self.factors.labels
         return replace(
             self,
-            factors=Factors(tuple(names[each] for each in chosen), tuple(labels[each] for each in chosen)),
-            terms=tuple(sorted(terms, key=lambda term: (len(term.factors), term.factors))),
+            factors=self.factors.chosen(chosen),
+            terms=tuple(sorted(terms, key=lambda term: term.rank)),
             hard_to_change=tuple(sorted(place[each] for each in self.hard_to_change if each in place)),
         )

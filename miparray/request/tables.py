@@ -69,8 +69,10 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
             f" has {len(columns)} columns",
             value=levels,
         )
-    if is_named:
-        return Table(factors.encode(table if frame is None else frame.rows(), argument), factors, blocks)
+    if is_named or factors.numeric:
+        rows = table if frame is None else frame.rows()
+        factors = factors.including(rows, argument, is_done=True)
+        return Table(factors.encode(rows, argument), factors, blocks)
     labels = tuple(_declared(*each, argument) for each in zip(names, columns, factors.levels, strict=True))
     return Table(_codes(columns, labels), Factors(names, labels), blocks)
 

@@ -10,6 +10,7 @@ from ..runtime.arrays import IntArray
 from ..runtime.atomic import PathLike
 from .factors import Factors
 from .forbidden import Forbidden, Run
+from .ranges import Range
 
 
 class Frame(Protocol):
@@ -35,7 +36,7 @@ class Cluster(Protocol):
 
 
 Label: TypeAlias = Hashable
-FactorLevels: TypeAlias = int | np.integer | Iterable[Label]
+FactorLevels: TypeAlias = int | np.integer | Iterable[Label] | Range
 Levels: TypeAlias = str | Iterable[FactorLevels] | Mapping[str, FactorLevels] | Frame | Factors
 Runs: TypeAlias = CodedRuns | Frame | Iterable[Iterable[Label]]
 # Keys are names or positions. Mappings are invariant in their keys, so `str | int` would refuse both.
@@ -44,12 +45,14 @@ ForbiddenRuns: TypeAlias = Combination | Iterable[Combination] | Callable[[Run],
 Seed: TypeAlias = (
     int | np.integer | Sequence[int] | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence
 ) | None
-Method: TypeAlias = Literal["auto", "mip", "j2", "penalty", "projection", "extension"]
+Classical: TypeAlias = Literal["face-centred", "rotatable", "box-behnken"]
+Method: TypeAlias = Literal["auto", "mip", "j2", "penalty", "projection", "extension", Classical]
 Ties: TypeAlias = Literal["gr", "d-efficiency"]
-Criterion: TypeAlias = Literal["aberration", "d-efficiency"]
+Criterion: TypeAlias = Literal["aberration", "d-efficiency", "i-efficiency"]
 Blocks: TypeAlias = int | Iterable[int]
 SomeFactors: TypeAlias = str | int | Iterable[str | int]
 Interactions: TypeAlias = str | Iterable[str | Iterable[str | int]]
+Terms: TypeAlias = str | Iterable[str | Iterable[str | int]]
 MinGR: TypeAlias = float | Literal["max"]
 Progress: TypeAlias = bool | Callable[[str], None]
 # Keys are names, or the enums of a solver.
@@ -80,6 +83,8 @@ class SearchOptions(SolverRunOptions, total=False):
 class ModelOptions(TypedDict, total=False):
     """The experimenter's model, and the criterion for it."""
 
+    numeric: SomeFactors | None
+    model: Terms | None
     interactions: Interactions | None
     criterion: Criterion
     hard_to_change: SomeFactors | None
@@ -110,3 +115,5 @@ class ArrayOptions(SearchOptions, GoalOptions, total=False):
 
     forced: Runs | None
     blocks: Blocks | None
+    center_runs: int
+    repeats: int

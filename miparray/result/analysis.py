@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..request.frame_roles import BLOCK
 from ..request.frames import BLOCKS_LEAD
+from ..request.ranges import Range
 from ..request.types import Label
 from .cells import as_labels, as_text, is_error
-from .kept import ASIDE, Line
+from .kept import ASIDE, Line, block_numbers
 from .record import Record
 
 if TYPE_CHECKING:
@@ -27,10 +28,17 @@ def formula(design: Record, response: str) -> str:
     """The model in the notation of statsmodels, for the columns that `analysis_frame` gives."""
     response, block = _response_name(design, response), _block_name(design)
     columns = {*design.names, response, *(design.kept.columns if design.kept else ())}
-    factors = [_category(name, own, columns) for name, own in zip(design.names, design.labels, strict=True)]
-    terms = [term.name(factors) for term in design.model.terms]
+    # Beside slopes, contrasts that add up to zero keep each slope the average over the categories.
+    contrasts = "Sum" if design.request.is_numeric and "Sum" not in columns else None
+
+    def part(factor: int, power: int) -> str:
+        if own := design.factors.range_of(factor):
+            return _coded(design.names[factor], own, power, columns)
+        return _category(design.names[factor], design.labels[factor], columns, contrasts)
+
+    terms = [":".join(part(f, term.product.count(f)) for f in term.factors) for term in design.model.terms]
     if design.blocks is not None and not design.model.hard_to_change:
-        terms.insert(0, _category(block, range(design.blocks.max() + 1), columns))
+        terms.insert(0, _category(block, range(design.blocks.max() + 1), columns, contrasts))
     return f"{_quoted(response, columns)} ~ {' + '.join(terms)}"
 
 
@@ -55,7 +63,9 @@ def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd
         # pandas may choose the type only for labels of one type: it would turn the 1 of (1, 2.5) into 1.0.
         is_uniform = len(set(map(type, known))) == 1 or (len(known) > len(labels) and _are_numbers(known))
         column = pd.Series(values, dtype=None if is_uniform else object)
-        if categorical:
+        if design.factors.range_of(factor):
+            column = pd.to_numeric(pd.Series(list(map(_plain, values))), errors="coerce")
+        elif categorical:
             column = pd.Categorical(
                 column, pd.Index(known, None if is_uniform else object, tupleize_cols=False)
             )
@@ -73,8 +83,7 @@ def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd
 def _blocks(design: Record, lines: Sequence[Line]) -> list[int | None]:
     """From 1. A line outside the plan, such as a centre point, goes with the runs that name its block."""
     assert design.blocks is not None
-    numbers = (design.blocks + 1).tolist()
-    by_name = {line.block: numbers[line.row] for line in reversed(lines) if line.row != ASIDE and line.block}
+    numbers, by_name = (design.blocks + 1).tolist(), block_numbers(design.blocks + 1, lines)
     return [by_name.get(line.block) if line.row == ASIDE else numbers[line.row] for line in lines]
 
 
@@ -127,11 +136,25 @@ def _unused(name: str, taken: Collection[str]) -> str:
     return name
 
 
-def _category(name: str, labels: Collection[Any], columns: Collection[str]) -> str:
+def _coded(name: str, own: Range, power: int, columns: Collection[str]) -> str:
+    """A power of a column from −1 to 1 over its range. A column named I hides the function of that name."""
+    text = _quoted(name, columns)
+    if "I" in columns:
+        return f"{text}.sub({own.centre}).div({own.half_width})" + (f".pow({power})" if power > 1 else "")
+    if own.centre:
+        text = f"({text} {'-' if own.centre > 0 else '+'} {abs(own.centre)})"
+    if own.half_width != 1:
+        text = f"({text} / {own.half_width})"
+    if power > 1:
+        return f"I({text} ** {power})"
+    return f"I{text}" if text.startswith("(") else text
+
+
+def _category(name: str, labels: Collection[Any], columns: Collection[str], contrasts: str | None) -> str:
     """A column as a categorical factor. One named C hides the function of that name."""
     quoted = _quoted(name, columns)
     if "C" not in columns:
-        return f"C({quoted})"
+        return f"C({quoted}, {contrasts})" if contrasts else f"C({quoted})"
     would_pass_for_a_slope = len(labels) > 2 and _are_numbers(labels)
     return f"{quoted}.astype('category')" if would_pass_for_a_slope else quoted
 

@@ -11,8 +11,6 @@ from numpy.typing import DTypeLike, NDArray
 from ..bounds import KnownBounds
 from ..criteria import Standing, standing_of
 from ..messages import Wording
-from ..quality.regular import regular_structure
-from ..request.factors import format_levels
 from ..request.types import Label
 from ..runtime.atomic import PathLike, write_atomically
 from .analysis import analysis_frame, formula
@@ -96,13 +94,13 @@ class Design(Record):
     @cached_property
     def generators(self) -> tuple[str, ...]:
         """For a regular fraction, each added factor in terms of the basic ones; otherwise empty."""
-        regular = regular_structure(self.array, self.levels)
+        regular = self.regular_structure
         return generators(regular, self.names) if regular else ()
 
     @cached_property
     def defining_words(self) -> tuple[str, ...]:
         """For a regular fraction, all its words if they are at most 40, or else one for each generator."""
-        regular = regular_structure(self.array, self.levels)
+        regular = self.regular_structure
         return defining_words(regular, self.names) if regular else ()
 
     def premises(self, longest: int) -> str:
@@ -116,7 +114,8 @@ class Design(Record):
     @cached_property
     def _standing(self) -> Standing:
         bounds, counts = KnownBounds(self.request, self.proofs, self.model_proof), self.counts
-        is_sound = all(bounds.on_words(counts[1:j]).value <= counts[j] for j in range(1, len(counts)))
+        lengths = range(0) if self.request.is_numeric else range(1, len(counts))
+        is_sound = all(bounds.on_words(counts[1:j]).value <= counts[j] for j in lengths)
         assert is_sound, "a bound contradicts its array"
         return standing_of(self, bounds)
 
@@ -130,13 +129,17 @@ class Design(Record):
         return block_labels(self.blocks, self.kept)
 
     def formula(self, response: str = "y") -> str:
-        """The model, with fixed blocks, as statsmodels reads it with `to_frame(categorical=True)`."""
+        """The model, with fixed blocks, as statsmodels reads it with `to_frame(categorical=True)`.
+
+        It codes each numeric factor from −1 to 1, so that a main effect is the slope at the centre.
+        """
         return formula(self, response)
 
     def to_frame(self, *, categorical: bool = False, responses: bool = False) -> "pd.DataFrame":
         """A pandas data frame of labels, with a leading Block column (from 1) if there are blocks.
 
         `categorical` makes the blocks and factors categorical, with the labels in the order of their codes.
+        Numeric factors stay numbers, in their real units.
         With `responses`, a plan that was read from a file gives a row for each line, centre points included,
         with its other columns. One that is named like a factor gets "(measured)" after its name.
         """
@@ -156,7 +159,7 @@ class Design(Record):
         return self.summary()
 
     def __repr__(self) -> str:
-        levels = format_levels(self.levels)
+        levels = self.factors.kinds
         return f"<Design: {self.n} runs of {levels}, resolution {self.resolution}, proven={self.proven}>"
 
     def _repr_html_(self) -> str:

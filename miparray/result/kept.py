@@ -1,11 +1,14 @@
 """What a file held beside its plan: the order of its lines, their responses, and runs outside the plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..runtime.arrays import IntArray
 
 ASIDE = -1
+# How the note on such lines begins.
+SET_ASIDE = "Set aside "
 
 
 class Line(NamedTuple):
@@ -43,6 +46,11 @@ class Kept:
         """Responses belong to the runs that were done, so only the lines set aside stay."""
         lines = tuple(line for line in self.lines if line.row == ASIDE)
         return replace(self, lines=lines) if lines else None
+
+
+def block_numbers(blocks: IntArray, lines: Sequence[Line]) -> dict[str, int]:
+    """For each name of a block in the file, the block of its first run, for lines outside the plan."""
+    return {line.block: int(blocks[line.row]) for line in reversed(lines) if line.row != ASIDE and line.block}
 
 
 def block_labels(blocks: IntArray | None, kept: Kept | None) -> list[Any] | None:

@@ -16,13 +16,15 @@ Key = TypeVar("Key")
 class Improvement:
     """A moment at which the best array changed, with n² (A_0, A_1, ...) as far as they were ranked.
 
-    The D-efficiency, from 0 to 1, is given where the request has a model or asks for it.
+    The D-efficiency, from 0 to 1, is given where the request has a model or asks for it. The average
+    prediction variance is given where that is the criterion.
     """
 
     seconds: float
     source: str
     counts: tuple[int, ...]
     efficiency: float | None = None
+    variance: float | None = None
 
 
 class Details(Mapping[Key, Any]):

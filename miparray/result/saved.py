@@ -18,16 +18,19 @@ from ..plans import Plan
 from ..plans.admissible import blocking_violation, min_gr_violation, model_violation, run_violation
 from ..request import Request, make_request
 from ..request.checks import flag, shown, whole_number
+from ..request.factors import Factors, parse_factors
 from ..request.forbidden import ANY_LEVEL, Forbidden
 from ..request.limits import MAX_FILE_BYTES
+from ..request.ranges import Listed, Range
 from ..request.request import with_runs_done
+from ..request.terms import Effect, Polynomial
 from ..runtime.arrays import IntArray
 from ..runtime.atomic import PathLike
 from .kept import ASIDE, Kept, Line
 from .record import Improvement, Record
 
 FORMAT = "miparray-design"
-VERSION = 2
+VERSION = 3
 _SEALED = ("factors", "request", "array", "blocks", "proofs", "model_proof")
 _EXACT_LABELS = {"decimal": Decimal, "fraction": Fraction}
 _EDITED = "The file was edited after it was saved, so only the proofs that could be checked again are kept."
@@ -38,14 +41,19 @@ _PREDICATE_LOST = (
 
 def encode(record: Record) -> bytes:
     request = record.request
-    if not request.model.is_factorial:
+    factors, model = request.factors, request.model
+    if not all(isinstance(term, Effect | Polynomial) for term in model.terms):
         raise ValueError("the format has no entry for a term of this model")
     document = {
         "format": FORMAT,
         "version": VERSION,
         "factors": [
-            {"name": name, "labels": _encode_labels(name, labels)}
-            for name, labels in zip(request.factors.names, request.factors.labels, strict=True)
+            {
+                "name": name,
+                "labels": _encode_labels(name, labels),
+                "range": _encode_range(factors.range_of(f)),
+            }
+            for f, (name, labels) in enumerate(zip(factors.names, factors.labels, strict=True))
         ],
         "request": {
             "resolution": None if request.prefer_estimable else request.resolution,
@@ -61,6 +69,9 @@ def encode(record: Record) -> bytes:
             "min_gr": request.min_gr,
             "ties": request.ties,
             "interactions": request.interactions,
+            "terms": None if model.is_factorial else [term.product for term in model.terms],
+            "squares_are_optional": request.squares_are_optional,
+            "repeats": request.least_repeats,
             "criterion": request.criterion,
             "candidates": _listed(request.candidates),
             "hard_to_change": request.hard_to_change,
@@ -115,8 +126,10 @@ def _decode(document: dict[str, Any]) -> Record:
     intact = document["digest"] == _digest(document)
     if document["version"] == 1:
         document = _from_version_1(document)
-    factors = {entry["name"]: [_decode_label(x) for x in entry["labels"]] for entry in document["factors"]}
-    array = _integers(document["array"], len(factors), "array")
+    if document["version"] <= 2:
+        document = _from_version_2(document)
+    factors = _decode_factors(document["factors"])
+    array = _integers(document["array"], len(factors.names), "array")
     request = _decode_request(document["request"], factors, array)
     if array.min() < 0 or (array >= request.levels).any():
         raise ValueError("array has a code outside the levels of its factor")
@@ -145,6 +158,7 @@ def _decode(document: dict[str, Any]) -> Record:
             str(x["source"]),
             _counts(x["counts"]),
             x["efficiency"] and float(x["efficiency"]),
+            x["variance"] and float(x["variance"]),
         )
         for x in document["history"]
     ]
@@ -180,6 +194,30 @@ def _from_version_1(document: dict[str, Any]) -> dict[str, Any]:
         "model_proof": None,
         "kept": None,
     }
+
+
+def _from_version_2(document: dict[str, Any]) -> dict[str, Any]:
+    """Add what version 2 lacks. Its factors were all categorical, and its models factorial."""
+    factors = [{**entry, "range": None} for entry in document["factors"]]
+    added = {"terms": None, "squares_are_optional": False, "repeats": 0}
+    history = [{**entry, "variance": None} for entry in document["history"]]
+    return {**document, "factors": factors, "request": {**document["request"], **added}, "history": history}
+
+
+def _encode_range(own: Range | None) -> dict[str, Any] | None:
+    return None if own is None else {**vars(own), "listed": isinstance(own, Listed)}
+
+
+def _decode_factors(entries: list[dict[str, Any]]) -> Factors:
+    factors = parse_factors({entry["name"]: list(map(_decode_label, entry["labels"])) for entry in entries})
+    for column, entry in enumerate(entries):
+        if own := entry["range"]:
+            if not factors.has_numbers(column):
+                raise ValueError(f"the numeric factor {entry['name']} has a label that is no number")
+            kind = Listed if flag("listed", own["listed"]) else Range
+            stated = kind(own["low"], own["high"], own["step"], unit=own["unit"])
+            factors = factors.with_range(column, stated, factors.labels[column])
+    return factors
 
 
 def _encode_parts(note: Message) -> list[Any]:
@@ -223,9 +261,10 @@ def _decode_kept(entry: dict[str, Any], array: IntArray) -> Kept:
     )
 
 
-def _decode_request(entry: dict[str, Any], factors: dict[str, list[Any]], array: IntArray) -> Request:
-    patterns = _integers(entry["forbidden"], len(factors), "forbidden")
-    if (patterns < ANY_LEVEL).any() or (patterns >= [len(labels) for labels in factors.values()]).any():
+def _decode_request(entry: dict[str, Any], factors: Factors, array: IntArray) -> Request:
+    m = len(factors.names)
+    patterns = _integers(entry["forbidden"], m, "forbidden")
+    if (patterns < ANY_LEVEL).any() or (patterns >= factors.levels).any():
         raise ValueError("forbidden has a code outside the levels of its factor")
     request = make_request(
         len(array),
@@ -241,12 +280,17 @@ def _decode_request(entry: dict[str, Any], factors: dict[str, list[Any]], array:
         min_gr=entry["min_gr"],
         ties=entry["ties"],
         interactions=entry["interactions"],
+        model=entry["terms"],
+        repeats=entry["repeats"],
         criterion=entry["criterion"],
-        candidates=entry["candidates"] and _integers(entry["candidates"], len(factors), "candidates"),
+        candidates=entry["candidates"] and _integers(entry["candidates"], m, "candidates"),
         hard_to_change=entry["hard_to_change"],
         variance_ratio=entry["variance_ratio"],
     )
-    forced = request.factors.encode(_integers(entry["forced"], len(factors), "forced"), "forced")
+    request = replace(
+        request, squares_are_optional=flag("squares_are_optional", entry["squares_are_optional"])
+    )
+    forced = request.factors.encode(_integers(entry["forced"], m, "forced"), "forced")
     blocks = entry["forced_blocks"] and _integers([entry["forced_blocks"]], len(forced), "forced_blocks")[0]
     return with_runs_done(request, forced, blocks)
 

@@ -10,10 +10,10 @@ from ..messages import Message
 from ..phrases import joined, number
 from ..plans import Plan
 from ..quality.efficiency import d_efficiency
-from ..quality.regular import regular_structure
 from ..quality.worst_case import worst_case_cost
 from ..request.factors import format_levels
 from .generators import defining_words, generators, word_total
+from .numeric_summary import numeric_headlines
 from .record import Record
 
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
@@ -64,6 +64,10 @@ def summary_html(design: Plan, text: str) -> str:
 def _headlines(standing: Standing) -> Iterator[str]:
     plan = standing.plan
     levels, resolution = plan.levels, plan.resolution
+    if plan.request.is_numeric:
+        yield f"{plan.n} runs{_in_blocks(plan)} of {plan.factors.kinds}"
+        yield from numeric_headlines(plan)
+        return
     factors = "1 factor" if len(levels) == 1 else f"{len(levels)} factors"
     yield f"{plan.n} runs{_in_blocks(plan)} of {factors} with levels {format_levels(levels)}"
     if resolution > len(levels):
@@ -113,7 +117,7 @@ def _efficiency(plan: Plan) -> list[str]:
 
 
 def _algebra(plan: Plan) -> Iterator[str]:
-    regular = regular_structure(plan.array, plan.levels)
+    regular = plan.regular_structure
     if regular and (own := generators(regular, plan.names)):
         yield f"A regular fraction. Generators: {_shortened(own, 'generators')}"
         words, total = defining_words(regular, plan.names), word_total(regular)
@@ -133,6 +137,8 @@ def _shortened(words: Sequence[str], attribute: str) -> str:
 
 def _inestimability(plan: Plan) -> Iterator[str]:
     main_effects = plan.model.main_effects
+    if plan.request.is_numeric:
+        return
     if plan.n < main_effects.parameters:
         yield f"The main effects are not all estimable: that takes at least {main_effects.parameters} runs."
     elif plan.resolution <= 2 and d_efficiency(main_effects, plan.array) == 0:

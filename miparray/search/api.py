@@ -9,6 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from ..bounds import is_plausible
+from ..constructions.surfaces import CLASSICAL
 from ..errors import InputError
 from ..messages import Advice, Argument, Message
 from ..plans import Plan
@@ -16,16 +17,19 @@ from ..plans.admissible import blocking_violation, model_violation, run_violatio
 from ..request import Request, make_request
 from ..request.blocks import sizes_of
 from ..request.checks import flag, whole_number
-from ..request.factors import Factors, parse_factors
+from ..request.factors import Factors
 from ..request.forbidden import parse_forbidden
 from ..request.forwarding import for_request, for_search, forwards_options
 from ..request.limits import most_listed_runs
+from ..request.numeric import coarsened, stated_factors
 from ..request.options import make_options
 from ..request.request import model_options, with_model
 from ..request.tables import as_table
 from ..request.types import ArrayOptions, ForbiddenRuns, ImprovementOptions, Levels, Runs
 from ..result.design import Design
+from ..result.quantities import with_quantities
 from .fewest import fewest_runs
+from .methods import classical
 from .solving import solve
 
 _SUGGESTED = "n", "blocks", "distinct"
@@ -41,7 +45,7 @@ def mip_array(
     find_only: bool = False,
     **options: Unpack[ArrayOptions],
 ) -> Design:
-    """Find the least confounded plan of n runs: minimise A_1, A_2, ... up to A_kmax in turn.
+    """Find the best plan of n runs: for categorical factors, minimise A_1, A_2, ... up to A_kmax in turn.
 
     Parameters
     ----------
@@ -49,10 +53,17 @@ def mip_array(
         The number of runs; None for the fewest in which a plan is found.
     levels
         Level counts in any order, a string such as "2^4 3^2 4", or a mapping from factor name to
-        level labels or count. The columns keep this order.
+        level labels, count or `Range`. The columns keep this order.
+    numeric
+        The factors whose listed values are quantities, or "all" for each that has only numbers.
+    model
+        "linear", "interactions", "squares", "quadratic" (both), or terms such as ["Heat^2", "Heat:Time"].
+    center_runs, repeats
+        With numeric factors: so many of the runs are at the centre; and at least so many repeat another.
     resolution
         A hard minimum: A_1 = ... = A_(resolution − 1) = 0. By default, the best that can be reached
-        for this n, with all main effects estimable whenever n is large enough.
+        for this n, with all main effects estimable whenever n is large enough. With numeric factors, 4
+        asks for a screening plan: main effects clear of each other, of squares and of their interactions.
     kmax
         The last word length to minimise; by default one past the resolution reached. Below
         `resolution` it acts as `find_only`.
@@ -62,7 +73,8 @@ def mip_array(
         Seconds for the whole call, which ends sooner once all up to `kmax` is proven. By default a
         counted effort of a few seconds at most, and the result then depends on `rng` alone.
     method, method_options
-        "auto", or one paper's method: "mip", "j2", "penalty", "projection" or "extension".
+        "auto", or one paper's method: "mip", "j2", "penalty", "projection" or "extension". For numeric
+        factors, a classical plan: "face-centred", "rotatable" or "box-behnken".
     solver, solver_options
         "scip", "gurobi", "mosek" or "cvxpy:NAME", and its native parameters.
     start, forced
@@ -76,7 +88,8 @@ def mip_array(
         Two-factor interactions that must be estimable: pairs of names or positions, strings such as
         "Heat:Time", or "all". The confounding within this model ranks right after A_1.
     criterion
-        "aberration", or "d-efficiency" to put the model's D-efficiency first.
+        "aberration"; "d-efficiency" for precise coefficients; or "i-efficiency" for precise predictions.
+        With numeric factors the default is the last for a model with squares and interactions, or else D.
     blocks
         The number of blocks, whose sizes then differ by one at most, or a list of sizes.
     hard_to_change, variance_ratio
@@ -115,14 +128,24 @@ def mip_array(
     """
     find_only = flag("find_only", find_only)
 
-    factors = parse_factors(levels)
+    method = options.get("method")
+    if is_classical := isinstance(method, str) and method in CLASSICAL:
+        options["model"] = options.get("model") or "quadratic"
+    factors = stated_factors(levels, options.pop("numeric", None), has_model=options.get("model") is not None)
     # Several requests may be made of these, so iterators are listed and a function is asked only once.
     stated = {name: _listed(value, factors) for name, value in for_request(options).items()}
+    start = _listed(start, factors)
+    factors = _with_fitting_grids(factors, stated | {"start": start})
+    if is_classical:
+        factors = classical.with_values_for(factors, str(method))
+        if n is None:
+            centres = whole_number("center_runs", stated.get("center_runs", 0), 0)
+            n = classical.usual_size(factors, str(method), centres or classical.USUAL_CENTRE_RUNS)
     stated["forbidden"] = parse_forbidden(stated.get("forbidden"), factors)
 
     def request_for(n: int, **changes: Any) -> Request:
         request = make_request(n, factors, resolution, **stated | changes)
-        if find_only and request.strength == 0:
+        if find_only and request.resolution == 1:
             example = Advice(", such as ", Argument("resolution", 3))
             raise InputError(Argument("find_only"), " needs a resolution of at least 2 to look for", example)
         return replace(request, kmax=request.strength) if find_only else request
@@ -139,6 +162,15 @@ def mip_array(
         raise
     settings = make_options(**for_search(options))
     return solve(request, settings, [] if start is None else [_checked_start(request, start)])
+
+
+def _with_fitting_grids(factors: Factors, stated: dict[str, Any]) -> Factors:
+    """Numeric factors with few enough values to ask a function about, and with those of the given runs."""
+    if callable(stated.get("forbidden")):
+        factors = coarsened(factors)
+    for name in ("forced", "candidates", "start"):
+        factors = factors.including(stated.get(name), name)
+    return factors
 
 
 def _listed(value: Any, factors: Factors) -> Any:
@@ -174,6 +206,8 @@ def improve(
     `mip_array`. `forbidden` is only for a loaded design whose function could not be saved. With another
     model or criterion, the result is never worse by that, and earlier proofs are dropped.
     """
+    design = with_quantities(design, options)
+    options.pop("numeric", None)
     if not isinstance(design, Design):
         table = as_table(design, argument="design")
         plain = make_request(len(table.array), table.factors, 1, blocks=sizes_of(table.blocks))
@@ -189,7 +223,7 @@ def improve(
         raise InputError(Argument("forbidden"), fault)
     if forbidden is not None:
         request = replace(request, forbidden=parse_forbidden(forbidden, request.factors))
-    if kmax is not None:
+    if kmax is not None and not request.is_numeric:
         request = replace(request, kmax=whole_number("kmax", kmax, 1, request.m))
     elif request.find_only:
         request = replace(request, kmax=None)

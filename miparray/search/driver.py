@@ -9,7 +9,6 @@ from ..errors import NotFoundError
 from ..messages import Advice, Argument, Message, Part
 from ..plans import Plan
 from ..request import Request
-from ..request.factors import format_levels
 from ..request.options import Options
 from ..result.design import Design
 from ..runtime import ctrl_c
@@ -93,7 +92,7 @@ def _run_with_last_resort(search: Search, method: Callable[[Search], None]) -> N
 def _not_found(search: Search) -> NotFoundError:
     request, limit = search.request, search.options.time_limit
     asked = []
-    if request.strength:
+    if request.resolution > 1:
         asked.append(f"resolution {request.resolution}")
     if assumed := premises(request, [BY_SOLVER]):
         asked.append(assumed)
@@ -102,12 +101,14 @@ def _not_found(search: Search) -> NotFoundError:
     if request.hard_to_change:
         asked.append("these whole plots")
     wanted: Part = " and ".join(asked) or "the given restrictions"
-    easier: Part = "a lower resolution" if request.strength else "fewer restrictions"
+    easier: Part = "a lower resolution" if request.resolution > 1 else "fewer restrictions"
+    if request.is_screening:
+        easier = Message(easier, ", or ", Argument("n", None), " for the fewest runs that are found")
     if search.least is not None:
         wanted, easier = Argument("min_gr", request.min_gr), Argument("min_gr", "max")
     longer = Argument("time_limit", 60 if limit is None else ceil(max(10, 5 * limit)))
     return NotFoundError(
-        f"No array with {request.n} runs of {format_levels(request.levels)} and ",
+        f"No array with {request.n} runs of {request.factors.kinds} and ",
         wanted,
         " was found within the budget; one may still exist.",
         Advice(" Try ", Message(longer, ", another ", Argument("rng")), easier, end="."),

@@ -1,4 +1,4 @@
-"""A moment of exchange: for a first admissible plan, and to see what D-efficiency is to be had."""
+"""A moment of exchange: for a first admissible plan, and to see what efficiency is to be had."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,7 +6,7 @@ from random import Random
 
 from ..criteria import Ranking
 from ..criteria.efficiency import DEfficiency
-from ..heuristics.exchange.determinant import FULL_EFFICIENCY
+from ..heuristics.exchange.efficiency import FULL_EFFICIENCY
 from ..heuristics.registry import heuristics_for
 from ..heuristics.trials import Task
 from ..plans import Plan
@@ -72,14 +72,15 @@ def more_efficient(plan: Plan, seed: int = 0) -> Offer | None:
 def _attempts(search: Search, seconds: float = _EFFORT) -> Iterator[float]:
     """Offer one plan after another, and yield the effort of each; none if no exchange suits the request."""
     encoding, rng = Encoding.of(search.request, whole=True), Random(search.options.seed)
-    heuristic = next((each for each, _ in heuristics_for(encoding.problem, [DEfficiency()])), None)
+    wanted = search.ranking.criteria if search.request.is_screening else [DEfficiency()]
+    heuristic = next((each for each, _ in heuristics_for(encoding.problem, wanted)), None)
     spent, count = 0.0, 0
     while heuristic and (spent < seconds or count < _LEAST_ATTEMPTS):
         best = None if search.best is None else encoding.encode(search.best)
         task = Task(1, 1, 1, FULL_EFFICIENCY, () if best is None else (best,), most_seconds=seconds / 5)
         trial = heuristic.attempt(heuristic.draw_settings(task, rng, None), task, rng, 2)
-        assert trial.array is not None
-        search.offer(encoding.decode(trial.array), heuristic.name)
+        if trial.array is not None:
+            search.offer(encoding.decode(trial.array), heuristic.name)
         effort = trial.effort + 2 * encoding.problem.key_seconds
         spent, count = spent + effort, count + 1
         yield effort

@@ -23,6 +23,7 @@ from ..quality.confounding import confounding
 from ..quality.pattern import word_counts
 from ..request import Request, make_request
 from ..request.checks import flag, one_of, shown, whole_number
+from ..request.factors import categorical, parse_factors
 from ..request.limits import MAX_FILE_BYTES
 from ..request.options import make_options
 from ..request.types import ForbiddenRuns, Interactions, Levels, Runs
@@ -226,7 +227,7 @@ def build_model(
     """
     request = make_request(
         n,
-        levels,
+        categorical(parse_factors(levels)),
         resolution,
         distinct=distinct,
         forced=forced,

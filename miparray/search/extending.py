@@ -20,12 +20,15 @@ from ..request.factors import Factors, default_names, parse_factors
 from ..request.forbidden import Forbidden
 from ..request.forwarding import for_request, for_search, forwards_options
 from ..request.limits import MAX_RUNS
+from ..request.numeric import stated_factors
 from ..request.options import make_options
+from ..request.ranges import LabelsOfRange
 from ..request.request import check_distinct, model_options, with_runs_done
 from ..request.tables import Table, as_table
 from ..request.types import Blocks, ExtensionOptions, Levels, Runs
 from ..result.design import Design
 from ..result.kept import ASIDE, Kept, Line
+from ..result.quantities import with_quantities
 from .solving import solve
 
 _MOST_TERMS_NAMED = 10
@@ -61,8 +64,10 @@ def add_factors(
     own interactions, criterion and hard-to-change factors carry over unless others are given.
     """
     table = as_table(design, argument="design")
-    factors = joint_factors(table.factors, levels)
-    goals = _model_of(design) | for_request(options)
+    factors = joint_factors(table.factors, levels, options)
+    goals = _goals(design, options)
+    if isinstance(design, Design) and design.request.is_numeric and options.get("model") is None:
+        goals["model"] = [term.product for term in design.model.terms]  # New factors get their main effects.
     request = make_request(
         len(table.array), factors, resolution, fixed=table.array, blocks=sizes_of(table.blocks), **goals
     )
@@ -70,8 +75,8 @@ def add_factors(
     wider = solve(request, make_options(**for_search(options)))
     notes = [
         f"{name} has a different number in every run, and is treated as categorical, with {len(own)} levels."
-        for name, own in zip(factors.names, factors.labels, strict=True)
-        if len(own) == request.n > 2 and all(isinstance(label, int | float) for label in own)
+        for column, (name, own) in enumerate(zip(factors.names, factors.labels, strict=True))
+        if len(own) == request.n > 2 and factors.has_numbers(column) and column not in factors.numeric
     ]
     return _extended(wider, _kept_of(design), *notes)
 
@@ -99,9 +104,10 @@ def add_runs(
     The other arguments are those of `mip_array`, and hold for the whole plan. A design's own model and
     restrictions carry over unless others are given; the old runs stay even if they are forbidden.
     """
+    design = with_quantities(design, options)
     table = as_table(design, argument="design")
     old, n = len(table.array), whole_number("n", n, 1, MAX_RUNS - len(table.array))
-    goals = _model_of(design) | _restrictions_of(design, options) | for_request(options)
+    goals = _restrictions_of(design, options) | _goals(design, options)
     sizes = sizes_of(table.blocks) or [old]
     if flag("new_block", new_block):
         if blocks is None and goals.get("hard_to_change") and n >= 2 * sizes[-1]:
@@ -134,8 +140,8 @@ def add_blocks(design: Runs, blocks: Blocks, **options: Unpack[ExtensionOptions]
     `blocks` is their number or their sizes; any earlier blocks give way. The other arguments are those of
     `mip_array`. A design's own interactions, criterion and hard-to-change factors carry over.
     """
-    table = as_table(design, argument="design")
-    goals = _model_of(design) | for_request(options)
+    design = with_quantities(design, options)
+    table, goals = as_table(design, argument="design"), _goals(design, options)
     request = make_request(len(table.array), table.factors, fixed=table.array, blocks=blocks, **goals)
     if request.blocks == 1:
         raise InputError(Argument("blocks"), " must be 2 or more", value=blocks)
@@ -152,7 +158,7 @@ def add_blocks(design: Runs, blocks: Blocks, **options: Unpack[ExtensionOptions]
     return _extended(solve(request, make_options(**for_search(options)), [table.array]), kept)
 
 
-def joint_factors(old: Factors, levels: Levels) -> Factors:
+def joint_factors(old: Factors, levels: Levels, options: Mapping[str, Any]) -> Factors:
     """The old factors and the new, which get the next unused letters unless they bring names."""
     new = parse_factors(levels)
     names = new.names
@@ -162,11 +168,23 @@ def joint_factors(old: Factors, levels: Levels) -> Factors:
     if clash := set(names) & set(old.names):
         fault = f" names the factor {min(clash)!r}, which the design has already; rename it"
         raise InputError(Argument("levels"), fault)
-    return parse_factors(dict(zip(old.names + names, old.labels + new.labels, strict=True)))
+    entries = levels.values() if isinstance(levels, Mapping) else new.labels
+    listed = (
+        entry if isinstance(entry, LabelsOfRange) else own
+        for entry, own in zip(entries, new.labels, strict=True)
+    )
+    stated = dict(zip(old.names + names, (*old.labels, *listed), strict=True))
+    factors = stated_factors(stated, options.get("numeric"), has_model=options.get("model") is not None)
+    for column, own in enumerate((*map(old.range_of, range(len(old.names))), *new.ranges)):
+        if own:
+            factors = factors.with_range(column, own, factors.labels[column])
+    return factors
 
 
-def _model_of(design: Runs) -> dict[str, Any]:
-    return model_options(design.request) if isinstance(design, Design) else {}
+def _goals(design: Runs, options: Mapping[str, object]) -> dict[str, Any]:
+    """The options for the request, and a design's own model where they give none. Its factors are settled."""
+    given = {name: value for name, value in for_request(options).items() if name != "numeric"}
+    return model_options(design.request, given) if isinstance(design, Design) else given
 
 
 def _restrictions_of(design: Runs, options: Mapping[str, object]) -> dict[str, Any]:
@@ -196,7 +214,7 @@ def _gains(table: Table, longer: Design) -> str:
     old, request = len(table.array), longer.request
     before = Plan(table.array, replace(request, n=old), table.blocks)
     length, gains, cost = min(before.resolution, longer.resolution), [], ""
-    if length <= request.m and before.gwlp[length] != longer.gwlp[length]:
+    if length <= request.m and not request.is_numeric and before.gwlp[length] != longer.gwlp[length]:
         change = f"A_{length} goes from {float(before.gwlp[length]):.4g} to {float(longer.gwlp[length]):.4g}"
         if before.resolution != longer.resolution:
             change = f"the resolution goes from {before.resolution} to {longer.resolution}, as {change}"

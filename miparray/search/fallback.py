@@ -16,6 +16,8 @@ PLAIN = "plain construction"
 
 def offer_plain_array(search: Search) -> None:
     """Offer arrays with level counts as even as is easy, unless the best so far has A_1 at its bound."""
+    if search.request.is_numeric:
+        return
     arrays = _plain_arrays(search.request, np.random.default_rng(search.options.seed))
     while search.best is None or search.best.counts[1] > search.bound(()).value:
         if (array := next(arrays, None)) is None:

@@ -3,7 +3,7 @@
 from ..bounds import Feasibility, check_conditions, check_existence
 from ..constructions import recipes
 from ..request.checks import flag, whole_number
-from ..request.factors import parse_factors
+from ..request.factors import categorical, parse_factors
 from ..request.limits import MAX_CELLS, MAX_RUNS
 from ..request.types import Levels
 from ..runtime.budget import Budget
@@ -20,7 +20,7 @@ def oa_feasible(n: int, levels: Levels, strength: int = 2, *, search: bool = Tru
     these rules the array out.
     """
     n = whole_number("n", n, 1)
-    sizes = parse_factors(levels).levels
+    sizes = categorical(parse_factors(levels)).levels
     strength = whole_number("strength", strength, 0, len(sizes))
     search = flag("search", search)
     if not 2 <= n <= min(MAX_RUNS, MAX_CELLS // len(sizes)):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..bounds import least_runs, passing_sizes, refuse_whatever_the_size
 from ..bounds.quick_checks import allowed_count
+from ..bounds.refusal import balanced_part
 from ..constructions import recipes
 from ..constructions.fields import factorisation
 from ..errors import InfeasibleError, NotFoundError
@@ -46,7 +47,7 @@ def fewest_runs(request_for: Callable[[int], Request], factors: Factors, options
     least = least_runs(largest)
     if largest.prefer_estimable:
         least = max(least, largest.model.runs_needed(largest.blocks))
-    sizes = takewhile(lambda n: n <= most, passing_sizes(factors.levels, largest.strength, least))
+    sizes = takewhile(lambda n: n <= most, passing_sizes(*balanced_part(largest), least))
     trials = _Trials(request_for, options, budget)
     found = trials.first_pass(sizes)
     if found is None:
@@ -94,7 +95,9 @@ class _Trials:
     def attempt(self, n: int, effort: float) -> Design | None:
         request, options = self._request_for(n), self._options
         brief = replace(request, kmax=request.strength or min(2, request.m))
-        if request.prefer_estimable and not request.strength:
+        if request.is_numeric:
+            brief = replace(request, kmax=0, squares_are_optional=False)
+        elif request.prefer_estimable and not request.strength:
             brief = replace(brief, criterion="d-efficiency", min_gr=None, kmax=0)
             options = replace(options, method="auto", method_options={})
         limit = None if self._options.time_limit is None else max(min(effort, self._budget.left), 1e-3)

@@ -9,6 +9,7 @@ import numpy as np
 from ..criteria import Ranking
 from ..messages import Message
 from ..plans import Plan
+from ..request.numeric import numbers_as_categories
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,12 +23,15 @@ class Offer(Plan):
 
 def notes_on(best: Offer, least: Offer, ranking: Ranking) -> Iterator[str]:
     """Say if a criterion has cost word counts, which `least` shows, and if some level is never used."""
-    if least.minimised_counts < best.minimised_counts and not best.score:
+    if not (best.score or best.request.is_numeric) and least.minimised_counts < best.minimised_counts:
         criterion = ranking.won_by(best, least)
         if criterion and (purpose := criterion.purpose(best)):
             length = next(j for j, count in enumerate(best.counts) if least.counts[j] != count)
             other = f"A_{length} = {least.counts[length] / best.n**2:.4g}"
             yield Message("This departs from pure GMA ", purpose, f": another array has {other}.")
-    columns = zip(best.names, best.array.T, best.levels, strict=True)
-    if unused := [name for name, column, s in columns if len(np.unique(column)) < s]:
-        yield f"Not every level is used for: {', '.join(unused)}."
+    columns = [(f, own) for f, own in enumerate(best.array.T) if f not in best.factors.numeric]
+    hint = numbers_as_categories(best.factors)
+    if unused := [best.names[f] for f, own in columns if len(np.unique(own)) < best.levels[f]]:
+        yield Message(f"Not every level is used for: {', '.join(unused)}.", hint)
+    elif hint and (best.n < best.model.parameters or best.n == max(best.levels)):
+        yield Message(f"{best.n} runs leave no room for so many levels.", hint)

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..heuristics.columns.selection import choose_columns, steep_weights
 from ..messages import Argument
 from ..request import make_request
-from ..request.factors import Factors, format_levels, parse_factors
+from ..request.factors import Factors, categorical, format_levels, parse_factors
 from ..request.model import Model
 from ..request.options import make_options
 from ..request.tables import as_table
@@ -56,7 +56,7 @@ def select_columns(
         `details["columns"]` holds the position of each chosen column. `bounds` and `proven` compare
         it with all arrays of this size, not only with other choices of columns.
     """
-    table, factors = as_table(array), parse_factors(levels)
+    table, factors = as_table(array), categorical(parse_factors(levels))
     have, need = Counter(table.factors.levels), Counter(factors.levels)
     if need - have:
         raise InputError(

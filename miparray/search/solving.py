@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from importlib import import_module
 
 from ..bounds import Bound
+from ..constructions.surfaces import CLASSICAL
 from ..criteria import Ranking
 from ..errors import InputError
-from ..messages import Advice, Argument, Message
+from ..messages import Advice, Argument, Message, Part
 from ..plans import Plan
 from ..request import Request
 from ..request.features import Feature
@@ -35,9 +36,10 @@ def solve(
     effort: float = DEFAULT_EFFORT,
 ) -> Design:
     # Methods and solvers load only when used, as most calls are over before SciPy would be imported.
-    method = import_module(f".methods.{options.method}", __package__)
-    if options.method != "auto":
-        _check_method(request, options.method, method.HANDLES)
+    name = "classical" if options.method in CLASSICAL else options.method
+    method = import_module(f".methods.{name}", __package__)
+    if name not in ("auto", "classical"):
+        check_method(request, Argument("method", name), method.HANDLES)
     if options.solver != "scip" or options.solver_options:
         from ..solvers import require_solver
 
@@ -47,12 +49,14 @@ def solve(
     )
 
 
-def _check_method(request: Request, method: str, handled: Feature) -> None:
+def check_method(request: Request, method: Part, handled: Feature) -> None:
     """Refuse what a paper's method cannot do. All of them take blocks, and minimise word counts."""
     unhandled = request.features & ~(handled | Feature.BLOCKS | Feature.UNEQUAL_BLOCKS | Feature.GIVEN_BLOCKS)
     names = [_NAMES.get(feature, "this model") for feature in unhandled]
-    if not Ranking(request).is_led_by_words():
+    if request.is_numeric:
+        names = ["numeric factors"]
+    elif not Ranking(request).is_led_by_words():
         names.append(Message(Argument("criterion", request.criterion)))
     if names:
         advice = Advice("; use ", Argument("method", "auto"))
-        raise InputError(Argument("method", method), " cannot honour ", names[0], advice)
+        raise InputError(method, " cannot honour ", names[0], advice)

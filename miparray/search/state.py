@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
+from random import Random
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ..bounds import BY_SOLVER, Bound, KnownBounds, best_bound, infeasible_error
 from ..criteria import Ranking
 from ..errors import InputError
+from ..heuristics.exchange.interchange import blocks_for
 from ..heuristics.swaps.blocking import assign_blocks
 from ..plans import Plan
 from ..plans.admissible import blocking_violation, min_gr_violation, model_violation, run_violation
@@ -82,7 +84,9 @@ class Search:
             self._start = offer
         self.best, self._unsaved = offer, True
         efficiency = round(offer.d_efficiency / 100, 10) if self.request.needs_estimable else None
-        self._history.append(Improvement(self.seconds, source, offer.counts, efficiency))
+        is_predicting = self.request.criterion == "i-efficiency" and offer.d_efficiency > 0
+        variance = offer.average_variance if is_predicting else None
+        self._history.append(Improvement(self.seconds, source, offer.counts, efficiency, variance))
         self.report()
         return True
 
@@ -238,6 +242,9 @@ class Search:
             return given
         if request.forced_blocks is not None:
             given[rows_of(request.forced, array, np.arange(len(array)))] = request.forced_blocks
+        if request.is_numeric:
+            model = request.model.main_effects if request.criterion == "aberration" else request.model
+            return blocks_for(model, array, request.block_sizes, given, Random(self.options.seed))
         return assign_blocks(array, request.levels, request.block_sizes, given)
 
     def _open_prefix(self, past_kmax: bool = False) -> tuple[int, ...] | None:
@@ -250,6 +257,6 @@ class Search:
     def _status(self) -> str:
         if self.best is not None:
             return self.ranking.status(self.best, self.bounds)
-        if self.request.strength:
+        if self.request.resolution > 1:
             return f"looking for an array of resolution {self.request.resolution}"
         return "looking for an array"

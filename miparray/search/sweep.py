@@ -13,6 +13,7 @@ from ..messages import Message
 from ..mip import Formulation
 from ..request import Request, make_request
 from ..request.checks import flag, positive_number
+from ..request.factors import categorical
 from ..request.forwarding import for_request, for_search, forwards_options
 from ..request.options import Options, make_options
 from ..request.types import ForbiddenRuns, Levels, Runs, SolverRunOptions
@@ -129,6 +130,7 @@ def mip_search(
     The other arguments are those of `mip_array`, and `formulation` that of `build_model`.
     """
     request = make_request(n, levels, resolution, **for_request(forwarded))
+    categorical(request.factors)
     request = replace(request, kmax=request.kmax or min(request.resolution, request.m))
     options = make_options(method="mip", **for_search(forwarded))
     chosen, count = chosen_orders(request.levels, orders)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from kernels import all_kernels
 
-from miparray import mip_array
+from miparray import Range, mip_array
 from miparray.enumeration.column_kernel import STEPS
 from miparray.runtime import compiled
 from miparray.runtime.compiled import ByteTable, Indices, Ints
@@ -19,7 +19,8 @@ from miparray.runtime.loading import ready_to_run
 
 # A request, and the kernels that take their input from it.
 SOURCES = [
-    (18, "2^3 3^3", {"criterion": "d-efficiency", "distinct": True}, "exchange_for_determinant"),
+    (18, "2^3 3^3", {"criterion": "d-efficiency", "distinct": True}, "exchange_for_efficiency"),
+    (18, [*[Range(-1, 1)] * 4, 3], {"resolution": 4}, "clear_main_effects"),
     (30, "2^3 3^2 5", {}, "forced_excess label_orbits exchange_orbits search_all_swaps"),
     (12, "2^16", {}, "list_moves change_cells exchange_columns anneal_columns"),
     (24, "2^14", {}, "add_column count_agreeing_pairs"),

@@ -1,4 +1,4 @@
-"""Coordinate exchange for D-efficiency. It honours every restriction, and lists no full factorial."""
+"""Coordinate exchange for efficiency. It honours every restriction, and lists no full factorial."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,63 +7,87 @@ from random import Random
 import numpy as np
 
 from ...criteria.pair_sums import REPEATS
+from ...quality.efficiency import d_efficiency
 from ...request.features import Feature
 from ...runtime.arrays import IntArray
 from ..kernel_parts import FAR
 from ..trials import Task, Trial
 from ..weights import stream_from
-from .determinant import RIDGE, DeterminantSearch
-from .determinant_kernel import Draft, Plan, Rules, Terms, exchange_for_determinant
-from .starts import random_start
+from .efficiency import EfficiencySearch
+from .exchange_kernel import Draft, Rules, Runs, exchange_for_efficiency
+from .information import Matrices, Row, Terms
+from .starts import originals, random_start
+from .term_tables import term_tables
 
-_SECONDS_PER_UNIT = 7e-10
+_SECONDS_PER_UNIT = 1e-9
 _SECONDS_TO_SET_UP = 2.5e-4
 _MOST_CANDIDATES_AT_ONCE = 600
-_ODDS_OF_A_LEADER = 0.4
-_ROUNDS_PER_RUN = 3
+_MOST_VALUES_AT_ONCE = 32
+_ODDS_OF_A_LEADER = 0.6
+_ROUNDS_PER_RUN = 5
+_SHARE_FOR_REFINING = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class CoordinateExchange(DeterminantSearch):
-    """Starts from a random plan, or from one of the best with some of its runs or plots drawn again."""
+class CoordinateExchange(EfficiencySearch):
+    """Starts from a random plan, or from one of the best with some of its runs or plots drawn again.
+
+    Numeric factors keep to a few values during the tabu search. A descent over all their values follows.
+    """
 
     name = "coordinate exchange"
-    handles = Feature.ALL & ~Feature.OTHER_TERMS
-    kernels = (exchange_for_determinant,)
+    handles = Feature.ALL
+    kernels = (exchange_for_efficiency,)
 
     def attempt(self, settings: int, task: Task, rng: Random, persistence: float) -> Trial:
-        problem, n, levels = self.problem, self.problem.n, np.array(self.problem.factor_levels)
-        array, terms, rules = self._start(task, rng), self._terms, self._rules(settings, rng)
-        locked = np.zeros_like(array)
-        locked[:, : len(levels)] = FAR * (problem.preset[:, : len(levels)] >= 0)
-        size, count, best = len(terms.prior), len(terms.firsts), array.copy()
-        moves = len(rules.candidates) * count**2 or int((levels - 1) @ np.diff(terms.first_touched)[1:] ** 2)
-        round_work = n * (20 + count * size // 4 + 2 * moves + 12 * levels.sum())
+        problem, terms, generator = self.problem, self._terms, np.random.default_rng(rng.getrandbits(62))
+        array = self._start(task, rng)
+        original = originals(problem, array, generator)
+        rules = self._rules(problem.coarse_levels, settings, self.draw_evenness(rng), generator)
+        size, round_work, done = len(terms.prior), self._round_work(rules), 0
         # However large the plan, an attempt has the time for a few rounds.
-        work = min(
-            persistence * _ROUNDS_PER_RUN * n * round_work,
-            max(task.most_seconds / _SECONDS_PER_UNIT, size**3),
+        most_work = max(task.most_seconds / _SECONDS_PER_UNIT, size**3)
+        if problem.is_for_prediction and not d_efficiency(
+            problem.model, array[original], problem.blocks_of(array)
+        ):
+            by_determinant = terms._replace(moments=np.empty((0, 0)))  # Only that tells singular plans apart.
+            done += self._exchange(by_determinant, rules._replace(tenure=0), array, original, most_work, rng)
+        work = min(persistence * _ROUNDS_PER_RUN * problem.n * round_work, most_work)
+        done += self._exchange(terms, rules, array, original, work, rng)
+        if self._has_values_between:
+            fine = [generator.permutation(own)[:_MOST_VALUES_AT_ONCE] for own in problem.usable_levels]
+            rules = self._rules(fine, 0, rules.evenness, generator)
+            done += self._exchange(terms, rules, array, original, most_work * _SHARE_FOR_REFINING, rng)
+        found = array[:, : len(problem.levels)]
+        effort = _SECONDS_TO_SET_UP + done * _SECONDS_PER_UNIT + (problem.n + 4 * size) * size**2 * 1e-10
+        return Trial(effort, settings, found, self.key(found))
+
+    def _exchange(
+        self, terms: Terms, rules: Rules, array: IntArray, original: IntArray, work: float, rng: Random
+    ) -> int:
+        """Improve the array in place, with each run equal to its `original`. Returns the work done."""
+        kept, place, copies = np.unique(original, return_inverse=True, return_counts=True)
+        m, size, spread, count = len(rules.levels), len(terms.prior), len(terms.moments), len(terms.columns)
+        own, best, locked = array[kept], array[kept], np.zeros((len(kept), m + 1), np.int64)
+        locked[:, :m] = FAR * (self.problem.preset[kept, :m] >= 0)
+        level_counts = np.zeros((m, rules.levels.max()), np.int64)
+        np.add.at(level_counts, (np.arange(m), own[:, :m]), 1)
+        row, change = (
+            Row(np.zeros(length, np.uint32), np.zeros(length), np.zeros(size), np.zeros(spread))
+            for length in (count, 2 * count + 1)
         )
-        counts = np.zeros((len(levels), levels.max()), np.int64)
-        work = exchange_for_determinant(
+        done = exchange_for_efficiency(
             terms,
             rules,
-            Plan(
-                array,
-                np.zeros((n, count), np.uint32),
-                np.zeros(n, np.int64),
-                locked,
-                counts,
-                np.zeros((size, size)),
-            ),
-            Draft(np.zeros(len(levels) + 1, np.int64), np.zeros(count, np.uint32), np.zeros(size)),
+            Runs(own, np.sqrt(copies), np.zeros(len(kept), np.int64), locked, level_counts),
+            Matrices(np.zeros((size, size)), np.zeros((spread, spread)), np.ones(1)),
+            Draft(np.zeros(m + 1, np.int64), row, change),
             best,
             int(work),
             stream_from(rng),
         )
-        found = best[:, : len(problem.levels)]
-        effort = _SECONDS_TO_SET_UP + work * _SECONDS_PER_UNIT + (n + 4 * size) * size**2 * 1e-10
-        return Trial(effort, settings, found, self.key(found))
+        array[:] = best[place]
+        return done
 
     def _start(self, task: Task, rng: Random) -> IntArray:
         """An array to start from. The kernel needs a column for the blocks even if there is only one."""
@@ -76,43 +100,45 @@ class CoordinateExchange(DeterminantSearch):
         array = random_start(problem, leader, share, rng)
         return array if problem.has_blocks else np.pad(array, ((0, 0), (0, 1)))
 
-    def _rules(self, tenure: int, rng: Random) -> Rules:
-        problem, levels = self.problem, np.array(self.problem.factor_levels)
-        is_hard = np.isin(np.arange(len(levels)), problem.model.hard_to_change)
-        generator = np.random.default_rng(rng.getrandbits(62))
-        listed = np.empty((0, len(levels)), np.int64) if problem.candidates is None else problem.candidates
+    def _rules(
+        self, choices: list[IntArray], tenure: int, evenness: float, generator: np.random.Generator
+    ) -> Rules:
+        problem, m = self.problem, len(choices)
+        table = np.zeros((m, max(map(len, choices))), np.int64)
+        for row, own in zip(table, choices, strict=True):
+            row[: len(own)] = own
+        is_hard_to_change = np.zeros(m, bool)
+        is_hard_to_change[list(problem.model.hard_to_change)] = True
+        listed = np.empty((0, m), np.int64) if problem.candidates is None else problem.candidates
         return Rules(
-            levels=levels * ~is_hard,
-            plot_levels=levels * is_hard if is_hard.any() else levels[:0],
+            levels=np.array(problem.factor_levels),
+            choices=table,
+            choice_counts=np.array(list(map(len, choices))),
+            is_hard_to_change=is_hard_to_change,
             patterns=np.array(problem.patterns),
-            hash_weights=generator.integers(
-                2**62, size=len(levels) if problem.pair_sums[0] == REPEATS else 0
-            ),
+            hash_weights=generator.integers(2**62, size=m if problem.pair_sums[0] == REPEATS else 0),
             candidates=generator.permutation(listed)[:_MOST_CANDIDATES_AT_ONCE],
-            evenness=self.draw_evenness(rng),
+            evenness=evenness,
             tenure=tenure,
         )
 
+    def _round_work(self, rules: Rules) -> int:
+        """About what it takes to price every move once."""
+        terms = self._terms
+        count, widths = len(terms.columns), len(terms.prior) + len(terms.moments)
+        touched, moves = np.diff(terms.first_touched)[1:], rules.choice_counts - 1
+        if len(rules.candidates):
+            touched, moves = np.array([count]), np.array([len(rules.candidates)])
+        pricing = moves @ (30 + touched * (12 + touched) * widths // len(terms.prior))
+        return self.problem.n * (60 + count * (20 + widths // 5) + int(pricing))
+
     @cached_property
     def _terms(self) -> Terms:
-        """The model's terms for the kernel, and then the blocks and the mean, which read the last column."""
-        model, m = self.problem.model, len(self.problem.factor_levels)
-        blocks, sets = self.problem.blocks, [term.factors for term in model.terms]
-        has_entry = [np.indices([model.levels[c] for c in term]).all(axis=0).ravel() for term in sets]
-        has_entry.append(np.arange(blocks) >= (0 if model.hard_to_change else 1))
-        entries = np.concatenate(has_entry).cumsum() * np.concatenate(has_entry)
-        prior = np.full(entries.max() + 2, RIDGE)
-        if model.hard_to_change:  # Random plot effects are parameters with this much prior information.
-            prior[-1 - blocks : -1] = 1 / max(model.variance_ratio, RIDGE)
-        terms = [*sets, (m,), (m,)]
-        touched = [range(len(terms)), *([t for t, term in enumerate(terms) if c in term] for c in range(m))]
-        return Terms(
-            firsts=np.array([term[0] for term in terms]),
-            seconds=np.array([term[-1] for term in terms]),
-            widths=np.array([model.levels[term[1]] if len(term) > 1 else 0 for term in terms]),
-            starts=np.cumsum([0, *map(len, has_entry)]),
-            entry_of=np.append(entries, [len(prior) - 1] * blocks).astype(np.uint32),
-            first_touched=np.cumsum([0, *map(len, touched)]),
-            touched=np.concatenate(touched),
-            prior=prior,
-        )
+        return term_tables(self.problem)
+
+    @cached_property
+    def _has_values_between(self) -> bool:
+        """Whether the numeric factors have values off the coarse ones that can pay."""
+        problem = self.problem
+        is_finer = sum(map(len, problem.usable_levels)) > sum(map(len, problem.coarse_levels))
+        return is_finer and problem.candidates is None and not problem.keeps_to_the_ends

@@ -1,4 +1,4 @@
-"""Exchange of whole runs for D-efficiency, in plain NumPy. It needs only the model's columns."""
+"""Exchange of whole runs for efficiency, in plain NumPy, for problems too small to be worth compiling."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,11 +13,9 @@ from ..heuristic import Shares
 from ..problem import Problem
 from ..shapes import is_tiny
 from ..trials import Task, Trial
-from .determinant import RIDGE, DeterminantSearch
+from .efficiency import RIDGE, EfficiencySearch
 from .starts import random_start
 
-_MOST_LISTED_RUNS = 100_000
-_MOST_RUNS_AT_ONCE = 600
 _STEPS_PER_RUN = 3
 _TOLERANCE = 1e-5
 _COST_OF_A_REPEAT = 50.0
@@ -26,7 +24,7 @@ _SECONDS_PER_PAIR = 3e-8
 
 
 @dataclass(frozen=True, eq=False)
-class RunExchange(DeterminantSearch):
+class RunExchange(EfficiencySearch):
     """Fedorov's exchange as a tabu search: each step puts the best listed run in the place of one."""
 
     name = "run exchange"
@@ -34,8 +32,7 @@ class RunExchange(DeterminantSearch):
 
     @classmethod
     def suited_to(cls, problem: Problem) -> Shares:
-        has_other_terms = Feature.OTHER_TERMS in problem.features
-        if is_tiny(problem) or (has_other_terms and problem.listed_size <= _MOST_LISTED_RUNS):
+        if is_tiny(problem):
             yield from super().suited_to(problem)
 
     def attempt(self, settings: int, task: Task, rng: Random, persistence: float) -> Trial:
@@ -44,7 +41,7 @@ class RunExchange(DeterminantSearch):
         generator, evenness = np.random.default_rng(rng.getrandbits(62)), self.draw_evenness(rng)
         leader = rng.choice(task.leaders) if task.leaders and rng.random() < 0.4 else None
         array = random_start(problem, leader, 0.25, rng)
-        listed = generator.permutation(problem.candidates)[:_MOST_RUNS_AT_ONCE]
+        listed = generator.permutation(problem.candidates)
         given = problem.preset[:, None, :m]
         is_barred = ((given >= 0) & (given != listed)).any(axis=2)
         choices, rows = self._rows_with_each(array, listed), self._rows(array)
@@ -54,7 +51,9 @@ class RunExchange(DeterminantSearch):
         highest, best = value, [array.copy()]
         for step in range(steps):
             differs = array[:, None, :m] != listed
-            gains = _log_determinant_gains(rows, choices) - self._penalties(array, listed, differs, evenness)
+            gains = _log_gains(rows, choices, self._moments) - self._penalties(
+                array, listed, differs, evenness
+            )
             gains[is_barred | ~differs.any(axis=2)] = -np.inf
             gains[(free_at[:, None] > step) & (value + gains <= highest + _TOLERANCE)] = -np.inf
             gains += _TOLERANCE * generator.random(gains.shape)
@@ -74,10 +73,14 @@ class RunExchange(DeterminantSearch):
         return Trial(effort, settings, found, (*self.key(found), *problem.key(found)))
 
     def _value(self, array: IntArray, rows: Matrix, evenness: float) -> float:
-        """The logarithm of the determinant, less what the imbalance and any forbidden repeats cost."""
+        """The logarithm of the objective, less what the imbalance and any forbidden repeats cost."""
         runs, levels = array[:, : len(self.problem.factor_levels)], np.array(self.problem.factor_levels)
         agrees = runs[:, None] == runs
-        value = np.linalg.slogdet(rows.T @ rows + RIDGE * np.eye(rows.shape[1]))[1]
+        information = rows.T @ rows + RIDGE * np.eye(rows.shape[1])
+        if self._moments is None:
+            value = np.linalg.slogdet(information)[1]
+        else:
+            value = -np.log(np.trace(np.linalg.solve(information, self._moments)))
         if self.problem.pair_sums[0] == REPEATS:
             value -= _COST_OF_A_REPEAT * agrees.all(axis=2).sum() / 2
         return float(value - evenness * agrees.sum(axis=(0, 1)) @ levels)
@@ -85,6 +88,16 @@ class RunExchange(DeterminantSearch):
     @cached_property
     def _listed(self) -> Problem:
         return self.problem.with_runs_listed()
+
+    @cached_property
+    def _moments(self) -> Matrix | None:
+        """Those of `_rows` over the region, if the average prediction variance is wanted."""
+        problem = self.problem
+        if not problem.is_for_prediction:
+            return None
+        rows = np.eye(problem.model.runs_needed(problem.blocks), problem.model.parameters, 1 - problem.blocks)
+        rows[: problem.blocks, 0] = problem.block_sizes / problem.n
+        return rows @ problem.model.moments @ rows.T
 
     def _rows(self, array: IntArray) -> Matrix:
         """The model matrix, with an indicator for each block in the place of the mean."""
@@ -113,10 +126,23 @@ class RunExchange(DeterminantSearch):
         return penalties
 
 
-def _log_determinant_gains(rows: Matrix, choices: Matrix) -> Matrix:
-    """Putting z in place of x multiplies det(X'X) by (1 + z'Vz)(1 − x'Vx) + (x'Vz)², for its inverse V."""
-    inverse = np.linalg.inv(rows.T @ rows + RIDGE * np.eye(rows.shape[1]))
-    solved = rows @ inverse
-    going = (solved * rows).sum(axis=1)[:, None]
-    coming, shared = ((choices @ inverse) * choices).sum(axis=2), (choices @ solved[:, :, None])[:, :, 0]
-    return np.log(np.maximum((1 + coming) * (1 - going) + shared**2, RIDGE**2))
+def _log_gains(rows: Matrix, choices: Matrix, moments: Matrix | None) -> Matrix:
+    """By what putting z in place of x multiplies det(X'X) or, with moments, divides the average variance."""
+    inverse = np.linalg.inv(rows.T @ rows + RIDGE * np.eye(rows.shape[1])).astype(float)
+    going, shared, coming = _forms(inverse, rows, choices)
+    ratio = np.maximum((1 + coming) * (1 - going) + shared**2, RIDGE**2)
+    # Only the determinant tells singular plans apart.
+    if moments is None or np.trace(inverse) > 0.1 / RIDGE:
+        return np.log(ratio)
+    lost, crossed, won = _forms(inverse @ moments @ inverse, rows, choices)
+    fall = (
+        ((1 - going) * won + 2 * shared * crossed - (1 + coming) * lost) / ratio / (inverse * moments).sum()
+    )
+    return -np.log(np.where((ratio > _TOLERANCE) & (fall < 1), 1 - fall, 1 / RIDGE))
+
+
+def _forms(matrix: Matrix, rows: Matrix, choices: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    """x'Ax, x'Az and z'Az for each run x and each of its choices z."""
+    product = rows @ matrix
+    shared = (choices @ product[:, :, None])[:, :, 0]
+    return (product * rows).sum(axis=1)[:, None], shared, ((choices @ matrix) * choices).sum(axis=2)

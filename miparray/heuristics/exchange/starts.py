@@ -1,4 +1,4 @@
-"""Random plans that keep to the given cells, the whole plots and the candidate runs."""
+"""Random plans that keep to the given cells, the whole plots, the candidate runs and the repeats."""
 
 from random import Random
 
@@ -13,6 +13,9 @@ def random_start(problem: Problem, leader: IntArray | None, share: float, rng: R
     """A fresh plan, or the leader with about this share of its runs and plots drawn again."""
     generator, m = np.random.default_rng(rng.getrandbits(62)), len(problem.factor_levels)
     fresh, is_given = balanced_array(problem, rng), problem.preset[:, :m] >= 0
+    for factor in problem.model.factors.numeric:
+        drawn = generator.permutation(np.resize(problem.coarse_levels[factor], problem.n))
+        fresh[:, factor] = np.where(is_given[:, factor], fresh[:, factor], drawn)
     array = fresh if leader is None else leader.copy()
     is_drawn = generator.random(problem.n) < (1 if leader is None else share)
     array[is_drawn, :m] = fresh[is_drawn, :m]
@@ -30,6 +33,31 @@ def random_start(problem: Problem, leader: IntArray | None, share: float, rng: R
                 array[row, :m] = np.where(fixed, array[row, :m], choices[place])
                 choices = np.roll(choices, -1 - place, axis=0)
     return array
+
+
+def originals(problem: Problem, array: IntArray, generator: np.random.Generator) -> IntArray:
+    """For each run, the one of its block that it must equal: itself, unless it is a required repeat.
+
+    The array has its blocks in the last column. Its own repeats are taken first.
+    """
+    original = np.arange(problem.n)
+    if not problem.least_repeats:
+        return original
+    _, first, kind = np.unique(array, axis=0, return_index=True, return_inverse=True)
+    earliest, blocks = first[kind.ravel()], array[:, -1]
+    is_free = (problem.preset[:, : len(problem.factor_levels)] < 0).all(axis=1)
+    wanted = problem.least_repeats - np.count_nonzero((earliest != original) & ~is_free)
+    # One run of each block stays, for the others to repeat.
+    may_repeat = is_free & ~np.isin(original, np.unique(blocks, return_index=True)[1])
+    order = np.lexsort((generator.random(problem.n), earliest == original))
+    repeats = order[may_repeat[order]][: max(wanted, 0)]
+    copies = generator.random(problem.n)
+    copies[repeats] = np.inf
+    for run in repeats:
+        rarest = np.where(blocks == blocks[run], copies, np.inf).argmin()
+        original[run] = earliest[run] if copies[earliest[run]] < np.inf else rarest
+        copies[original[run]] += 1
+    return original
 
 
 def _seat_given_runs(
@@ -61,7 +89,8 @@ def _level_plots(
     generator: np.random.Generator,
 ) -> None:
     blocks, count = array[:, -1], problem.levels[-1]
-    settings = generator.permuted(np.arange(count)[:, None] % np.array(problem.levels)[hard], axis=0)
+    evenly = np.column_stack([np.resize(problem.coarse_levels[factor], count) for factor in hard])
+    settings = generator.permuted(evenly, axis=0)
     if problem.candidates is not None:
         listed = generator.permutation(np.unique(problem.candidates[:, hard], axis=0))
         settings = listed[generator.permutation(count) % len(listed)]

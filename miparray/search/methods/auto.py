@@ -8,17 +8,32 @@ from ...runtime.arrays import all_runs
 from ..efficiency import look_for_efficiency, open_with_exchange
 from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
-from ..portfolio.simpler import resolution_without_blocks
+from ..portfolio.simpler import resolution_without_blocks, start_at_the_ends
 from ..portfolio.steering import bound_longer_words, steer
 from ..provers.exhaust import could_help
+from ..provers.orthogonality import OrthogonalitySolver
 from ..provers.turns import Provers
 from ..state import Search
+from .classical import offer_classical_plans
 
 
 def run(search: Search) -> None:
     search.options.method_settings()
-    _minimise(search)
-    look_for_efficiency(search)
+    if search.request.is_numeric:
+        _with_numeric_factors(search)
+    else:
+        _minimise(search)
+        look_for_efficiency(search)
+
+
+def _with_numeric_factors(search: Search) -> None:
+    encoding = Encoding.of(search.request)
+    heuristics = heuristics_for(encoding.problem, search.ranking.criteria)
+    offer_classical_plans(search)
+    if search.running:
+        start_at_the_ends(search, _minimise)
+    open_with_exchange(search)
+    steer(search, encoding, heuristics, OrthogonalitySolver(search, encoding).take_turn)
 
 
 def _minimise(search: Search) -> None:

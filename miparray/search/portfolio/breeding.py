@@ -75,7 +75,7 @@ class Job:
     def _draw(self, parent: Trial, rng: Random) -> tuple[Any, float]:
         """Settings for the next attempt, and the most persistence that they have earned."""
         untried = self.most_persistence**tuning.PERSISTENCE_EXPONENT_IF_UNTRIED
-        if parent.settings is None or (self.elite is None and rng.random() < tuning.ODDS_OF_FRESH_SETTINGS):
+        if parent.settings is None or (self.elite is None and rng.random() < tuning.EVEN_ODDS):
             return self.heuristic.draw_settings(self.task, rng, None), untried
         if self.elite is not None and rng.random() < tuning.ODDS_OF_A_RERUN:
             return parent.settings, self.most_persistence

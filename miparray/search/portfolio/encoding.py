@@ -59,7 +59,7 @@ class Encoding:
         if is_free and not whole and not request.needs_estimable:
             copies = max(0, (n - max(cells, _LEAST_RUNS_SEARCHED, len(request.forced))) // cells)
         passing = (j for j in range(request.resolution, m + 1) if not check_conditions(n, request.levels, j))
-        resolution = min(resolution or m, next(passing, m))
+        resolution = 1 if request.is_numeric else min(resolution or m, next(passing, m))
         preset = _preset(request, n - copies * cells, has_forced_runs=not is_shifted)
         patterns = np.pad(request.forbidden.patterns, ((0, 0), (0, preset.shape[1] - m)), constant_values=-1)
         candidates, columns = request.candidates, [*order, *range(m, preset.shape[1])]
@@ -79,6 +79,9 @@ class Encoding:
             strength=request.strength,
             expected_resolution=resolution,
             is_led_by_words=ranking.is_led_by_words(),
+            criterion=request.criterion,
+            least_repeats=request.least_repeats,
+            numeric_resolution=request.resolution if request.is_numeric else 1,
         )
         return cls(request, problem, np.array(order), copies, is_shifted)
 

@@ -19,21 +19,21 @@ def settled_by_construction(search: Search, encoding: Encoding) -> bool:
     if not (encoding.problem.is_symmetric and encoding.problem.is_tabled) or search.request.hard_to_change:
         return False
     if search.running and (encoding.problem.is_led_by_words or encoding.problem.expected_resolution > 2):
-        _look(search, encoding, tuning.FIRST_LOOK)
+        _look(search, encoding)
     # All saturated orthogonal arrays of a size have much the same pattern, which the bounds then prove.
     is_saturated = search.request.model.main_effects.parameters == search.request.n
     if search.best and is_saturated:
         search.tighten()
-    elif search.best and wait_for_bounds(encoding) < tuning.LONGEST_WAIT_FOR_BOUNDS:
-        search.tighten(tuning.BRIEF_BOUND_SECONDS)
+    elif search.best and wait_for_bounds(encoding) < tuning.LONG_WHILE:
+        search.tighten(tuning.MOMENT)
     if search.best is None or not search.finished:
         return False
     if search.ranking.extra_effort(search.best):
-        _look(search, encoding, tuning.TIE_EFFORT_AT_FIRST_LOOK)
+        _look(search, encoding)
     return not search.ranking.is_worth_compiling_for(search.best)
 
 
-def _look(search: Search, encoding: Encoding, seconds: float) -> None:
+def _look(search: Search, encoding: Encoding) -> None:
     """Offer good columns of each parent in turn. Once the request is settled, this goes on only for ties."""
     problem, rng = encoding.problem, Random(int(search.rng.integers(2**62)))
     complete = [
@@ -44,15 +44,13 @@ def _look(search: Search, encoding: Encoding, seconds: float) -> None:
         each for each in complete if _is_quick(each, problem) or (each is complete[0] and each.strength > 1)
     ]
     budget, spent, was_finished, best = search.budget, 0.0, search.finished, Trial(0.0)
-    for recipe in parents * (
-        tuning.TIE_ROUNDS_AT_FIRST_LOOK if was_finished else tuning.ROUNDS_AT_FIRST_LOOK
-    ):
+    for recipe in parents * tuning.ROUNDS_AT_FIRST_LOOK:
         is_done = (
             search.best is not None
             and search.finished
             and not (was_finished and search.ranking.extra_effort(search.best))
         )
-        if is_done or spent >= seconds or budget.expired:
+        if is_done or spent >= tuning.MOMENT or budget.expired:
             return
         task, parent = current_task(search, problem), recipe.build(rng.getrandbits(32))
         weights, persistence = steep_weights(problem, task, rng), float(_is_quick(recipe, problem))

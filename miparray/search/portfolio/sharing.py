@@ -135,8 +135,9 @@ class Portfolio:
         rng, search = self._rng, self.search
         seconds = min(self._longest_job, tuning.LEAST_JOB_SECONDS + self.effort * tuning.JOB_GROWTH)
         task = replace(task, most_seconds=self._longest_attempt())
-        is_hard = search.least is None and self.effort > tuning.SECONDS_TO_REACH_RESOLUTION
-        if is_hard and rng.random() < tuning.ODDS_OF_ASKING_FOR_LESS:
+        # When the resolution proves hard to reach, some jobs stop asking for more.
+        is_hard = search.least is None and self.effort > tuning.SHORT_WHILE
+        if is_hard and rng.random() < tuning.EVEN_ODDS:
             most = max(2, search.request.strength)
             task = replace(
                 task, open_length=min(most, task.open_length), last_length=min(most, task.last_length)
@@ -147,7 +148,7 @@ class Portfolio:
             own_task = member.heuristic.own_task(task, search.best, search.least, rng)
             share = self._share(member)
             member.turn += seconds / share
-        fitness = self._fitness if rng.random() < tuning.ODDS_OF_FORGIVING else Fitness()
+        fitness = self._fitness if rng.random() < tuning.EVEN_ODDS else Fitness()
         elite = member.elites.pick(fitness, rng)
         growth = min(tuning.PERSISTENCE_PER_SECOND * self.effort, tuning.MOST_PERSISTENCE)
         self._workers.submit(
@@ -178,12 +179,13 @@ class Portfolio:
         if member.heuristic.is_specialist:
             return share
         ahead, level = self._rivals(member, Fitness())
-        if not (ahead or level) and self.effort > tuning.SECONDS_TO_EARN_THE_LEAD:
+        # One that alone holds the best array has earned more than any guess from the request's shape.
+        if not (ahead or level) and self.effort > tuning.LONG_WHILE:
             share = max(share, STRONG)
-        if member.heuristic.is_slow_to_pay and self.effort > tuning.SECONDS_FOR_QUICK_HEURISTICS:
+        if member.heuristic.is_slow_to_pay and self.effort > tuning.SHORT_WHILE:
             share *= tuning.SLOW_PAYERS_FACTOR
         ahead = min(ahead, self._rivals(member, self._fitness)[0])
-        freshness = (member.effort_at_last_gain + tuning.FRESH_FOR) / (member.effort + tuning.FRESH_FOR)
+        freshness = (member.effort_at_last_gain + tuning.SHORT_WHILE) / (member.effort + tuning.SHORT_WHILE)
         return share * max(freshness, tuning.LEAST_FRESHNESS) * (tuning.LEAST_STANDING + 1 / (1 + ahead))
 
     def _rivals(self, member: Member, fitness: Fitness) -> tuple[int, int]:

@@ -4,12 +4,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
+from ...bounds import is_plausible
 from ...errors import InfeasibleError
+from ...heuristics.exchange.efficiency import could_be_orthogonal
+from ...plans import Plan
 from ...quality.pattern import resolution_of, word_counts
 from ...request import Request
+from ..efficiency import open_with_exchange
 from ..offer import Offer
 from ..state import Search
 from . import tuning
+from .encoding import Encoding
 
 
 def resolution_without_blocks(search: Search, method: Callable[[Search], None]) -> int | None:
@@ -25,10 +32,40 @@ def resolution_without_blocks(search: Search, method: Callable[[Search], None]) 
         reached.append(best.resolution)
         search.offer(best.array, best.source)
 
-    seconds = min(search.budget.left * tuning.SHARE_WITHOUT_BLOCKS, tuning.MOST_EFFORT_WITHOUT_BLOCKS)
+    # Blocks rank after the word counts, so a search without them shows which of those matter.
+    seconds = min(search.budget.left * tuning.SMALL_SHARE, tuning.SHORT_WHILE)
     unblocked = replace(request, block_sizes=(), forced_blocks=None, fixed_blocks=None)
     _search_briefly(search, unblocked, seconds, method, offer)
     return max(3, *reached) if reached else None
+
+
+def start_at_the_ends(search: Search, method: Callable[[Search], None]) -> None:
+    """Without curvature, numeric factors do well as two-level ones, for which much more is known."""
+    request, ends = search.request, search.request.model.at_the_ends
+    rest, forced = request.n - len(request.forced), request.forced
+    is_plain = replace(request, forced=forced[:0]).is_symmetric and not request.least_repeats
+    if ends is None or not is_plain or (len(forced) and request.blocks > 1) or rest < ends.parameters:
+        return
+    factors = request.factors
+    codes = [
+        np.array([np.abs(own + 1).argmin(), np.abs(own - 1).argmin()])
+        if factors.range_of(f)
+        else np.arange(len(own))
+        for f, own in enumerate(factors.coded_levels)
+    ]
+
+    def offer(best: Offer) -> None:
+        runs = np.column_stack([own[column] for own, column in zip(codes, best.array.T, strict=True)])
+        search.offer(Plan(np.vstack([forced, runs]), request, best.blocks), best.source)
+
+    resolution = min(request.resolution, request.m + 1)
+    shorter = replace(request, n=rest, forced=forced[:0], fixed=request.fixed[:rest])
+    two_level = replace(shorter, model=ends, resolution=resolution, criterion="d-efficiency")
+    if not is_plausible(two_level):
+        return
+    if not could_be_orthogonal(Encoding.of(two_level).problem):  # Otherwise the word counts choose first.
+        open_with_exchange(search)
+    _search_briefly(search, two_level, min(search.budget.left / 2, tuning.SHORT_WHILE), method, offer)
 
 
 def _search_briefly(
@@ -36,7 +73,7 @@ def _search_briefly(
     request: Request,
     seconds: float,
     method: Callable[[Search], None],
-    use: Callable[[Offer], None],
+    use: Callable[[Offer], object],
 ) -> None:
     inner = Search(
         request, replace(search.options, progress=False, checkpoint=None), search.budget.part(seconds), print

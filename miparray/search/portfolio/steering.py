@@ -24,6 +24,8 @@ def steer(
 
     Once all of them have joined, `between` is called after each job with the effort since the last gain.
     """
+    if not heuristics:
+        return
     budget = search.budget
     # Checking one more array must not overrun the limit.
     reserve = _COUNTS_IN_RESERVE * encoding.problem.key_seconds
@@ -31,7 +33,7 @@ def steer(
         offer_plain_array(search)
     bound_seconds = wait_for_bounds(encoding)
     # A specialist may have nothing to do, so one of the others always leads.
-    least = min(FAIR, max(share for heuristic, share in heuristics if not heuristic.is_specialist))
+    least = min(FAIR, max((share for each, share in heuristics if not each.is_specialist), default=FAIR))
     leading = [(heuristic, share) for heuristic, share in heuristics if share >= least]
     waiting = [(heuristic, share) for heuristic, share in heuristics if share < least]
     if search.options.time_limit is None:
@@ -49,14 +51,14 @@ def steer(
             if search.finished:
                 break
             stalled = portfolio.effort - gained_at
-            is_closing = budget.left < tuning.CLOSING_SHARE * budget.seconds
+            is_closing = budget.left < tuning.SMALL_SHARE * budget.seconds
             joins = not all_joined and (
-                stalled >= tuning.STALL_BEFORE_ALL_JOIN or portfolio.effort >= tuning.LATEST_JOINING
+                stalled >= tuning.SHORT_WHILE or portfolio.effort >= tuning.LONG_WHILE
             )
             if is_closing or stalled >= bound_seconds:
                 search.tighten()
             elif joins or stalled >= bound_seconds * tuning.BRIEF_BOUND_SHARE:
-                search.tighten(tuning.BRIEF_BOUND_SECONDS)
+                search.tighten(tuning.MOMENT)
             if joins and search.running:
                 portfolio.admit(waiting)
                 all_joined = True
@@ -73,14 +75,14 @@ def steer(
 def bound_longer_words(search: Search) -> None:
     """Briefly bound the words past kmax of a settled search, which may prove it GMA in full."""
     if search.finished and search.request.kmax is None:
-        search.tighten(tuning.EFFORT_PAST_KMAX, past_kmax=True)
+        search.tighten(tuning.SHORT_WHILE, past_kmax=True)
 
 
 def wait_for_bounds(encoding: Encoding) -> float:
     """How long the heuristics must stall before the linear program is worth its cost."""
     classes = encoding.problem.classes
     seconds = tuning.BOUND_SECONDS_PER_PROFILE * len(classes) * prod(size + 1 for _, size in classes)
-    return min(tuning.LONGEST_WAIT_FOR_BOUNDS, seconds)
+    return min(tuning.LONG_WHILE, seconds)
 
 
 def _improve_ties(search: Search, portfolio: Portfolio, reserve: float) -> None:

@@ -14,6 +14,8 @@ from ..state import Search
 
 def current_task(search: Search, problem: Problem, leaders: tuple[IntArray, ...] = ()) -> Task:
     request, least, longest = search.request, search.least, problem.longest_words
+    if request.is_numeric:
+        return Task(1, 1, 1, (), leaders)
     slack = inf
     if least is None:
         open_length = request.strength if request.find_only else problem.expected_resolution

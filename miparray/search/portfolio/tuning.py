@@ -11,47 +11,31 @@ LEAST_PATIENCE = 0.7
 PATIENCE_FACTOR = 1.5
 MOST_PATIENCE = 3.0
 
-# Blocks rank after the word counts, so a search without them first shows which of those matter.
-SHARE_WITHOUT_BLOCKS = 1 / 5
-MOST_EFFORT_WITHOUT_BLOCKS = 0.15
+# The stages share three spans of time, one share and one chance: none of them needs a figure of its own.
+# A moment is for constructions, in NumPy alone, and for the first nodes of the linear program.
+MOMENT = 0.02
+# After a short while without a gain, the heuristics with less than a fair share join, and then the provers.
+SHORT_WHILE = 0.175
+# After a long while all have joined, and the full linear program has been tried.
+LONG_WHILE = 0.45
+SMALL_SHARE = 0.15
+EVEN_ODDS = 0.5
 
-# The stages. Each costs more to compile than the last, and is skipped if the request is settled.
-# Constructions come first, in NumPy alone.
-# Each parent is drawn so many times, within so much time. Other draws often differ in their worst case.
-ROUNDS_AT_FIRST_LOOK = 2
-FIRST_LOOK = 0.015
-TIE_ROUNDS_AT_FIRST_LOOK = 10
-TIE_EFFORT_AT_FIRST_LOOK = 0.05
-# Parents with a longer selection than this are left to the kernel.
+# At the first look each parent is drawn so many times. One with a longer selection is left to the kernel.
+ROUNDS_AT_FIRST_LOOK = 4
 MOST_CELLS_AT_FIRST_LOOK = 1_500_000
-# Then the heuristics with a fair share.
-# The others and the provers join when those have stalled for so long, or at the latest.
-STALL_BEFORE_ALL_JOIN = 0.15
-LATEST_JOINING = 0.5
 
 # The linear program costs about this much for each class and profile. Waiting as long at most doubles it.
 BOUND_SECONDS_PER_PROFILE = 0.004
-LONGEST_WAIT_FOR_BOUNDS = 0.4
 # Its first few nodes often give the whole bound, so they are tried much sooner.
 BRIEF_BOUND_SHARE = 0.05
-BRIEF_BOUND_SECONDS = 0.02
-# It is tried in any case in this last share of the budget, and briefly on words that were not asked for.
-CLOSING_SHARE = 0.15
-EFFORT_PAST_KMAX = 0.2
 
 # How a first share changes. It is scaled by LEAST_STANDING + 1 / (1 + the heuristics with a better array).
 LEAST_STANDING = 0.06
-# A heuristic that alone holds the best array has earned more than any guess from the request's shape.
-SECONDS_TO_EARN_THE_LEAD = 0.5
 # Heuristics that are slow to pay get more once the quick ones have had their chance.
 SLOW_PAYERS_FACTOR = 3.0
-SECONDS_FOR_QUICK_HEURISTICS = 0.25
 # One that settled early has little left to find: its share falls with the time since its last gain.
 LEAST_FRESHNESS = 0.2
-FRESH_FOR = 0.1
-# When the resolution proves hard to reach, most jobs stop asking for more.
-SECONDS_TO_REACH_RESOLUTION = 0.125
-ODDS_OF_ASKING_FOR_LESS = 0.6
 
 # Jobs. A counted search has a fixed number under way, so that workers cannot change its course.
 JOBS_UNDER_WAY = 8
@@ -81,10 +65,7 @@ LEADERS = 4
 RANK_EXPONENT = 1.5
 TRIES_THAT_HALVE_THE_ODDS = 5
 FRESH_ODDS = 1.7
-# Half of the jobs rank trials by the fitness that forgives near misses.
-ODDS_OF_FORGIVING = 0.5
-# Within a job: to draw afresh although there is a parent, and to rerun an elite's settings for longer.
-ODDS_OF_FRESH_SETTINGS = 0.5
+# Within a job, to rerun an elite's settings for longer.
 ODDS_OF_A_RERUN = 0.2
 # Untried settings get only this power of the most persistence.
 PERSISTENCE_EXPONENT_IF_UNTRIED = 0.45
@@ -92,16 +73,10 @@ PERSISTENCE_EXPONENT_IF_UNTRIED = 0.45
 COST_OF_A_FAILED_DRAW = 4
 
 # The provers take turns while the heuristics stall, each with a share of what those have had.
-STALL_BEFORE_PROVERS = 0.25
-ENUMERATION_SLICE = 0.15
 # The number of classes explodes with the runs in a cell of the smallest table that must be even.
 MOST_RUNS_IN_A_CELL = 12
 ALWAYS_ENUMERABLE_FULL_FACTORIAL = 150
-UNLIKELY_ENUMERATION_SHARE = 0.1
-# A solver cannot resume, so its slices double. It waits as if it had had one of SOLVER_WAIT.
-FIRST_SOLVER_SLICE = 0.4
-SOLVER_WAIT = 0.25
-# It gets more where only it sees the restrictions, and as much as the heuristics on few enough runs.
+# The solver gets more where only it sees the restrictions, and as much as the heuristics on few enough runs.
 SOLVER_SHARE_BESIDE_ENUMERATION = 0.06
 SOLVER_SHARE_ALONE = 0.25
 FEW_RUNS_BESIDE_ENUMERATION = 100

@@ -19,7 +19,7 @@ class Provers:
         self.search, self.encoding = search, encoding
         self.exhaustion = Exhaustion(search)
         self.enumerated = 0.0
-        self.solver_slice = tuning.FIRST_SOLVER_SLICE
+        self.solver_slice = tuning.LONG_WHILE  # It cannot resume, so its slices double.
         self.solver_turns = 0
         request = search.request
         relies_on_solver = (
@@ -33,16 +33,14 @@ class Provers:
             share, few_runs = tuning.SOLVER_SHARE_ALONE, tuning.FEW_RUNS_ALONE
         is_quick = encoding.problem.listed_size <= few_runs
         self.solver_share = 1.0 if is_quick else share
-        self.solver_due = tuning.SOLVER_WAIT / self.solver_share
+        self.solver_due = tuning.SHORT_WHILE / self.solver_share
         self.starts_reduced = not (is_quick or relies_on_solver)
 
     def take_turn(self, portfolio: Portfolio, stalled: float) -> None:
         search = self.search
-        if not _has_a_question(search) or stalled < min(tuning.STALL_BEFORE_PROVERS, portfolio.effort / 2):
+        if not _has_a_question(search) or stalled < min(tuning.SHORT_WHILE, portfolio.effort / 2):
             return
-        enumerates = (
-            self.enumerated + tuning.ENUMERATION_SLICE <= portfolio.effort * self._enumeration_share()
-        )
+        enumerates = self.enumerated + tuning.SHORT_WHILE <= portfolio.effort * self._enumeration_share()
         if not enumerates and portfolio.effort < self.solver_due:
             return
         search.tighten()
@@ -54,8 +52,8 @@ class Provers:
             and self.exhaustion.applicable
             and self.exhaustion.promising
         ):
-            self.enumerated += tuning.ENUMERATION_SLICE
-            self.exhaustion.work(search.budget.part(tuning.ENUMERATION_SLICE))
+            self.enumerated += tuning.SHORT_WHILE
+            self.exhaustion.work(search.budget.part(tuning.SHORT_WHILE))
         elif portfolio.effort >= self.solver_due:
             self.solver_due = portfolio.effort + self.solver_slice / self.solver_share
             question = search.open_length, search.is_model_open
@@ -71,7 +69,7 @@ class Provers:
             index <= tuning.MOST_RUNS_IN_A_CELL
             or request.full_size <= tuning.ALWAYS_ENUMERABLE_FULL_FACTORIAL
         )
-        return 1.0 if is_likely else tuning.UNLIKELY_ENUMERATION_SHARE
+        return 1.0 if is_likely else tuning.SMALL_SHARE
 
     def _solve(self, portfolio: Portfolio) -> None:
         """Give the solver a slice, on a reduced and on the full program in turn."""

@@ -1,4 +1,4 @@
-"""What the searches for the largest determinant share: when they are needed, their starts and their keys."""
+"""What the searches for the most efficient plan share: when they are needed, their starts and their keys."""
 
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -7,12 +7,13 @@ from random import Random
 
 import numpy as np
 
-from ...criteria.efficiency import DEfficiency
+from ...criteria.efficiency import Efficiency
 from ...criteria.word_counts import Balance
 from ...plans import Plan
-from ...quality.efficiency import d_efficiency
+from ...quality.efficiency import Fit
 from ...request.features import Feature
 from ...request.limits import MAX_PARAMETERS
+from ...request.model import Model
 from ...runtime.arrays import IntArray
 from ..heuristic import DOMINANT, FAIR, STRONG, Heuristic, Shares
 from ..problem import Key, Problem
@@ -29,14 +30,14 @@ _HARD_TO_MEET = Feature.INTERACTIONS | Feature.OTHER_TERMS | Feature.WHOLE_PLOTS
 
 
 @dataclass(frozen=True, eq=False)
-class DeterminantSearch(Heuristic):
-    """It leads for D-efficiency. For aberration it supplies balanced plans that estimate the model.
+class EfficiencySearch(Heuristic):
+    """It leads for D- and I-efficiency. For aberration it supplies balanced plans that estimate the model.
 
-    Its keys are its own: whether the plan is singular, A_1 if it `keeps_balance`, and the D-efficiency.
+    Its keys are its own: whether the plan is singular, A_1 if it `keeps_balance`, and the efficiency.
     Its settings are the tabu tenure.
     """
 
-    serves = DEfficiency, Balance
+    serves = Efficiency, Balance
 
     @classmethod
     def suited_to(cls, problem: Problem) -> Shares:
@@ -44,8 +45,10 @@ class DeterminantSearch(Heuristic):
         has_many_blocks = problem.blocks > MAX_PARAMETERS and Feature.WHOLE_PLOTS not in problem.features
         if problem.model.parameters > MAX_PARAMETERS or has_many_blocks:
             return
-        if not problem.is_led_by_words:
-            yield cls(problem), STRONG if _could_be_orthogonal(problem) else DOMINANT
+        if problem.numeric_resolution > 1:  # It meets that only by luck.
+            yield cls(problem), FAIR
+        elif not problem.is_led_by_words:
+            yield cls(problem), STRONG if could_be_orthogonal(problem) else DOMINANT
         elif problem.features & (Feature.WHOLE_PLOTS | Feature.IRREGULAR_INTERACTIONS):
             yield cls(problem), STRONG
         elif problem.features & _HARD_TO_MEET:
@@ -56,13 +59,14 @@ class DeterminantSearch(Heuristic):
         return self.problem.is_led_by_words or self.problem.strength > 0
 
     def own_task(self, task: Task, best: Plan | None, least: Plan | None, rng: Random) -> Task | None:
-        if best is not None and best.d_efficiency == 100:
+        if best is not None and best.d_efficiency == 100 and best.model.is_factorial:
             return None
         leaders = task.leaders if task.best is None else (task.best, *task.leaders)
         return replace(task, goal=FULL_EFFICIENCY, leaders=leaders)
 
     def draw_settings(self, task: Task, rng: Random, parent: int | None) -> int:
-        return round(log_uniform(rng, 2, 4 + self.problem.n / 2))
+        longest = 6 + self.problem.n * len(self.problem.factor_levels) / 9
+        return round(log_uniform(rng, longest / 4, longest))
 
     def draw_evenness(self, rng: Random) -> float:
         """By how much the logarithm of the determinant must rise to pay for a rise of 1 in n² A_1."""
@@ -72,15 +76,25 @@ class DeterminantSearch(Heuristic):
         problem = self.problem
         if breaches := problem.breach_key(array):
             return breaches
-        efficiency, unevenness = d_efficiency(problem.model, array, problem.blocks_of(array)), 0
+        efficiency, unevenness = efficiency_key(problem, array), 0
         if self.keeps_balance:
             columns = zip(problem.factor_levels, array.T, strict=False)
             unevenness = sum(s * int((np.bincount(column) ** 2).sum()) for s, column in columns)
-        return int(efficiency == 0), unevenness, -round(efficiency * _KEY_SCALE)
+        return int(efficiency == 0), unevenness, efficiency
 
 
-def _could_be_orthogonal(problem: Problem) -> bool:
+def efficiency_key(problem: Problem, array: IntArray, model: Model | None = None) -> int:
+    """0 for a singular plan, and the lower the more efficient it is for the problem's model, or this one."""
+    model = model or problem.model
+    fit = Fit(model, model.matrix(array), problem.blocks_of(array))
+    efficiency = 1 / (problem.n * fit.average_variance) if problem.is_for_prediction else fit.d_efficiency
+    return -round(efficiency * _KEY_SCALE)
+
+
+def could_be_orthogonal(problem: Problem) -> bool:
     """Whether the runs could fill the tables of the model's largest terms evenly."""
+    if problem.model.factors.numeric:
+        return False
     levels = problem.factor_levels
     terms = sorted(problem.model.terms, key=lambda term: (term.degrees, len(term.factors)))
     pairs = combinations(terms[-_MOST_TERMS_LOOKED_AT:], 2)

@@ -1,0 +1,1 @@
+"""Plans whose numeric factors must be orthogonal: definitive screening and OMARS designs."""
