@@ -31,6 +31,9 @@ FIRST_CALLS = [
     "24, '2^5', interactions='all', blocks=8, hard_to_change=['A', 'B']",
     "20, '2^9', min_gr='max'",
     "256, '2^30'",
+    "20, [Range(0, 1)] * 4, model='quadratic'",
+    "22, [Range(0, 1)] * 9",
+    "24, [Range(0, 1)] * 4 + [3], 4",
 ]
 
 
@@ -44,7 +47,7 @@ def process_seconds(arguments, cache=None):
 def start_up(rounds, calls):
     commands = {"The README's main job": MAIN_JOB}
     commands |= {
-        f"`mip_array({call})`": ["-c", f"import miparray; print(miparray.mip_array({call}))"]
+        f"`mip_array({call})`": ["-c", f"from miparray import Range, mip_array; print(mip_array({call}))"]
         for call in calls
     }
     for name, command in commands.items():

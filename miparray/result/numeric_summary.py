@@ -74,7 +74,7 @@ def kind_sentences(plan: Plan) -> Iterator[str]:
     )
     titles = {classical_title(settings[kinds == kind]) for kind in np.unique(kinds)}
     if len(titles) == 1 and (title := titles.pop()):
-        yield f"This is a {title} plan{', at each combination of categories in it' if categories.size else ''}."
+        yield f"This is a {title} plan{', for each category' if categories.size else ''}."
     elif plan.is_definitive_screening_design:
         yield "This is a definitive screening design."
     if len(plan.names) > 1 and plan.resolution in _CLEARNESS:

@@ -8,6 +8,7 @@ from math import lcm
 import numpy as np
 
 from ..bounds import least_runs, passing_sizes, refuse_whatever_the_size
+from ..bounds.model_size import refuse_small_model
 from ..bounds.quick_checks import allowed_count
 from ..bounds.refusal import balanced_part
 from ..constructions import recipes
@@ -39,6 +40,8 @@ def fewest_runs(request_for: Callable[[int], Request], factors: Factors, options
     most = most_runs(len(factors.names))
     largest, budget = request_for(most), Budget.of(options.time_limit, np.inf)
     refuse_whatever_the_size(largest)
+    if largest.hard_to_change:  # More runs make no more plots.
+        refuse_small_model(largest)
     # Only distinct runs put an end to the sizes that might work.
     is_finite = largest.distinct and allowed_count(largest) <= most
     if is_finite:

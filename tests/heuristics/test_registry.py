@@ -5,6 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
+from miparray import Range
 from miparray.criteria import Ranking
 from miparray.heuristics.registry import HEURISTICS, heuristics_for
 from miparray.heuristics.trials import Task
@@ -24,6 +25,7 @@ REQUESTS = [
     (24, "2^6", {"blocks": 6, "hard_to_change": [0]}),
     (24, "2^9", {"forced": [[0] * 9, [1] * 9], "forbidden": {0: 0, 1: 1, 2: 1}}),
     (32, "2^5", {"forced": HALF}),
+    (18, [Range(0, 1)] * 4, {"resolution": 4, "blocks": 2, "center_runs": 2}),
     (32, "2^8", {"fixed": all_runs([2] * 5)}),
 ]
 

@@ -11,7 +11,7 @@ from ...quality.efficiency import d_efficiency
 from ...request.features import Feature
 from ...runtime.arrays import IntArray
 from ..kernel_parts import FAR
-from ..trials import Task, Trial
+from ..trials import LONGEST_ATTEMPT, Task, Trial
 from ..weights import stream_from
 from .efficiency import EfficiencySearch
 from .exchange_kernel import Draft, Rules, Runs, exchange_for_efficiency
@@ -24,6 +24,8 @@ _SECONDS_TO_SET_UP = 2.5e-4
 _MOST_CANDIDATES_AT_ONCE = 600
 _MOST_VALUES_AT_ONCE = 32
 _ODDS_OF_A_LEADER = 0.6
+_ODDS_OF_FINE_VALUES = 0.3
+_LEAST_ROUNDS = 20
 _ROUNDS_PER_RUN = 5
 _SHARE_FOR_REFINING = 0.25
 
@@ -44,9 +46,22 @@ class CoordinateExchange(EfficiencySearch):
         array = self._start(task, rng)
         original = originals(problem, array, generator)
         rules = self._rules(problem.coarse_levels, settings, self.draw_evenness(rng), generator)
+        fine = rules
+        if self._has_values_between:
+            values = [
+                _some_of(*each, generator)
+                for each in zip(problem.coarse_levels, problem.usable_levels, strict=True)
+            ]
+            fine = self._rules(values, settings, rules.evenness, generator)
+            # The best of a very small plan need not lie near a good coarse one.
+            is_quick = (
+                self._round_work(fine) * _SECONDS_PER_UNIT * problem.n * _LEAST_ROUNDS < task.most_seconds
+            )
+            rules = fine if is_quick and rng.random() < _ODDS_OF_FINE_VALUES else rules
         size, round_work, done = len(terms.prior), self._round_work(rules), 0
         # However large the plan, an attempt has the time for a few rounds.
-        most_work = max(task.most_seconds / _SECONDS_PER_UNIT, size**3)
+        least_seconds = min(_LEAST_ROUNDS * round_work * _SECONDS_PER_UNIT, LONGEST_ATTEMPT / 10)
+        most_work = max(max(task.most_seconds, least_seconds) / _SECONDS_PER_UNIT, 2 * size**3)
         if problem.is_for_prediction and not d_efficiency(
             problem.model, array[original], problem.blocks_of(array)
         ):
@@ -55,9 +70,9 @@ class CoordinateExchange(EfficiencySearch):
         work = min(persistence * _ROUNDS_PER_RUN * problem.n * round_work, most_work)
         done += self._exchange(terms, rules, array, original, work, rng)
         if self._has_values_between:
-            fine = [generator.permutation(own)[:_MOST_VALUES_AT_ONCE] for own in problem.usable_levels]
-            rules = self._rules(fine, 0, rules.evenness, generator)
-            done += self._exchange(terms, rules, array, original, most_work * _SHARE_FOR_REFINING, rng)
+            done += self._exchange(
+                terms, fine._replace(tenure=0), array, original, most_work * _SHARE_FOR_REFINING, rng
+            )
         found = array[:, : len(problem.levels)]
         effort = _SECONDS_TO_SET_UP + done * _SECONDS_PER_UNIT + (problem.n + 4 * size) * size**2 * 1e-10
         return Trial(effort, settings, found, self.key(found))
@@ -130,7 +145,7 @@ class CoordinateExchange(EfficiencySearch):
         if len(rules.candidates):
             touched, moves = np.array([count]), np.array([len(rules.candidates)])
         pricing = moves @ (30 + touched * (12 + touched) * widths // len(terms.prior))
-        return self.problem.n * (60 + count * (20 + widths // 5) + int(pricing))
+        return self.problem.n * (60 + count * (10 + widths // 8) + int(pricing))
 
     @cached_property
     def _terms(self) -> Terms:
@@ -142,3 +157,8 @@ class CoordinateExchange(EfficiencySearch):
         problem = self.problem
         is_finer = sum(map(len, problem.usable_levels)) > sum(map(len, problem.coarse_levels))
         return is_finer and problem.candidates is None and not problem.keeps_to_the_ends
+
+
+def _some_of(coarse: IntArray, usable: IntArray, generator: np.random.Generator) -> IntArray:
+    """All usable levels or, of very many, a sample and the coarse ones."""
+    return np.union1d(coarse, generator.permutation(usable)[:_MOST_VALUES_AT_ONCE])

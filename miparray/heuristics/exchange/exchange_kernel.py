@@ -67,6 +67,13 @@ class Move(NamedTuple):
     level: int
 
 
+class Tabu(NamedTuple):
+    """A cell that is locked at this `step` may change only to gain more than the `record`."""
+
+    step: int
+    record: float
+
+
 @kernel
 def exchange_for_efficiency(
     terms: Terms,
@@ -83,7 +90,7 @@ def exchange_for_efficiency(
     A move that gains is made at once. After a round of all runs without one, the least loss is taken.
     """
     n, size = len(runs.array), len(matrices.inverse)
-    row_work = (30 + size // 3) * (size + len(matrices.spread))
+    row_work = (12 + size // 4) * (size + len(matrices.spread))
     value, highest, done, step, run = 0.0, -1e300, 0, 0, draw(stream, n)
     is_stale = True
     while True:
@@ -91,10 +98,10 @@ def exchange_for_efficiency(
         if is_stale or step % _STEPS_BETWEEN_INVERSIONS == 0:
             value = _renew(terms, rules, runs, matrices, draft)
             done += row_work * (n + size + len(matrices.spread)) // 2
-        move, record = Move(0.0, -1, 0, 0), exp(min(highest - value, 50.0)) * _GAIN
+        move, tabu = Move(0.0, -1, 0, 0), Tabu(step, exp(min(highest - value, 50.0)) * _GAIN)
         for _ in range(n):
             run = run + 1 if run + 1 < n else 0
-            move, cost = _best_move(terms, rules, runs, matrices, draft, run, step, record, move, stream)
+            move, cost = _best_move(terms, rules, runs, matrices, draft, run, tabu, move, stream)
             done += cost
             if move.gain > _GAIN:
                 break
@@ -168,17 +175,16 @@ def _best_move(
     matrices: Matrices,
     draft: Draft,
     run: int,
-    step: int,
-    record: float,
+    tabu: Tabu,
     move: Move,
     stream: Ints,
 ) -> tuple[Move, int]:
-    """The better of `move` and this run's best, and the work. A locked move must gain more than `record`."""
+    """The better of `move` and this run's best, and the work."""
     codes, locks, is_listed = runs.array[run], runs.locked_until[run], len(rules.candidates) > 0
     variance, spread = load_row(terms, matrices, codes, runs.scales[run], draft.row)
     relief = _breach_factor(_breaches(rules, runs.hashes, codes, run))
     widths = len(matrices.inverse) + len(matrices.spread)
-    done = 60 + len(terms.columns) * (20 + widths // 5) + rules.patterns.size
+    done = 60 + len(terms.columns) * (10 + widths // 8) + rules.patterns.size
     copy_row(codes, draft.codes)
     for column in range(-1 if is_listed else 0, 0 if is_listed else len(rules.levels)):
         for choice in range(len(rules.candidates) if is_listed else rules.choice_counts[column]):
@@ -190,9 +196,10 @@ def _best_move(
             if rules.evenness:
                 gain *= exp(max(-200.0, min(200.0, -rules.evenness * _unevenness(rules, runs, draft, run))))
             done += 30 + count * (12 + count) * widths // len(matrices.inverse)
-            if gain > move.gain and (locks[column] <= step or gain > record):
+            least = move.gain if locks[column] <= tabu.step else max(move.gain, tabu.record)
+            if gain > least:
                 gain /= _breach_factor(_breaches(rules, runs.hashes, draft.codes, run))
-                if gain > move.gain and (locks[column] <= step or gain > record):
+                if gain > least:
                     move = Move(gain, run, column, level)
         draft.codes[column] = codes[column]
     return move, done

@@ -74,8 +74,9 @@ def _multiply(matrix: FloatTable, entries: Indices, amounts: Floats, product: Fl
     for place in range(len(product)):
         product[place] = 0.0
     for index in range(count):
-        if amounts[index]:
-            _add_multiple(product, amounts[index], matrix[entries[index]])
+        amount, line = amounts[index], matrix[entries[index]]
+        for place in range(len(product) if amount else 0):
+            product[place] += amount * line[place]
     for index in range(count):
         form += amounts[index] * product[entries[index]]
     return form

@@ -19,7 +19,7 @@ from ..heuristic import STRONG, Shares
 from ..problem import Problem
 from ..trials import Task, Trial
 from ..weights import log_uniform
-from .orthogonal import PLACE_OF_SETTING, OrthogonalSearch
+from .orthogonal import CENTRE, PLACE_OF_SETTING, OrthogonalSearch
 
 _MOST_RUNS = 200
 _LONGEST_LISTED_HALF = 8
@@ -57,6 +57,8 @@ class ColumnwiseFoldOver(OrthogonalSearch):
         if signs is None:
             return Trial(effort * len(self.codes))
         zeros, columns = self._draw_zeros(rows, rng), dict[int, IntArray]()
+        if any(count and len(self.codes[factor]) <= CENTRE for factor, count in zeros.items()):
+            return Trial(effort)
         steps = min(persistence * _STEPS_PER_COLUMN * len(numeric), task.most_seconds / step_seconds)
         for _ in range(int(max(steps, 2 * len(numeric)))):
             effort += step_seconds

@@ -40,7 +40,7 @@ class OrthogonalSearch(Heuristic):
         ends = {}
         for factor in model.factors.numeric:
             wish = usual - (rng.choice((0, 0, 1, -1)) if do_vary else 0)
-            is_curved = model.highest_powers[factor] > 1
+            is_curved = model.highest_powers[factor] > 1 and len(self.codes[factor]) > CENTRE
             ends[factor] = unit * (max(1, min(wish, (rows - 1) // unit)) if is_curved else rows // unit)
         return ends
 
@@ -79,6 +79,10 @@ class OrthogonalSearch(Heuristic):
         array = places.copy()
         for factor, own in enumerate(self.codes):
             array[:, factor] = own[places[:, factor]]
+        for row, run in enumerate(problem.forced_runs):  # They lead, as in the problem's given cells.
+            if not len(equal := row + np.flatnonzero((array[row:, : len(run)] == run).all(axis=1))):
+                return Trial(self.draw_seconds)
+            array[[row, equal[0]]] = array[[equal[0], row]]
         if problem.has_blocks and array.shape[1] == len(self.codes):
             given = problem.preset[:, -1]
             array = np.column_stack(

@@ -33,7 +33,11 @@ def _with_numeric_factors(search: Search) -> None:
     if search.running:
         start_at_the_ends(search, _minimise)
     open_with_exchange(search)
-    steer(search, encoding, heuristics, OrthogonalitySolver(search, encoding).take_turn)
+    solver = OrthogonalitySolver(search, encoding)
+    if heuristics:
+        steer(search, encoding, heuristics, solver.take_turn)
+    else:
+        solver.work_alone()
 
 
 def _minimise(search: Search) -> None:

@@ -24,8 +24,6 @@ def steer(
 
     Once all of them have joined, `between` is called after each job with the effort since the last gain.
     """
-    if not heuristics:
-        return
     budget = search.budget
     # Checking one more array must not overrun the limit.
     reserve = _COUNTS_IN_RESERVE * encoding.problem.key_seconds

@@ -34,6 +34,10 @@ class OrthogonalitySolver:
             self.due = portfolio.effort + self.seconds if is_open else inf
             self.seconds *= 2
 
+    def work_alone(self) -> None:
+        if self.search.best is None and self.due < inf:
+            solve_for_orthogonality(self.search, self.codes, self.search.budget.left)
+
 
 def solve_for_orthogonality(search: Search, codes: list[IntArray], seconds: float) -> bool:
     """Offer a plan with these codes beside the forced runs. Returns whether another try might find one."""
@@ -46,6 +50,8 @@ def solve_for_orthogonality(search: Search, codes: list[IntArray], seconds: floa
     places = all_runs(list(map(len, codes)))
     runs = np.column_stack([own[place] for own, place in zip(codes, places.T, strict=True)])
     runs = np.vstack([request.forced, runs[~request.bars(runs)]])
+    if not len(runs):
+        return False
     is_forced, builder = np.arange(len(runs)) < len(request.forced), Builder()
     builder.add_variables(
         is_forced, np.where(is_forced | request.distinct, 1, request.n), np.zeros(len(runs))
