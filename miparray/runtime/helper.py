@@ -12,7 +12,7 @@ import threading
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import Empty, PriorityQueue
 
 from .kernel_cache import CacheEntry
 from .steps import Function
@@ -20,16 +20,17 @@ from .steps import Function
 _IDLE_SECONDS = 5.0
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
+_Names = PriorityQueue[tuple[int, int, str, str]]
 _lock = threading.Lock()
 _process: subprocess.Popen[bytes] | None = None
 
 
-def request(functions: list[Function]) -> None:
-    """Pass these kernels to the helper, which is started if none is running."""
+def request(functions: list[Function], urgency: int = 0) -> None:
+    """Pass these kernels to the helper, which is started if need be. It takes the most urgent first."""
     global _process
     if not _can_start_python():
         return
-    names = "".join(f"{function.__module__} {function.__name__}\n" for function in functions)
+    names = "".join(f"{urgency} {function.__module__} {function.__name__}\n" for function in functions)
     with _lock, suppress(OSError, ValueError, RuntimeError):
         if _process is None or _process.poll() is not None:
             stop()
@@ -38,6 +39,10 @@ def request(functions: list[Function]) -> None:
             threading.Thread(target=_process.wait, name="miparray-helper", daemon=True).start()
         assert _process.stdin is not None
         _process.stdin.write(names.encode())
+
+
+def is_running() -> bool:
+    return _process is not None and _process.poll() is None
 
 
 @atexit.register
@@ -89,13 +94,13 @@ def serve() -> None:
     # On Windows, loading a library can hang while another thread reads the standard input itself.
     pipe = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    names: SimpleQueue[str] = SimpleQueue()
+    names = _Names()
     threading.Thread(target=_read_until_closed, args=(pipe, names), daemon=True).start()
     from .compiler import compile_leanly
 
     with suppress(Empty):
         while True:
-            module, name = names.get(timeout=_IDLE_SECONDS).split()
+            *_, module, name = names.get(timeout=_IDLE_SECONDS)
             function = getattr(import_module(module), name).__wrapped__
             entry = CacheEntry(function)
             with entry.claim() as is_granted:
@@ -105,8 +110,9 @@ def serve() -> None:
                         return
 
 
-def _read_until_closed(pipe: int, names: SimpleQueue[str]) -> None:
+def _read_until_closed(pipe: int, names: _Names) -> None:
     with open(pipe, encoding="utf-8") as lines:
-        for line in lines:
-            names.put(line)
+        for place, line in enumerate(lines):
+            urgency, module, name = line.split()
+            names.put((-int(urgency), place, module, name))
     os._exit(0)

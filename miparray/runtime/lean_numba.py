@@ -7,7 +7,7 @@ until the kernel is whole. If anything here raises, `compiler` turns to plain Nu
 import pickle
 from typing import Any
 
-import llvmlite
+import llvmlite.binding
 import numba
 from numba.core import compiler, ir, lowering, serialize, typed_passes, types, untyped_passes
 from numba.core.codegen import JITCodeLibrary
@@ -173,7 +173,23 @@ class _LoweringPass(typed_passes.NativeLowering):
     lowering_class = _Lowering
 
 
-class _StepLibrary(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    """Optimises less than Numba would. Unrolled loops take a fifth longer to compile, and run no faster."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                builder = self._pass_builder(1)
+                builder.getFunctionPassManager().run(function, builder)
+
+    def _pass_builder(self, level: int) -> Any:
+        options = llvmlite.binding.create_pipeline_tuning_options(speed_level=level)
+        options.loop_unrolling, options.loop_vectorization, options.slp_vectorization = False, True, False
+        return llvmlite.binding.create_pass_builder(self._codegen._tm, options)
+
+
+class _StepLibrary(_Library):
     """A step's LLVM code, which is only tidied until a kernel takes it in."""
 
     def finalize(self) -> None:
@@ -183,7 +199,7 @@ class _StepLibrary(JITCodeLibrary):
         return self._final_module
 
 
-class _KernelLibrary(JITCodeLibrary):
+class _KernelLibrary(_Library):
     def add_linking_library(self, library: Any) -> None:
         """Link each step once, with the steps that it calls."""
         if library not in self._linking_libraries:
@@ -200,4 +216,5 @@ class _KernelLibrary(JITCodeLibrary):
             raise LookupError("Numba has renamed its wrapper for Python")
         for function in hidden:
             function.linkage = "internal"
-        super()._optimize_final_module()
+        builder = self._pass_builder(2)
+        builder.getModulePassManager().run(self._final_module, builder)

@@ -46,6 +46,15 @@ def compile_ahead(kernels: Iterable[Function]) -> None:
         helper.request(missing)
 
 
+def compile_when_idle(kernels: Iterable[Function]) -> None:
+    """Have a helper that is at work anyway go on with these, which may never be needed.
+
+    This process does not turn to them while it waits, so they delay nothing.
+    """
+    if helper.is_running() and (missing := list(filter(_is_missing_on_disk, map(unwrap, kernels)))):
+        helper.request(missing, urgency=-1)
+
+
 def ready_to_run(function: Function) -> Function:
     """The kernel in the form that is called. Time limits stand still until it is there."""
     if function not in _ready:

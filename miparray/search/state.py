@@ -24,7 +24,7 @@ from ..result.record import Improvement
 from ..runtime import clock, ctrl_c
 from ..runtime.arrays import IntArray
 from ..runtime.budget import Budget
-from ..runtime.loading import compile_ahead
+from ..runtime.loading import compile_ahead, compile_when_idle
 from .offer import Offer, notes_on
 
 START = "start"
@@ -163,10 +163,10 @@ class Search:
     def seconds(self) -> float:
         return clock.now() - self._started
 
-    def expect(self, kernels: Iterable[Callable[..., Any]]) -> None:
+    def expect(self, kernels: Iterable[Callable[..., Any]], *, surely: bool = True) -> None:
         """Have another core compile these kernels meanwhile, if the search may use one."""
         if self.options.workers > 1:
-            compile_ahead(kernels)
+            (compile_ahead if surely else compile_when_idle)(kernels)
 
     def report(self) -> None:
         if self.options.progress:

@@ -9,6 +9,8 @@ import numpy as np
 from ...bounds import is_plausible
 from ...errors import InfeasibleError
 from ...heuristics.exchange.efficiency import could_be_orthogonal
+from ...heuristics.shapes import is_tiny
+from ...heuristics.swaps.entries import SWAP_KERNELS
 from ...plans import Plan
 from ...quality.pattern import resolution_of, word_counts
 from ...request import Request
@@ -32,6 +34,8 @@ def resolution_without_blocks(search: Search, method: Callable[[Search], None]) 
         reached.append(best.resolution)
         search.offer(best.array, best.source)
 
+    if not is_tiny(Encoding.of(request).problem):  # That kernel deals out the blocks of what is found.
+        search.expect(SWAP_KERNELS[:1])
     # Blocks rank after the word counts, so a search without them shows which of those matter.
     seconds = min(search.budget.left * tuning.SMALL_SHARE, tuning.SHORT_WHILE)
     unblocked = replace(request, block_sizes=(), forced_blocks=None, fixed_blocks=None)

@@ -38,6 +38,8 @@ def steer(
         budget.seconds = min(budget.seconds, tuning.MOST_PATIENCE)
     rank, gained_at, all_joined, allowed = None, 0.0, False, budget.seconds
     with Portfolio(search, encoding, leading) as portfolio:
+        if budget.left > tuning.SHORT_WHILE:
+            search.expect((kernel for heuristic, _ in waiting for kernel in heuristic.kernels), surely=False)
         while search.running and not (search.best and budget.timed and budget.left < reserve):
             portfolio.step()
             if search.best is not None and search.ranking.rank(search.best) != rank:
