@@ -36,6 +36,8 @@ STAGES = {
     "settled_by_construction": lambda *_: False,
     "resolution_without_blocks": lambda *_: None,
     "open_with_exchange": lambda *_: None,
+    "offer_classical_plans": lambda *_: None,
+    "start_at_the_ends": lambda *_: None,
 }
 TUNED = "miparray.heuristics", "miparray.search.portfolio"
 # Measured costs, tolerances and facts are no choices.
@@ -53,6 +55,8 @@ NOT_TUNED = (
     "KERDOCK",
     "TOLERANCE",
     "PRIMES",
+    "WORST",
+    "CENTRE",
 )
 BRIEF_EFFORT, NOTICEABLE_EFFORT, NOTICEABLE_FACTOR = 0.06, 0.02, 3
 FAR = 0.1
@@ -97,7 +101,7 @@ def run(index, effort, change=None):
 
     def steering(search, encoding, heuristics, between):
         parts.update(type(heuristic).__name__ for heuristic, _ in heuristics)
-        if not all(heuristic.is_specialist for heuristic, _ in heuristics):
+        if search.request.is_numeric or not all(heuristic.is_specialist for heuristic, _ in heuristics):
             steer(search, encoding, heuristics, between)
 
     with ExitStack() as stack:
@@ -180,13 +184,14 @@ def rows(pool, changes, effort):
 
 
 def main():
+    kinds = *request_kinds.KINDS, *request_kinds.NUMERIC_KINDS
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=["parts", "constants"], help="to leave out, or to halve and double")
     parser.add_argument("--count", type=int, default=120, help="of the requests of each kind")
     parser.add_argument("--most", type=int, default=16, help="of the requests for each change")
     parser.add_argument("--effort", type=float, default=1.2, help="of each run")
     parser.add_argument("--seed", type=int, default=0, help="of the choice of requests")
-    parser.add_argument("--kinds", nargs="+", default=[kind.__name__ for kind in request_kinds.KINDS])
+    parser.add_argument("--kinds", nargs="+", default=[kind.__name__ for kind in kinds])
     parser.add_argument("--only", nargs="+", default=[""], help="parts of the names of what to change")
     options = parser.parse_args()
     CALLS[:] = request_kinds.calls(

@@ -173,6 +173,29 @@ def tiny(rng):
     return call("tiny", n, levels, **rng.choice(choices))
 
 
+def surfaces(rng):
+    from miparray import Range  # Only here, so that a release without it can run the other kinds.
+
+    m, model = rng.randint(2, 8), rng.choice(("linear", "interactions", "squares", "quadratic", "quadratic"))
+    n = {"linear": 1 + m, "squares": 1 + 2 * m}.get(model, (m + 1) * (m + 2) // 2) + rng.randint(3, 12)
+    options = {"model": model, "blocks": rng.choice((1, 1, 2, 3))}
+    return Call(
+        "surfaces", f"{n} runs of {m}, {options}", partial(mip_array, n, [Range(0, 1)] * m, **options)
+    )
+
+
+def screening(rng):
+    from miparray import Range
+
+    m, categorical = rng.randint(4, 12), rng.choice(([], [], [2], [2, 2], [3]))
+    n = 2 * m + rng.randint(3, 12)
+    if categorical:
+        m, n = min(m, 7), categorical[0] * rng.choice((12, 16))
+    levels = [*[Range(0, 1)] * m, *categorical]
+    return Call("screening", f"{n} runs of {m} and {categorical}", partial(mip_array, n, levels, 4))
+
+
+NUMERIC_KINDS = surfaces, screening
 KINDS = (
     *(papers, catalogues, everyday, large, saturated, near_sizes, tiny, efficiency),
     *(models, blocks, whole_plots, restrictions, worst_cases, demanding, extensions),

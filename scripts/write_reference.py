@@ -16,7 +16,7 @@ from miparray.search.sweep import Sweep, SweepRow
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "functions.md"
 HEAD = "# Functions\n\n`scripts/write_reference.py` writes this page from the docstrings."
 # A design inherits these from `Plan`, where they serve the search.
-UNLISTED = ("counts", "_count", "blocked_request", "without_blocks")
+UNLISTED = ("counts", "_count", "blocked_request", "without_blocks", "regular_structure", "fit")
 RESULTS = Evaluation, SizeAdvice, SizeRow, Sweep, SweepRow, ArrayModel
 
 

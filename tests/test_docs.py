@@ -34,6 +34,7 @@ def test_python_blocks_run(page, tmp_path, run):
     run("page.py")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
 def test_examples_run(example, run):
     assert run(example)

@@ -9,9 +9,9 @@ import pytest
 
 from miparray import add_runs, evaluate, gwlp, improve, mip_array, write_run_sheet, write_table
 from miparray.errors import InputError
+from miparray.request import make_request
 from miparray.request.factors import parse_factors
 from miparray.request.frames import BLOCKS_LEAD
-from miparray.request.request import make_request
 from miparray.request.tables import as_table
 from miparray.result.design import Design
 
@@ -158,7 +158,7 @@ def test_what_only_pandas_allows(pd):
 def test_nothing_is_imported_without_a_frame():
     script = (
         "import sys, numpy\n"
-        "from miparray.request.request import make_request\n"
+        "from miparray.request import make_request\n"
         "from miparray.request.tables import as_table\n"
         "make_request(4, {'x': [1, 2], 'y': 2}, forced=[[1, 0]]), as_table(numpy.eye(2), [2, 2])\n"
         "assert not {'narwhals', 'pandas', 'polars', 'pyarrow'} & set(sys.modules)"

@@ -111,6 +111,7 @@ def test_every_public_name_loads_and_is_documented(name):
     assert getattr(miparray, name).__doc__
 
 
+@pytest.mark.thorough
 def test_the_main_job_needs_no_extra():
     extras = ["pynauty", "pandas", "cvxpy", "gurobipy", "mosek", "matplotlib", "dask"]
     script = (

@@ -115,6 +115,7 @@ def test_other_files_are_refused(tmp_path, content):
         load(tmp_path / "plan.json")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["certified", "restricted"])
 def test_fuzzed_files_give_a_sound_design_or_a_clear_error(tmp_path, name):
     rng, path = Random(0), tmp_path / "plan.json"

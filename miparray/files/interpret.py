@@ -66,13 +66,9 @@ def interpret(
     blocking = _blocking(table, block, listed or [], notes)
     if blocking:
         table = blocking.put_into(table)
-    # On our own sheet of numeric factors, centre runs are part of the plan.
-    sheet = as_run_sheet(table)
-    aside = (
-        Aside()
-        if sheet and sheet.numeric
-        else set_aside(table, listed, declared is not None, decimal_comma, notes)
-    )
+    sheet, aside = as_run_sheet(table), Aside()
+    if not (sheet and sheet.numeric):  # There, centre runs are part of the plan.
+        aside = set_aside(table, listed, declared is not None, decimal_comma, notes)
     inside = [row for row in range(len(table[0].cells)) if row not in aside.rows]
     plan = {column: column.at(inside) if aside.rows else column for column in table}
     found = [own for column, own in plan.items() if column is not aside.marker]
@@ -105,16 +101,11 @@ def interpret(
         derived = [c for c in derived_columns([*chosen, *whole], decimal_comma) if c not in chosen]
     known_settings = [*settings, *(run_sheet.numeric if run_sheet else ())]
     labels, array = _coded(chosen, known_settings, declared, run_sheet, decimal_comma, notes)
-    units = dict.fromkeys(composite, "")
-    if run_sheet and not declared:
-        units = {column: name_and_unit(column.name or "")[1] for column in run_sheet.numeric}
-    plain = [
-        replace(c, name=name_and_unit(c.name or "")[0]) if run_sheet and c in units else c for c in chosen
-    ]
-    factors = parse_factors(
-        dict(zip(stated_names or _names(plain, notes), labels, strict=True)), Message("the table")
-    )
-    factors = _with_ranges(factors, declared, [units.get(column) for column in chosen])
+    on_sheet = run_sheet.numeric if run_sheet and not declared else ()
+    units = dict.fromkeys(composite, "") | {c: name_and_unit(c.name or "")[1] for c in on_sheet}
+    plain = [replace(c, name=name_and_unit(c.name or "")[0]) if c in on_sheet else c for c in chosen]
+    named = dict(zip(stated_names or _names(plain, notes), labels, strict=True))
+    factors = _with_ranges(parse_factors(named, Message("the table")), declared, list(map(units.get, chosen)))
     blocks = None
     if block_column and has_blocks:
         refuse_error_values(block_column)

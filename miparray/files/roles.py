@@ -97,6 +97,10 @@ def report_left_out(left_out: dict[str, list[Column]], notes: list[str]) -> None
         )
 
 
+def is_named_like_a_response(column: Column) -> bool:
+    return bool(_LIKELY_RESPONSE.search((column.name or "").casefold().replace("_", " ")))
+
+
 def _has_all_values(column: Column) -> bool:
     return not any(not cell or cell == UNSTORED or is_error(cell) for cell in set(column.cells))
 
@@ -110,7 +114,7 @@ def _unexplained(left_out: dict[str, list[Column]]) -> list[Column]:
     for column in many + ranks:
         name = keyword(column.name or "")
         is_named = name and any(own.fullmatch(name) for own in (_RESPONSE, _RUN_ORDER, _RUN_NUMBER))
-        if not (is_named or _LIKELY_RESPONSE.search((column.name or "").casefold().replace("_", " "))):
+        if not (is_named or is_named_like_a_response(column)):
             unexplained.append(column)
     if sum(column in ranks for column in unexplained) < _LEAST_RANK_COLUMNS:
         return [column for column in unexplained if column not in ranks]
@@ -161,7 +165,7 @@ def _bookkeeping(column: Column, tally: Counter[object], columns: list[Column]) 
 def _response(column: Column, tally: Counter[object], trailing: bool, in_responses: bool) -> str | None:
     n, name = len(column.cells), keyword(column.name or "")
     balanced = _is_balanced(tally)
-    is_likely = in_responses or _LIKELY_RESPONSE.search((column.name or "").casefold().replace("_", " "))
+    is_likely = in_responses or is_named_like_a_response(column)
     is_lettered = name == "y" and column.position == ord("Y") - ord("A") + 1
     if trailing and not is_lettered and (_RESPONSE.fullmatch(name) or (is_likely and not balanced)):
         return "responses"

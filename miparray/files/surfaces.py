@@ -9,12 +9,13 @@ import numpy as np
 from ..constructions.surfaces import MOST_FACTORS, classical_title
 from ..messages import Argument, Message
 from ..request.limits import MAX_PARAMETERS
-from ..request.request import with_model
+from ..request.restating import with_model
 from ..result.cells import column_values
 from ..result.design import Design
 from .advice import hint
 from .continuous import value_counts
 from .layout import Column
+from .roles import is_named_like_a_response
 
 MODEL_TAKEN = "The model was taken to be"
 _VALUES_OF_A_COMPOSITE = 5
@@ -34,7 +35,7 @@ def composite_columns(columns: list[Column], decimal_comma: bool) -> list[Column
 def setting_columns(columns: list[Column], numeric: Any, decimal_comma: bool) -> list[Column]:
     """Those that `numeric` names. For "all", those that return to their ends, as a response seldom does."""
     if isinstance(numeric, str) and numeric == "all":
-        counts = {column: value_counts(column, decimal_comma) for column in columns}
+        counts = {c: value_counts(c, decimal_comma) for c in columns if not is_named_like_a_response(c)}
         return [c for c, own in counts.items() if len(own) > 2 and _are_of_settings(own)]
     names = list(numeric) if isinstance(numeric, Iterable) and not isinstance(numeric, str) else [numeric]
     return [column for column in columns if column.name is not None and column.name in names]

@@ -21,7 +21,7 @@ from ..request.checks import checked_test, flag, positive_number, whole_number
 from ..request.limits import MAX_CELLS, MAX_PARAMETERS
 from ..request.numeric import stated_factors
 from ..request.options import make_options
-from ..request.request import with_model
+from ..request.restating import with_model
 from ..request.tables import as_table
 from ..request.types import Interactions, Levels, Runs, Seed, SomeFactors, Terms
 from ..result.design import Design

@@ -11,8 +11,8 @@ from typing import Any, ParamSpec, TypeVar, get_args
 
 from ..errors import InputError
 from ..messages import Advice, Argument
+from .making import make_request
 from .options import make_options
-from .request import make_request
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -12,7 +12,7 @@ from ..request.blocks import sizes_of
 from ..request.factors import Factors
 from ..request.numeric import stated_factors, with_centres
 from ..request.ranges import Listed, is_quantity
-from ..request.request import model_options
+from ..request.restating import model_options
 from ..request.tables import as_table
 from .cells import as_labels
 from .design import Design

@@ -20,9 +20,9 @@ from ..request import Request, make_request
 from ..request.checks import flag, shown, whole_number
 from ..request.factors import Factors, parse_factors
 from ..request.forbidden import ANY_LEVEL, Forbidden
+from ..request.given_runs import with_runs_done
 from ..request.limits import MAX_FILE_BYTES
 from ..request.ranges import Listed, Range
-from ..request.request import with_runs_done
 from ..request.terms import Effect, Polynomial
 from ..runtime.arrays import IntArray
 from ..runtime.atomic import PathLike

@@ -45,6 +45,12 @@ def not_inlined(step: Callable[Parameters, Result]) -> Callable[Parameters, Resu
     return step
 
 
+def unrolled(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+    """Mark a kernel, below `@kernel`, whose loops are so tight that unrolling them is worth the compiling."""
+    vars(function)["is_unrolled"] = True
+    return function
+
+
 def bit_count(word: int) -> int:
     """The ones in a 64-bit word, for kernels: Numba lacks int.bit_count, and LLVM knows this pattern."""
     word -= (word >> 1) & 0x5555555555555555

@@ -16,6 +16,7 @@ from .steps import (
     fingerprint,
     is_inlined,
     is_named_tuple,
+    is_unrolled,
     parameter_hints,
     with_steps_replaced,
 )
@@ -54,7 +55,7 @@ def compile_leanly(function: Function) -> Function:
 
     with _without_collector():
         own = with_steps_replaced(function, _lean_step)
-        compiled = lean_numba.compile_kernel(own, _argument_types(function))
+        compiled = lean_numba.compile_kernel(own, _argument_types(function), unroll=is_unrolled(function))
         kernel = lean_numba.callable_kernel(function, compiled)
         with suppress(Exception):  # A kernel that cannot be stored still serves this process.
             CacheEntry(function).write(lean_numba.target(), lean_numba.to_bytes(compiled))

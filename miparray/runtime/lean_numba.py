@@ -38,9 +38,10 @@ def register_step(function: Function, argument_types: tuple[Any, ...], *, inline
         cpu_target.target_context.insert_user_function(function, step.fndesc, [step.library])
 
 
-def compile_kernel(function: Function, argument_types: tuple[Any, ...]) -> Any:
+def compile_kernel(function: Function, argument_types: tuple[Any, ...], *, unroll: bool = False) -> Any:
+    library_class = _UnrollingLibrary if unroll else _KernelLibrary
     with global_compiler_lock:
-        return _compile(function, argument_types, _flags(release_gil=True), _KernelLibrary)
+        return _compile(function, argument_types, _flags(release_gil=True), library_class)
 
 
 def callable_kernel(function: Function, compiled: Any) -> Function:
@@ -174,7 +175,9 @@ class _LoweringPass(typed_passes.NativeLowering):
 
 
 class _Library(JITCodeLibrary):
-    """Optimises less than Numba would. Unrolled loops take a fifth longer to compile, and run no faster."""
+    """Optimises less than Numba would. Unrolled loops are slow to compile, and seldom run faster."""
+
+    unrolls = False
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -185,7 +188,8 @@ class _Library(JITCodeLibrary):
 
     def _pass_builder(self, level: int) -> Any:
         options = llvmlite.binding.create_pipeline_tuning_options(speed_level=level)
-        options.loop_unrolling, options.loop_vectorization, options.slp_vectorization = False, True, False
+        options.loop_unrolling, options.loop_vectorization = self.unrolls, True
+        options.slp_vectorization = False
         return llvmlite.binding.create_pass_builder(self._codegen._tm, options)
 
 
@@ -218,3 +222,7 @@ class _KernelLibrary(_Library):
             function.linkage = "internal"
         builder = self._pass_builder(2)
         builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _UnrollingLibrary(_KernelLibrary):
+    unrolls = True

@@ -23,6 +23,10 @@ def is_inlined(step: Function) -> bool:
     return getattr(step, "is_inlined", True)
 
 
+def is_unrolled(kernel: Function) -> bool:
+    return getattr(kernel, "is_unrolled", False)
+
+
 def parameter_hints(function: Function) -> list[Any]:
     hints = get_type_hints(function, include_extras=True)
     return [hints[name] for name in signature(function).parameters]
@@ -40,7 +44,13 @@ def is_named_tuple(hint: Any) -> bool:
 def fingerprint(function: Function) -> str:
     """A digest of all in the source that a function's machine code depends on: code, types and steps."""
     code = function.__code__
-    parts: list[object] = [code.co_code, code.co_consts, code.co_names, is_inlined(function)]
+    parts: list[object] = [
+        code.co_code,
+        code.co_consts,
+        code.co_names,
+        is_inlined(function),
+        is_unrolled(function),
+    ]
     parts += map(_described, parameter_hints(function))
     for value in _globals_used(function).values():
         parts.append(fingerprint(value) if isinstance(value, FunctionType) else _described(value))

@@ -23,7 +23,7 @@ from ..request.forwarding import for_request, for_search, forwards_options
 from ..request.limits import most_listed_runs
 from ..request.numeric import coarsened, stated_factors
 from ..request.options import make_options
-from ..request.request import model_options, with_model
+from ..request.restating import model_options, with_model
 from ..request.tables import as_table
 from ..request.types import ArrayOptions, ForbiddenRuns, ImprovementOptions, Levels, Runs
 from ..result.design import Design

@@ -19,11 +19,12 @@ from ..request.checks import flag, whole_number
 from ..request.factors import Factors, default_names, parse_factors
 from ..request.forbidden import Forbidden
 from ..request.forwarding import for_request, for_search, forwards_options
+from ..request.given_runs import check_distinct, with_runs_done
 from ..request.limits import MAX_RUNS
 from ..request.numeric import stated_factors
 from ..request.options import make_options
 from ..request.ranges import LabelsOfRange
-from ..request.request import check_distinct, model_options, with_runs_done
+from ..request.restating import model_options
 from ..request.tables import Table, as_table
 from ..request.types import Blocks, ExtensionOptions, Levels, Runs
 from ..result.design import Design

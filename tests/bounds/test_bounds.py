@@ -54,6 +54,7 @@ def test_the_linear_program_reaches_the_value_that_took_the_paper_hours():
     assert lower_bound(72, "2^4 3^2 4", 3) == Fraction(2, 27)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("distinct", [False, True])
 @pytest.mark.parametrize(
     ("n", "levels"),

@@ -63,6 +63,7 @@ def own_flags(line):
     return flags_in(command_flags()[line.split()[0]])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("line", READERS)
 def test_problems_with_a_file(line, run):
     failures = [result for name in FILES if (result := run(line.format(name))).code]
@@ -75,6 +76,7 @@ def test_problems_with_a_file(line, run):
             )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("flag", GIVEN)
 def test_a_flag_that_was_given_is_not_advised(flag, run):
     advised = 0

@@ -46,6 +46,7 @@ def test_a_closed_pipe(plan):
     assert (ended.returncode, ended.stderr) == (0, b"")
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     flags = ["--runs", "70", "--levels", "2^9 3^9 4^5 5^2", "--time-limit", "300", "--workers", "1"]

@@ -57,6 +57,7 @@ def assert_kept_promises(recipe, n, levels, seed):
         assert patterns[0] == patterns[1] == patterns[2]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("n", "levels"), cases(TAGUCHI, XU_TABLE_1, OTHERS, TIED, QUATERNARY, PACKED, WITH_STORED)
 )

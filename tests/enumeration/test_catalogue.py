@@ -74,6 +74,7 @@ def test_groemping_and_fontana_table_3():
     assert [len(enumerate_arrays(18, f"2 3^{k}", 2)) for k in range(3, 8)] == [15, 48, 19, 12, 3]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("n", "levels", "strength"),
     [

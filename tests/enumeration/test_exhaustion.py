@@ -48,6 +48,7 @@ def classes_by_pattern(n, levels, strength):
     return sorted(arrays, key=lambda array: plain_counts(array, levels))
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("with_and_without_nauty")
 @pytest.mark.parametrize("distinct", [False, True])
 @pytest.mark.parametrize(
@@ -75,6 +76,7 @@ def test_the_optimum_of_brute_force_is_found_and_proven(n, levels, distinct):
         assert exhausted(search).least.counts == best and search.open_length is None
 
 
+@pytest.mark.thorough
 @pytest.mark.usefixtures("with_and_without_nauty")
 @pytest.mark.parametrize(
     ("n", "levels", "strength"),

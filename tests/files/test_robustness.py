@@ -83,6 +83,7 @@ def repacked(content, part, change):
     return stream.getvalue()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "name", ["table.csv", "sheet.csv", "sheet.xlsx", "table.oa", "list.csv", "list.toml"]
 )
@@ -125,6 +126,7 @@ for path in sys.argv[1:]:
 """
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(sys.platform != "linux", reason="needs resource limits")
 def test_oversized_files_are_refused_under_a_cap_on_memory_and_time(tmp_path, saved, workbook):
     book = workbook(Runs=[["A", "B"], *product((0, 1), repeat=2)]).read_bytes()

@@ -34,6 +34,7 @@ HEURISTICS = {
 }
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", HEURISTICS)
 @pytest.mark.parametrize(
     ("n", "levels"), [(20, (2,) * 9), (36, (2, 2, 3, 3, 3, 6)), (216, (2, 2, 3, 3, 3, 4))]

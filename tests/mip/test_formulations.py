@@ -30,6 +30,7 @@ def test_the_objective_of_any_array_is_its_word_count(formulation, seed):
         assert program.objective(program.start) == pytest.approx(counts[length])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("formulation", MINIMISING)
 @pytest.mark.parametrize(("restrictions", "brute_force"), RESTRICTIONS)
 @pytest.mark.parametrize("n", [5, 6])

@@ -33,6 +33,7 @@ def test_definitive_screening_designs_at_their_usual_sizes(m):
     assert design.d_efficiency > 0 and "definitive screening design" in str(design)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("n", "factors", "options"),
     [

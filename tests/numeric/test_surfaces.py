@@ -48,6 +48,7 @@ def test_small_plans_are_the_best(either_search, factors, model, n, criterion):
     assert figure(design) == pytest.approx(best_by_brute_force(factors, model, n, criterion))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("criterion", [D, AVERAGE])
 @pytest.mark.parametrize(
     ("options", "admits"),
@@ -83,6 +84,7 @@ def test_a_range_without_a_step_is_refined_where_that_pays():
     assert design.d_efficiency == pytest.approx(best, rel=5e-4)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(24))
 def test_random_requests_meet_their_terms_and_every_figure_is_recounted(seed, tmp_path):
     rng = Random(seed)

@@ -59,6 +59,7 @@ def test_pattern_and_efficiency_agree_with_oapackage(seed):
     assert plan.gr == pytest.approx(3 - np.abs(link.Jcharacteristics(2)).max() / 14)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("n", "levels"), [(5, (2, 2, 3)), (6, (2, 2, 2)), (4, (2, 2, 2, 2))])
 def test_no_bound_or_proof_is_beaten_by_any_array(n, levels):
     arrays, patterns = all_arrays(n, levels)

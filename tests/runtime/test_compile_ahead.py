@@ -127,6 +127,7 @@ def test_threads_compile_each_kernel_once(fresh_kernels, compiled_here):
     assert sorted(compiled_here()) == ["negated", "price"]
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_child_that_is_forked_while_a_thread_compiles_can_compile(fresh_kernels):
     fresh_kernels()

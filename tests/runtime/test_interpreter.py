@@ -53,6 +53,7 @@ def test_every_kernel_has_an_input():
     assert sorted(names) == sorted(each.__name__ for each in all_kernels())
 
 
+@pytest.mark.thorough
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(("n", "levels", "options", "names"), SOURCES)
 def test_plain_python_agrees_with_machine_code(monkeypatch, n, levels, options, names):

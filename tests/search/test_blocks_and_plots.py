@@ -55,6 +55,7 @@ def test_the_summary_names_what_the_blocks_are_confounded_with():
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("levels", "sizes"), [([2, 2, 2], [3, 2]), ([2, 3], [2, 2, 2]), ([2, 3], [4, 3]), ([2, 2], [2, 3, 2])]
 )
@@ -119,6 +120,7 @@ def test_plots_that_cannot_work_are_refused():
         mip_array(16, "2^4", blocks=4, hard_to_change="A", method="mip")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("criterion", ["aberration", D])
 @pytest.mark.parametrize(
     ("levels", "sizes", "pairs"), [([2, 2, 2], [2, 2, 2], [(0, 1)]), ([2, 3], [3, 2, 2], [])]
@@ -152,6 +154,7 @@ def test_whole_plots_against_brute_force(levels, sizes, pairs, criterion):
         assert plain_counts(design.array, levels)[1] == least
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("criterion", ["aberration", D])
 @pytest.mark.parametrize("extra", ["forced", "candidates"])
 def test_everything_together(criterion, extra):
@@ -212,6 +215,7 @@ def test_added_runs_keep_the_old_blocks_and_plots(tmp_path):
     assert np.bincount(joined.blocks).tolist() == [4, 6]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("sizes", [[4, 4], [3, 3, 2]])
 def test_added_blocks_are_the_best_for_these_runs(sizes, tmp_path):
     array = np.random.default_rng(len(sizes)).permutation(mip_array(8, "2^2 3", time_limit=0.1).array)

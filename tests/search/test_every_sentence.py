@@ -313,6 +313,7 @@ def test_the_rules_catch_a_summary_of_another_plan():
         assert_all_hold(str(design).splitlines(), SUMMARY, Recount(worse, [], {}))
 
 
+@pytest.mark.thorough
 def test_unequal_blocks_are_measured_by_proportions():
     runs = [[0]] * 8 + [[1]] * 4
     assert add_blocks(runs, [9, 3]).block_words == (0,)

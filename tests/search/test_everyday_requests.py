@@ -90,6 +90,7 @@ def test_running_out_of_time_is_not_called_impossible():
         mip_array(100, "10^5", 3, time_limit=0.2)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("n", [600, 1320])
 def test_more_runs_than_the_full_factorial(n):
     design = mip_array(n, [6, 5, 4, 3], kmax=2, time_limit=5)
@@ -103,6 +104,7 @@ def test_the_best_resolution_is_reached(n, levels, resolution):
     assert mip_array(n, levels).resolution == resolution
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", ["auto", "j2"])
 def test_every_factor_is_balanced_in_every_block(method):
     levels = "2^6 3^2" if method == "auto" else "2^2 3"
@@ -128,6 +130,7 @@ def test_least_generalized_resolution_is_enforced():
     assert evaluate(design).gr >= 3.5
 
 
+@pytest.mark.thorough
 def test_maximising_the_worst_case_can_cost_word_counts():
     plain = mip_array(24, "2^13", 3, kmax=3, time_limit=1)
     guarded = mip_array(24, "2^13", 3, kmax=3, min_gr="max", time_limit=1.5)
@@ -223,6 +226,7 @@ def test_select_columns_finds_the_best_mixed_choice():
         select_columns(parent, [4])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("n", "levels"), [(1000, "2^10 3^10 4^10 5^10 6^10"), (256, "2^200"), (2400, "2^9 3^9 5^3")]
 )

@@ -108,6 +108,7 @@ def test_the_confounding_is_the_same_by_matrix_tables_and_sets(seed):
     assert problem.is_tabled == bool(seed)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", ["auto", "mip"])
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_results_and_proofs_against_brute_force(seed, method):
@@ -165,6 +166,7 @@ def test_known_orthogonal_models(n, levels, interactions):
     assert is_orthogonal(mip_array(n, levels, interactions=interactions, time_limit=0.5))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("n", "m", "count"), [(16, 8, 6), (32, 14, 12), (64, 30, 25)])
 def test_interactions_that_a_regular_fraction_holds_come_out_orthogonal(n, m, count):
     rng = Random(n)
@@ -177,6 +179,7 @@ def test_interactions_that_a_regular_fraction_holds_come_out_orthogonal(n, m, co
     assert is_orthogonal(mip_array(n, [2] * m, interactions=list(pairs.values())[:count], time_limit=0.6))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(1, 8))
 def test_d_efficiency_against_brute_force(seed, either_search):
     _, levels, pairs, _ = tiny_model(seed)
@@ -236,6 +239,7 @@ def test_a_much_more_efficient_plan_is_mentioned():
     assert "criterion" not in str(mip_array(12, "2^4 3", time_limit=0.1))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("options", [{}, {"criterion": D}, {"method": "mip"}])
 def test_a_choice_among_candidates_is_the_best_one(options):
     levels = [2, 2, 3, 3]

@@ -24,6 +24,7 @@ def array_for(request, **options):
     return mip_array(n, levels, resolution, kmax=kmax, time_limit=0.6, **options).array.tolist()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("request_", REQUESTS)
 def test_the_array_depends_on_rng_alone(request_):
     alone = array_for(request_, rng=5, workers=1)
@@ -40,6 +41,7 @@ def test_a_process_pool_gives_the_same_array():
         assert array_for(REQUESTS[0], executor=pool) == array_for(REQUESTS[0])
 
 
+@pytest.mark.thorough
 def test_calls_from_several_threads_do_not_disturb_each_other():
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(array_for, REQUESTS)) == list(map(array_for, REQUESTS))

@@ -27,6 +27,7 @@ def refusal(*arguments, **options):
     return caught.value
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(100, 125))
 def test_what_is_claimed_holds_under_the_named_restrictions_alone(seed):
     n, levels, resolution, restrictions, forbidden, allowed = random_case(seed, rates=(0.6, 0.5))

@@ -75,6 +75,7 @@ def test_proves_infeasibility(solver):
     assert (outcome.status, outcome.point, outcome.bound) == ("infeasible", None, math.inf)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("timed", [pytest.param(True, marks=pytest.mark.clock), False])
 def test_a_limit_keeps_the_start_and_proves_nothing(solver, timed):
     program = hard_program(poor_array())
@@ -84,6 +85,7 @@ def test_a_limit_keeps_the_start_and_proves_nothing(solver, timed):
     assert program.objective(outcome.point) <= program.objective(program.start)
 
 
+@pytest.mark.thorough
 def test_a_limit_without_a_solution_is_not_infeasible(solver):
     """No such array exists, which no solver shows at its first node."""
     program = formulate(make_request(54, "3^6", 4), Step((0, 0, 0))).program
@@ -91,6 +93,7 @@ def test_a_limit_without_a_solution_is_not_infeasible(solver):
     assert (outcome.status, outcome.point) == ("limit", None)
 
 
+@pytest.mark.thorough
 def test_stops_at_a_known_bound(solver):
     problem = formulate(make_request(8, "2^6", 3), Step((0, 0), "linear"))
     outcome = solve(problem.program, Settings(solver, target=256))

@@ -42,6 +42,7 @@ def with_gurobi(path, solution, start=None):
         return model.ObjVal
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("solver", [with_scip, with_gurobi])
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
 @pytest.mark.parametrize("formulation", ["linear", "attain", "conic", "quadratic"])

@@ -127,6 +127,7 @@ def test_threads_give_the_same_rows(local):
     assert arrays(mip_search(24, LEVELS, stop_early=False, workers=3)) == arrays(local)
 
 
+@pytest.mark.thorough
 def test_a_process_pool_gives_the_same_rows_also_when_it_breaks(local, caplog):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool, caplog.at_level("INFO"):
         assert arrays(mip_search(24, LEVELS, stop_early=False, executor=pool)) == arrays(local)
@@ -135,6 +136,7 @@ def test_a_process_pool_gives_the_same_rows_also_when_it_breaks(local, caplog):
         assert arrays(mip_search(24, LEVELS, stop_early=False, executor=pool)) == arrays(local)
 
 
+@pytest.mark.thorough
 def test_dask_gives_the_same_rows(local, client, caplog):
     with caplog.at_level("INFO", "miparray"):
         assert arrays(mip_search(24, LEVELS, stop_early=False, executor=client.get_executor())) == arrays(
@@ -143,12 +145,14 @@ def test_dask_gives_the_same_rows(local, client, caplog):
     assert "locally" not in caplog.text
 
 
+@pytest.mark.thorough
 def test_a_killed_dask_worker_loses_no_row(local, client, tmp_path):
     executor = Fatal(client.get_executor(pure=False), tmp_path / "killed")
     assert arrays(mip_search(24, LEVELS, stop_early=False, executor=executor)) == arrays(local)
     assert executor.marker.exists()
 
 
+@pytest.mark.thorough
 def test_a_killed_dask_worker_loses_no_restart(client, tmp_path):
     executor = Fatal(client.get_executor(pure=False), tmp_path / "killed")
     remote, here = (mip_array(72, "2^4 3^2 4", 3, kmax=3, executor=each) for each in (executor, None))

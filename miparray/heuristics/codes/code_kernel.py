@@ -7,7 +7,7 @@ stand for all pairs.
 
 from typing import NamedTuple
 
-from ...runtime.compiled import ByteTable, Floats, IndexTable, Ints, kernel, not_inlined
+from ...runtime.compiled import ByteTable, Floats, IndexTable, Ints, kernel, not_inlined, unrolled
 from ..kernel_parts import Objective, copy_row, draw, lowers_key, meets_goal
 from .transform_kernel import Signal, fourier_transform, walsh_transform
 
@@ -73,6 +73,7 @@ class Tabu(NamedTuple):
 
 
 @kernel
+@unrolled
 def exchange_characters(
     group: Characters,
     code: Code,

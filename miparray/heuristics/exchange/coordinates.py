@@ -1,19 +1,19 @@
 """Coordinate exchange for efficiency. It honours every restriction, and lists no full factorial."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from random import Random
 
 import numpy as np
 
 from ...criteria.pair_sums import REPEATS
-from ...quality.efficiency import d_efficiency
 from ...request.features import Feature
 from ...runtime.arrays import IntArray
 from ..kernel_parts import FAR
+from ..problem import Problem
 from ..trials import LONGEST_ATTEMPT, Task, Trial
 from ..weights import stream_from
-from .efficiency import EfficiencySearch
+from .efficiency import EfficiencySearch, efficiency_key
 from .exchange_kernel import Draft, Rules, Runs, exchange_for_efficiency
 from .information import Matrices, Row, Terms
 from .starts import originals, random_start
@@ -43,42 +43,37 @@ class CoordinateExchange(EfficiencySearch):
 
     def attempt(self, settings: int, task: Task, rng: Random, persistence: float) -> Trial:
         problem, terms, generator = self.problem, self._terms, np.random.default_rng(rng.getrandbits(62))
-        array = self._start(task, rng)
+        array, evenness = self._start(task, rng), self.draw_evenness(rng)
         original = originals(problem, array, generator)
-        rules = self._rules(problem.coarse_levels, settings, self.draw_evenness(rng), generator)
-        fine = rules
+        rules, fine = self._rules(problem.coarse_levels, settings, evenness, generator), None
         if self._has_values_between:
-            values = [
-                _some_of(*each, generator)
-                for each in zip(problem.coarse_levels, problem.usable_levels, strict=True)
-            ]
-            fine = self._rules(values, settings, rules.evenness, generator)
+            fine = self._rules(_fine_levels(problem, generator), settings, evenness, generator)
             # The best of a very small plan need not lie near a good coarse one.
-            is_quick = (
-                self._round_work(fine) * _SECONDS_PER_UNIT * problem.n * _LEAST_ROUNDS < task.most_seconds
-            )
-            rules = fine if is_quick and rng.random() < _ODDS_OF_FINE_VALUES else rules
-        size, round_work, done = len(terms.prior), self._round_work(rules), 0
-        # However large the plan, an attempt has the time for a few rounds.
-        least_seconds = min(_LEAST_ROUNDS * round_work * _SECONDS_PER_UNIT, LONGEST_ATTEMPT / 10)
-        most_work = max(max(task.most_seconds, least_seconds) / _SECONDS_PER_UNIT, 2 * size**3)
-        if problem.is_for_prediction and not d_efficiency(
-            problem.model, array[original], problem.blocks_of(array)
-        ):
+            seconds = _LEAST_ROUNDS * problem.n * self._round_work(fine) * _SECONDS_PER_UNIT
+            rules = fine if seconds < task.most_seconds and rng.random() < _ODDS_OF_FINE_VALUES else rules
+        exchange = partial(self._exchange, array=array, original=original, rng=rng)
+        round_work, done = self._round_work(rules), 0
+        most_work = self._most_work(task, round_work)
+        if problem.is_for_prediction and efficiency_key(problem, array[original]) == 0:
             by_determinant = terms._replace(moments=np.empty((0, 0)))  # Only that tells singular plans apart.
-            done += self._exchange(by_determinant, rules._replace(tenure=0), array, original, most_work, rng)
-        work = min(persistence * _ROUNDS_PER_RUN * problem.n * round_work, most_work)
-        done += self._exchange(terms, rules, array, original, work, rng)
-        if self._has_values_between:
-            done += self._exchange(
-                terms, fine._replace(tenure=0), array, original, most_work * _SHARE_FOR_REFINING, rng
-            )
-        found = array[:, : len(problem.levels)]
+            done += exchange(by_determinant, rules._replace(tenure=0), most_work)
+        done += exchange(terms, rules, min(persistence * _ROUNDS_PER_RUN * problem.n * round_work, most_work))
+        if fine is not None:
+            done += exchange(terms, fine._replace(tenure=0), most_work * _SHARE_FOR_REFINING)
+        found, size = array[:, : len(problem.levels)], len(terms.prior)
         effort = _SECONDS_TO_SET_UP + done * _SECONDS_PER_UNIT + (problem.n + 4 * size) * size**2 * 1e-10
         return Trial(effort, settings, found, self.key(found))
 
+    def _most_work(self, task: Task, round_work: int) -> float:
+        """However large the plan, an attempt has the time for its first inversion and some moves."""
+        size = len(self._terms.prior)
+        widths = size + len(self._terms.moments)
+        inversion_work = (12 + size // 4) * widths * (self.problem.n + widths) // 2
+        least_seconds = min(_LEAST_ROUNDS * round_work * _SECONDS_PER_UNIT, LONGEST_ATTEMPT / 10)
+        return max(max(task.most_seconds, least_seconds) / _SECONDS_PER_UNIT, 1.5 * inversion_work)
+
     def _exchange(
-        self, terms: Terms, rules: Rules, array: IntArray, original: IntArray, work: float, rng: Random
+        self, terms: Terms, rules: Rules, work: float, array: IntArray, original: IntArray, rng: Random
     ) -> int:
         """Improve the array in place, with each run equal to its `original`. Returns the work done."""
         kept, place, copies = np.unique(original, return_inverse=True, return_counts=True)
@@ -159,6 +154,7 @@ class CoordinateExchange(EfficiencySearch):
         return is_finer and problem.candidates is None and not problem.keeps_to_the_ends
 
 
-def _some_of(coarse: IntArray, usable: IntArray, generator: np.random.Generator) -> IntArray:
-    """All usable levels or, of very many, a sample and the coarse ones."""
-    return np.union1d(coarse, generator.permutation(usable)[:_MOST_VALUES_AT_ONCE])
+def _fine_levels(problem: Problem, generator: np.random.Generator) -> list[IntArray]:
+    """For each factor all usable levels or, of very many, a sample and the coarse ones."""
+    samples = (generator.permutation(own)[:_MOST_VALUES_AT_ONCE] for own in problem.usable_levels)
+    return list(map(np.union1d, problem.coarse_levels, samples))

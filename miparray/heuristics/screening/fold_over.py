@@ -49,10 +49,7 @@ class ColumnwiseFoldOver(OrthogonalSearch):
         rows, numeric = (self.problem.n - len(centres)) // 2, self.problem.model.factors.numeric
         step_seconds = _SECONDS_PER_STEP + rows * min(3 ** (rows // 2), _HALVES_DRAWN) * _SECONDS_PER_CELL
         half = np.tile(all_runs(self._groups), (rows // prod(self._groups), 1))
-        in_group = np.hstack(
-            [own[:, None] == np.arange(s) for own, s in zip(half.T, self._groups, strict=True)]
-        )
-        contrasts = np.unique(in_group * rows - in_group.sum(axis=0), axis=1)
+        contrasts = _group_contrasts(half, self._groups)
         signs, best, effort = self._signs_of_pairs(half, generator), Trial(0.0), step_seconds
         if signs is None:
             return Trial(effort * len(self.codes))
@@ -64,18 +61,14 @@ class ColumnwiseFoldOver(OrthogonalSearch):
             effort += step_seconds
             factor = rng.choice([each for each in numeric if each not in columns])
             others = np.array(list(columns.values()), np.int64).reshape(-1, rows).T
-            products = (others[:, :, None] * contrasts[:, None]).reshape(rows, -1)
-            found = _fitting_columns(
-                np.hstack([signs, others, products]), contrasts, zeros[factor], generator
-            )
-            found = found[_adds_a_square(found, others, len(centres) > 0)] if zeros[factor] else found
-            if len(found):
-                columns[factor] = found[_fourth_moments(found, others).argmin()]
+            column = _next_column(others, signs, contrasts, zeros[factor], len(centres) > 0, generator)
+            if column is not None:
+                columns[factor] = column
             if len(columns) == len(numeric):
                 half[:, list(columns)] = PLACE_OF_SETTING[np.array(list(columns.values())).T]
                 trial = self.trial(self.folded(half, centres, rng), rng)
                 best, effort = min(best, trial, key=lambda each: each.key), effort + trial.effort
-            if len(columns) == len(numeric) or not len(found):
+            if len(columns) == len(numeric) or column is None:
                 for each in rng.sample(sorted(columns), min(len(columns), rng.choice((1, 1, 2, 3)))):
                     del columns[each]
         return Trial(effort, settings, best.array, best.key)
@@ -114,6 +107,28 @@ class ColumnwiseFoldOver(OrthogonalSearch):
         )
         ends = self.draw_ends(rows, unit, log_uniform(rng, 0.7, 0.6 * rows), rng)
         return {factor: rows - own for factor, own in ends.items()}
+
+
+def _group_contrasts(half: IntArray, groups: list[int]) -> IntArray:
+    """For each group of each factor, a whole-numbered contrast of its runs with the others."""
+    in_group = np.hstack([own[:, None] == np.arange(s) for own, s in zip(half.T, groups, strict=True)])
+    return np.unique(in_group * len(half) - in_group.sum(axis=0), axis=1)
+
+
+def _next_column(
+    others: IntArray,
+    signs: IntArray,
+    contrasts: IntArray,
+    zeros: int,
+    has_centre_run: bool,
+    generator: np.random.Generator,
+) -> IntArray | None:
+    """Of some numeric columns that fit the others and the categories, the least correlated; or None."""
+    products = (others[:, :, None] * contrasts[:, None]).reshape(len(others), -1)
+    found = _fitting_columns(np.hstack([signs, others, products]), contrasts, zeros, generator)
+    if zeros:
+        found = found[_adds_a_square(found, others, has_centre_run)]
+    return found[_fourth_moments(found, others).argmin()] if len(found) else None
 
 
 def _fitting_columns(
