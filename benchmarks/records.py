@@ -5,10 +5,10 @@ Each comes from a call without a time limit, so the command beside it finds the 
 
 import argparse
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from measuring import stopping_when
 from published import cases, recounted
 
 from miparray import NotFoundError, mip_array
@@ -39,8 +39,7 @@ marked † beat it on its own terms. The others are nonregular: their effects ar
 have no generators. Many such are known from quaternary codes (Xu & Wong, 2007), and no record is claimed.
 Not all of the catalogue's larger fractions have minimum aberration.
 
-Each figure is the first that beat the catalogue's. `miparray make -n RUNS -l "2^FACTORS" --distinct` finds it
-again, or a better one.
+`miparray make -n RUNS -l "2^FACTORS" --distinct` finds each again.
 
 | Runs | Factors, with the first word count that differs and the catalogue's in brackets |
 |---|---|
@@ -71,37 +70,48 @@ def row(case, design, length):
     return f"| {' | '.join(map(str, cells))} |\n"
 
 
-def catalogue_part():
+def catalogue_entry(case):
+    design = mip_array(case.n, case.levels, distinct=True, workers=1)
+    verdict, length = case.compare(recounted(design, len(case.ranges)))
+    if verdict != "beaten":
+        return None
+    figures = f"A_{length} = {float(design.gwlp[length]):.6g} ({case.printed(length):.6g})"
+    return f"**{design.request.m}**{'†' * bool(design.generators)}: {figures}"
+
+
+def catalogue_part(pool):
     tried, wins = [case for case in cases(["two"]) if case.n >= 64], defaultdict(list)
-    for case in tried:
-        with stopping_when(lambda best, case=case: case.compare(best.counts)[0] == "beaten"):
-            design = mip_array(case.n, case.levels, distinct=True)
-        verdict, length = case.compare(recounted(design, len(case.ranges)))
-        if verdict == "beaten":
-            figures = f"A_{length} = {float(design.gwlp[length]):.6g} ({case.printed(length):.6g})"
-            wins[case.n].append(f"**{design.request.m}**{'†' * bool(design.generators)}: {figures}")
+    for case, entry in zip(tried, pool.map(catalogue_entry, tried), strict=True):
+        if entry:
+            wins[case.n].append(entry)
     entries = [entry for own in wins.values() for entry in own]
     head = CATALOGUE_HEAD.format(count=len(entries), tried=len(tried), regular="".join(entries).count("†"))
     return head + "".join(f"| {n} | {'; '.join(own)} |\n" for n, own in wins.items())
 
 
-def papers_part():
-    rows = []
+def papers_row(case):
+    with suppress(NotFoundError):
+        design = mip_array(**case.arguments, workers=1)
+        verdict, length = case.compare(recounted(design, len(case.ranges)))
+        if verdict == "beaten" and case.admits(design):
+            return row(case, design, length)
+    return None
+
+
+def papers_part(pool):
     # The arrays of Table B.8 come from complete enumerations, so nothing can beat them.
-    for case in (case for case in best_published() if "B.8" not in case.source):
-        with suppress(NotFoundError):
-            design = mip_array(**case.arguments)
-            verdict, length = case.compare(recounted(design, len(case.ranges)))
-            if verdict == "beaten" and case.admits(design):
-                rows.append(row(case, design, length))
-                print(rows[-1], end="", flush=True)
+    rows = list(
+        filter(None, pool.map(papers_row, (case for case in best_published() if "B.8" not in case.source)))
+    )
     return HEAD.format(count=len(rows)) + "".join(rows)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--page", type=Path, default=Path(__file__).parents[1] / "docs/background/records.md")
-    parser.parse_args().page.write_text(papers_part() + catalogue_part(), encoding="utf-8")
+    page = parser.parse_args().page
+    with ProcessPoolExecutor() as pool:
+        page.write_text(papers_part(pool) + catalogue_part(pool), encoding="utf-8")
 
 
 if __name__ == "__main__":

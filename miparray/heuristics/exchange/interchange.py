@@ -25,7 +25,7 @@ _SECONDS_FOR_A_START = 0.01
 
 @dataclass(frozen=True, eq=False)
 class BlockInterchange(Heuristic):
-    """New blocks for the best plan. Changing cells cannot move a given run to another block."""
+    """New blocks for the best plan. Changing cells cannot move a given run, nor one of an orthogonal plan."""
 
     name = "block interchange"
     handles = Feature.ALL & ~Feature.WHOLE_PLOTS
@@ -33,8 +33,9 @@ class BlockInterchange(Heuristic):
 
     @classmethod
     def suited_to(cls, problem: Problem) -> Shares:
-        has_no_word_counts = Feature.OTHER_TERMS in problem.features
-        if has_no_word_counts and problem.has_free_blocks and problem.n <= MOST_RUNS_IN_PAIR_TABLES:
+        are_runs_tied = len(problem.forced_runs) > 0 or problem.numeric_resolution > 1
+        is_needed = Feature.OTHER_TERMS in problem.features and problem.has_free_blocks and are_runs_tied
+        if is_needed and problem.n <= MOST_RUNS_IN_PAIR_TABLES:
             yield cls(problem), FAIR
 
     def attempt(self, settings: object, task: Task, rng: Random, persistence: float) -> Trial:
