@@ -204,8 +204,9 @@ def factors_and_runs(levels: Levels, *paths: Path | None) -> tuple[Factors, list
         if are_counts and not isinstance(levels, Factors):
             stated = runs.factors
         with naming_file(path):
-            stated = stated.including(runs.factors.decode(runs.array), Message("the table"))
-            array = stated.encode(runs.factors.decode(runs.array), Message("the table"))
+            labelled = runs.factors.decode(runs.array)
+            stated = stated.including(labelled, Message("the table"))
+            array = stated.encode(labelled, Message("the table"))
         tables.append(replace(runs, array=array, factors=stated))
         levels = stated
     return parse_factors(levels), tables

@@ -22,7 +22,7 @@ from ..request.features import Feature
 from ..request.forbidden import Forbidden
 from ..request.model import Model
 from ..request.types import Criterion
-from ..runtime.arrays import IntArray, all_runs
+from ..runtime.arrays import IntArray, all_runs, codes_at
 
 Key = tuple[int, ...]
 WORST = np.iinfo(np.int64).max
@@ -189,7 +189,7 @@ class Problem:
         if self.candidates is not None:
             return self
         places = all_runs([len(own) for own in self.usable_levels])
-        runs = np.column_stack([own[place] for own, place in zip(self.usable_levels, places.T, strict=True)])
+        runs = codes_at(self.usable_levels, places)
         return replace(self, candidates=runs[~Forbidden(self.patterns[:, : runs.shape[1]]).matches(runs)])
 
     def blocks_of(self, array: IntArray) -> IntArray | None:

@@ -90,11 +90,12 @@ class TermFit:
 
     def correlations(self, others: Sequence[Term] | None = None) -> Matrix:
         """Each term's largest canonical correlation with each of the others, by default the model's own."""
-        bases = list(map(self._basis, others or self.model.terms))
+        own_bases = list(map(self._basis, self.model.terms))
+        bases = list(map(self._basis, others)) if others else own_bases
         widths = np.array([basis.shape[1] for basis in bases])
         starts, everything, rows = np.cumsum(widths) - widths, np.hstack(bases), []
-        for term in self.model.terms:
-            products = self._basis(term).T @ everything
+        for own in own_bases:
+            products = own.T @ everything
             sizes = np.sqrt(np.add.reduceat((products**2).sum(axis=0), starts))
             for place in np.flatnonzero((sizes > 1e-6) & (widths > 1) & (len(products) > 1)):
                 sizes[place] = np.linalg.norm(products[:, starts[place] : starts[place] + widths[place]], 2)

@@ -104,11 +104,7 @@ def _goals(model: Model) -> list[str]:
             if has_centres and 1 < len(factors.numeric) <= MAX_SCREENED_FACTORS
             else ["model"]
         )
-    goals = [
-        goal
-        for goal, strength in _STRENGTHS.items()
-        if goal not in _FOR_A_MODEL and strength <= len(factors.names)
-    ]
+    goals = [goal for goal, strength in _STRENGTHS.items() if strength <= len(factors.names)]
     return goals if model.is_main_effects else [*goals, "model"]
 
 

@@ -276,12 +276,12 @@ def parse_factors(levels: Any, argument: str = "levels") -> Factors:
     )
 
 
-def categorical(factors: Factors, argument: str = "levels") -> Factors:
+def categorical(factors: Factors) -> Factors:
     """The factors, for a function that knows only word counts."""
     if factors.numeric:
         name = factors.names[factors.numeric[0]]
         fault = f" has the numeric factor {name}, but this is for categorical ones; list its levels instead"
-        raise InputError(mention(argument), fault)
+        raise InputError(mention("levels"), fault)
     return factors
 
 

@@ -78,7 +78,7 @@ def make_request(
     hard = parse_hard_to_change(hard_to_change, factors)
     request = Request(
         n=n,
-        model=Model(factors, terms, hard, checked_variance_ratio(variance_ratio)),
+        model=Model(factors, terms, hard, _checked_variance_ratio(variance_ratio)),
         resolution=least_resolution,
         prefer_estimable=resolution is None,
         kmax=None if kmax is None else whole_number("kmax", kmax, 1, m),
@@ -103,7 +103,7 @@ def make_request(
     return request
 
 
-def checked_variance_ratio(ratio: Any) -> float:
+def _checked_variance_ratio(ratio: Any) -> float:
     is_zero = not isinstance(ratio, bool) and isinstance(ratio, int | float) and ratio == 0
     if not is_zero and positive_number("variance_ratio", ratio) > MAX_VARIANCE_RATIO:
         limit = f" must be at most {MAX_VARIANCE_RATIO:,}, got {shown(ratio)}"

@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..messages import Advice, Argument, Message
 from ..phrases import listed
-from ..runtime.arrays import IntArray
+from ..runtime.arrays import IntArray, cycling_columns
 from .checks import shown
 from .factors import Factors, parse_factors
 from .ranges import USUAL_INTERVALS, LabelsOfRange, Listed, Range
@@ -88,14 +88,10 @@ def centre_code(factors: Factors, column: int, argument: Argument) -> int:
 
 def centre_runs(factors: Factors, count: int, argument: Argument) -> IntArray:
     """So many runs with each numeric factor at its centre, and the others at their levels in turn."""
-    runs, period = np.empty((count, len(factors.names)), np.int64), 1
-    for column, s in enumerate(factors.levels):
-        if column in factors.numeric:
-            runs[:, column] = centre_code(factors, column, argument)
-        else:  # It skips a level whenever it would repeat itself together with the factors before it.
-            turn = np.arange(count)
-            runs[:, column] = (turn + turn // min(np.lcm(period, s), count) % np.gcd(period, s)) % s
-            period = min(period * s, 10**9)
+    levels = [1 if column in factors.numeric else s for column, s in enumerate(factors.levels)]
+    runs = np.column_stack(cycling_columns(np.arange(count, dtype=np.int64), levels))
+    for column in factors.numeric:
+        runs[:, column] = centre_code(factors, column, argument)
     return runs
 
 

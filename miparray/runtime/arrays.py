@@ -1,7 +1,7 @@
 """The array types that all layers share, and two ways to make an array."""
 
 from collections.abc import Sequence
-from math import prod
+from math import gcd, lcm, prod
 from typing import Any
 
 import numpy as np
@@ -20,3 +20,17 @@ def read_only(array: Any) -> IntArray:
 def all_runs(levels: Sequence[int]) -> IntArray:
     """Every row of codes below these numbers, with the last column changing fastest."""
     return np.ascontiguousarray(np.indices(levels, dtype=np.int64).reshape(len(levels), prod(levels)).T)
+
+
+def codes_at(codes: Sequence[IntArray], places: IntArray) -> IntArray:
+    """The runs that have, in each column, the code at this place in the column's own list."""
+    return np.column_stack([own[place] for own, place in zip(codes, places.T, strict=True)])
+
+
+def cycling_columns(steps: IntArray, levels: Sequence[int]) -> list[IntArray]:
+    """Each counts through its levels, and skips one whenever it would repeat itself with those before it."""
+    columns, period = [], 1
+    for s in levels:
+        columns.append((steps + steps // min(lcm(period, s), len(steps)) % gcd(period, s)) % s)
+        period *= s
+    return columns

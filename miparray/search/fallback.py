@@ -1,13 +1,13 @@
 """Arrays that can be written down without a search, in plain NumPy, for when the time allows no more."""
 
 from collections.abc import Iterator
-from math import gcd, lcm, prod
+from math import prod
 
 import numpy as np
 
 from ..plans import Plan
 from ..request import Request
-from ..runtime.arrays import IntArray
+from ..runtime.arrays import IntArray, cycling_columns
 from .repair import Repair
 from .state import Search
 
@@ -47,16 +47,11 @@ def _plain_arrays(request: Request, rng: np.random.Generator) -> Iterator[Plan]:
 def _cycled(request: Request) -> Plan:
     """The full factorial of the new factors, over and over, in an order that is balanced at every length.
 
-    Each column counts through its levels, and skips one whenever it would repeat itself together with
-    the columns before it. Equal existing runs get consecutive steps, so they differ wherever they can.
+    Equal existing runs get consecutive steps, so they differ wherever they can.
     """
     n, fixed = request.n, request.fixed
     step = np.argsort(np.lexsort(fixed.T)) if fixed.size else np.arange(n)
-    columns, period = list(fixed.T), 1
-    for s in request.levels[fixed.shape[1] :]:
-        columns.append((step + step // min(lcm(period, s), n) % gcd(period, s)) % s)
-        period *= s
-    array = np.column_stack(columns)
+    array = np.column_stack([*fixed.T, *cycling_columns(step, request.levels[fixed.shape[1] :])])
     if len(request.forced):
         array = (array + request.forced[0]) % request.levels
     return _with_blocks(request, array, _plain_blocks(request))

@@ -54,9 +54,9 @@ class BlockInterchange(Heuristic):
 
 def blocks_for(model: Model, array: IntArray, sizes: Sequence[int], given: IntArray, rng: Random) -> IntArray:
     """The blocks that cost the model least of those that a moment finds. `given` has −1 for a free run."""
-    columns, found, spent = model.matrix(array), [], 0.0
     if len(array) > MOST_RUNS_IN_PAIR_TABLES:
         return _dealt(sizes, given, rng)
+    columns, found, spent = model.matrix(array), [], 0.0
     while spent < _SECONDS_FOR_A_START:
         blocks = _dealt(sizes, given, rng)
         value, effort = _descend(columns, blocks, given >= 0, 10 * _SECONDS_FOR_A_START)

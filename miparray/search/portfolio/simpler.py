@@ -14,6 +14,7 @@ from ...heuristics.swaps.entries import SWAP_KERNELS
 from ...plans import Plan
 from ...quality.pattern import resolution_of, word_counts
 from ...request import Request
+from ...runtime.arrays import codes_at
 from ..efficiency import open_with_exchange
 from ..offer import Offer
 from ..state import Search
@@ -59,7 +60,7 @@ def start_at_the_ends(search: Search, method: Callable[[Search], None]) -> None:
     ]
 
     def offer(best: Offer) -> None:
-        runs = np.column_stack([own[column] for own, column in zip(codes, best.array.T, strict=True)])
+        runs = codes_at(codes, best.array)
         search.offer(Plan(np.vstack([forced, runs]), request, best.blocks), best.source)
 
     resolution = min(request.resolution, request.m + 1)

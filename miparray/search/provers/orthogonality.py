@@ -9,7 +9,7 @@ from ...heuristics.screening.orthogonal import ends_and_centres
 from ...quality.screening import main_effect_columns
 from ...request import Request
 from ...request.ranges import Listed
-from ...runtime.arrays import IntArray, Matrix, all_runs
+from ...runtime.arrays import IntArray, Matrix, all_runs, codes_at
 from ..portfolio import tuning
 from ..portfolio.encoding import Encoding
 from ..portfolio.sharing import Portfolio
@@ -47,8 +47,7 @@ def solve_for_orthogonality(search: Search, codes: list[IntArray], seconds: floa
     from ...solvers import Settings, loading_effort, solve
 
     request, options, budget = search.request, search.options, search.budget.part(seconds)
-    places = all_runs(list(map(len, codes)))
-    runs = np.column_stack([own[place] for own, place in zip(codes, places.T, strict=True)])
+    runs = codes_at(codes, all_runs(list(map(len, codes))))
     runs = np.vstack([request.forced, runs[~request.bars(runs)]])
     if not len(runs):
         return False
