@@ -49,6 +49,10 @@ class InfeasibleError(ExplainedError):
         self.nearest = nearest
 
 
+class EmptyRegionError(InfeasibleError, InputError):
+    """The constraints or the mixture leave no runs, or too few for the model: malformed and impossible."""
+
+
 class NotFoundError(ExplainedError):
     """The budget ran out before an array was found. One may still exist."""
 

@@ -28,7 +28,9 @@ def percent(value: float) -> str:
     """One decimal, but never 100% or 0% for a value that only comes close."""
     if value in (0, 100):
         return f"{value:.0f}%"
-    return f"{floor(value * 10) / 10 if value > 99.9 else max(value, 0.1):.1f}%"
+    if value < 0.1:
+        return f"{value:.2g}%"
+    return f"{floor(value * 10) / 10 if 99.9 < value < 100 else value:.1f}%"
 
 
 def counted(count: int, noun: str) -> str:

@@ -17,6 +17,7 @@ def efficiency_proof(
 
     With `is_average`, that by which the average prediction variance is the least.
     """
+    is_restricted = bool(model.region.parts)  # The average is then over a part of the runs.
     if model.factors.numeric:
         # Without curvature, the determinant is largest at the ends, where the factors are two-level ones.
         ends = model.at_the_ends
@@ -24,7 +25,7 @@ def efficiency_proof(
         if ends is None or (np.abs(settings[:, model.factors.numeric]) != 1).any():
             return None
         model, array = ends, settings.clip(0).astype(np.int64)
-    if not model.is_factorial or (is_average and model.hard_to_change):
+    if not model.is_factorial or model.is_reduced or (is_average and (model.hard_to_change or is_restricted)):
         return None
     n = len(array)
     if confounding(model, array) == 0 and (blocks is None or _is_clear_of_blocks(model, array, blocks)):

@@ -1,18 +1,28 @@
 """Refusing a request whose runs, plots or allowed settings are too few for its model."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..errors import InfeasibleError, InputError
+from ..errors import EmptyRegionError, InfeasibleError, InputError
 from ..messages import Advice, Argument, Message, Part
+from ..phrases import listed
 from ..quality.blocking import constant_within_blocks
 from ..request import Request
+from ..request.features import Feature
 from ..request.forbidden import ANY_LEVEL
 from ..request.limits import MAX_PARAMETERS
 from ..request.model import Model
+from ..request.ranges import Listed
+from ..request.region.lattice import lattice_of
+from ..request.region.linked import linked_groups
+from ..request.region.moments import Region, independent_columns
+from ..request.region.stating import conditions_of
 from ..request.terms import Effect
 from ..runtime.arrays import IntArray, all_runs
 
 _MOST_LISTED_CELLS = 2_000_000
+_MOST_RUNS_OF_A_LATTICE = 5_000
 
 
 def runs_for_the_model(request: Request) -> int:
@@ -33,6 +43,7 @@ def runs_for_the_model(request: Request) -> int:
 def refuse_at_any_size(request: Request) -> None:
     """Raise InfeasibleError if the allowed runs cannot estimate the model at all."""
     _refuse_few_values(request)
+    _refuse_thin_region(request)
     if request.needs_estimable and request.model.parameters <= MAX_PARAMETERS:
         for check in (_forbidden_cell, _narrow_choice):
             if cause := check(request):
@@ -87,13 +98,51 @@ def _too_few_runs(request: Request) -> InfeasibleError:
 
 def _refuse_few_values(request: Request) -> None:
     factors = request.factors
+    linked = [column for group in linked_groups(factors) for column in group.columns_in(factors)]
     for column in factors.numeric:
         own, name, count = factors.range_of(column), factors.names[column], factors.levels[column]
         alone = sum(term.factors == (column,) for term in request.model.terms)
         is_flat = count == 2 and request.model.highest_powers[column] > 1
-        if own and (count <= alone or is_flat):
+        has_finer_values = own and not isinstance(own, Listed) and own.step is None
+        if own and (count <= alone or is_flat) and not (has_finer_values and column in linked):
             fault = f" needs {max(3, alone + 1)} different values of {name}, which has {count}"
             raise InputError(Argument("model"), f"{fault}; give more, as with Range({own.low}, {own.high})")
+
+
+def _refuse_thin_region(request: Request) -> None:
+    """Terms that only the constraints, or the steps within them, leave no room for are an error."""
+    model = request.model
+    if model.stated_parameters > MAX_PARAMETERS or request.forbidden.allowed is not None:
+        return
+    for group in linked_groups(request.factors):
+        own, lattice = model.in_factors(group.columns_in(request.factors)), lattice_of(group)
+        lost, remedy = [], "relax a constraint"
+        if own.parameters < own.stated_parameters - bool(group.factors.mixture):
+            wider = replace(own, factors=(free := replace(own.factors, constraints=())), within=Region(free))
+            lost = [term for term in own.terms if own.degrees(term) < wider.degrees(term)]
+        if (
+            not lost
+            and lattice.is_everything
+            and (runs := lattice.listed(_MOST_RUNS_OF_A_LATTICE)) is not None
+        ):
+            settings = np.vstack(
+                [
+                    group.settings(lattice.at(runs)),
+                    request.factors.settings(request.forced)[:, group.columns_in(request.factors)],
+                ]
+            )
+            rows = np.column_stack([np.ones(len(settings)), own.matrix_at(settings)])
+            is_kept = independent_columns(rows.T @ rows / len(rows), np.arange(own.parameters))[1:]
+            lost, remedy = (
+                [term for term in own.terms if not is_kept[own.spans[term]].all()],
+                "use finer steps",
+            )
+        if lost:
+            names = listed([own.names[term] for term in lost])
+            region = f"the region of {conditions_of(group.factors)}"
+            reason = f"{region} is too thin to tell {names} from the other terms"
+            advice = Advice("; ", remedy, Message("drop terms from ", Argument("model")))
+            raise EmptyRegionError(Message(Argument("model"), f": {reason}", advice), reason)
 
 
 def _refuse_few_plots(request: Request) -> None:
@@ -127,7 +176,7 @@ def _forbidden_cell(request: Request) -> str | None:
         return None
     for pattern in forbidden.patterns:
         effect = Effect.of(np.flatnonzero(pattern != ANY_LEVEL).tolist(), request.levels)
-        if name := request.model.names.get(effect):
+        if (name := request.model.names.get(effect)) and not request.model.is_reduced:
             return f"{name} needs each of its settings, and one is forbidden"
     return None
 
@@ -135,11 +184,12 @@ def _forbidden_cell(request: Request) -> str | None:
 def _narrow_choice(request: Request) -> str | None:
     model, runs = request.model, request.candidates
     has_patterns = bool(request.forbidden) and request.forbidden.predicate is None
+    has_patterns &= Feature.CONSTRAINTS not in request.features  # The grid is then not all that there is.
     if runs is None and has_patterns and request.full_size * model.parameters <= _MOST_LISTED_CELLS:
         runs = all_runs(request.levels)
     if runs is None or len(runs) * model.parameters > _MOST_LISTED_CELLS:
         return None
-    rank = _rank(model, np.vstack([runs[~request.forbidden.matches(runs)], request.forced]))
+    rank = _rank(model, np.vstack([runs[~request.bars(runs)], request.forced]))
     if rank < model.parameters:
         return f"all the allowed runs together estimate only {rank} of its {model.parameters} parameters"
     return None

@@ -25,6 +25,7 @@ def premises(request: Request, kinds: Iterable[str]) -> str:
         _DISTINCT: request.distinct,
         "the forced runs": len(request.forced),
         "no forbidden run": request.forbidden,
+        "the constraints": request.is_numeric and request.factors.is_constrained,
         "only the candidate runs": request.candidates is not None,
         _FIXED: request.fixed.size,
     }

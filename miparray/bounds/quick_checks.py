@@ -12,6 +12,8 @@ from ..messages import Advice, Argument, Message
 from ..quality.pattern import resolution_of, word_counts
 from ..request import Request
 from ..request.forbidden import ANY_LEVEL
+from ..request.region.lattice import lattice_of
+from ..request.region.linked import linked_groups
 from .conditions import check_conditions
 from .counting import greatest_gr
 
@@ -58,7 +60,13 @@ def allowed_count(request: Request) -> int:
     """An upper bound on the number of different runs that may be used."""
     exempt = int(request.bars(request.forced).sum())
     if request.candidates is not None:
-        return int((~request.forbidden.matches(request.candidates)).sum()) + exempt
+        return int((~request.bars(request.candidates)).sum()) + exempt
+    if request.forbidden.allowed is not None:
+        return len(request.forbidden.allowed) + exempt
+    if groups := linked_groups(request.factors):
+        linked = [column for group in groups for column in group.columns_in(request.factors)]
+        others = prod(s for column, s in enumerate(request.levels) if column not in linked)
+        return others * prod(lattice_of(group).most_runs for group in groups) + len(request.forced)
     allowed = allowed_runs(request) if request.forbidden else None
     return request.full_size if allowed is None else int(allowed.sum()) + exempt
 

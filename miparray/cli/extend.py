@@ -9,7 +9,7 @@ from typer import Option
 from ..errors import InputError
 from . import flags
 from .console import tell
-from .groups import GoalFlags, LevelFlags, OutputFlags, PlanFlags, SearchFlags
+from .groups import GoalFlags, LevelFlags, ModelFlags, OutputFlags, PlanFlags, SearchFlags
 
 
 def extend(
@@ -37,6 +37,9 @@ def extend(
     ] = None,
     factor: flags.Factor = None,
     layout: flags.Layout = None,
+    pick: Annotated[
+        int | None, Option(metavar="N", help="With new factors: use only the best N units.")
+    ] = None,
     resolution: flags.Resolution = None,
     goal: GoalFlags,
     search: SearchFlags,
@@ -47,6 +50,7 @@ def extend(
 
     Example: miparray extend sheet.xlsx --runs 8 --output longer.xlsx
     """
+    from ..request.factors import parse_factors
     from ..search import extending
     from .inputs import block_sizes, factors_and_runs, goal_options, read_plan, search_options, stated_levels
     from .outputs import Outputs
@@ -58,9 +62,8 @@ def extend(
         )
     if resolution is not None and runs is None and not adds_factors:
         raise InputError("blocks alone cannot change the resolution; leave out --resolution")
-    plan = read_plan(file, reading, None, replace(goal, numeric=None, model=None) if adds_factors else goal)
-    for note in plan.notes:
-        tell(f"{file}: {note}")
+    if pick is not None and not adds_factors:
+        raise InputError("--pick chooses the units for new factors; give those with --factor or --levels")
     new = (
         stated_levels(
             LevelFlags(levels=levels, factor_file=factor_file, factor=factor, layout=layout),
@@ -70,6 +73,15 @@ def extend(
         if adds_factors
         else None
     )
+    if new is None:
+        plan = read_plan(file, reading, None, goal)
+    else:  # Of the model, only the measured columns bear on reading the old plan.
+        measured = ModelFlags(numeric=None if goal.numeric == ["all"] else goal.numeric)
+        plan = read_plan(
+            file, reading, None, measured, later=parse_factors(new).names if levels is None else ()
+        )
+    for note in plan.notes:
+        tell(f"{file}: {note}")
     factors = plan.factors if new is None else extending.joint_factors(plan.factors, new, {})
     options: dict[str, Any] = goal_options(
         goal, factors, factors_and_runs(factors, goal.candidates)[1][0]
@@ -82,7 +94,7 @@ def extend(
     blocked = plan.blocks is not None or sizes is not None or (runs is not None and new_block)
     outputs.check(plan.n + (runs or 0), factors, blocked=blocked, is_split=bool(goal.hard_to_change))
     if new is not None:
-        outputs.deliver(extending.add_factors(plan, new, resolution, **options))
+        outputs.deliver(extending.add_factors(plan, new, resolution, n=pick, **options))
     elif runs is not None:
         outputs.deliver(
             extending.add_runs(plan, runs, resolution, new_block=new_block, blocks=sizes, **options)

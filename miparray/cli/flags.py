@@ -42,8 +42,17 @@ Numeric = Annotated[
 ]
 Model = Annotated[
     list[str] | None,
-    Option(metavar="TERMS", help='linear, interactions, squares, quadratic, or terms such as "A,A^2,A:B".'),
+    Option(
+        metavar="TERMS", help='linear, interactions, squares, quadratic, special-cubic, or as in "A,A^2,A:B".'
+    ),
 ]
+Constraint = Annotated[
+    list[str] | None, Option(metavar="TEXT", help='A linear condition, such as "U + V <= 4". Repeatable.')
+]
+Mixture = Annotated[
+    list[str] | None, Option(metavar="FACTORS", help='The components, such as "A,B,C", or all, or none.')
+]
+MixtureTotal = Annotated[float | None, Option(help="What the components add up to; by default 1.")]
 Interactions = Annotated[
     list[str] | None, Option(metavar="TERMS", help='In the model, such as "A:B,A:C", or all. Repeatable.')
 ]

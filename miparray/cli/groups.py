@@ -45,6 +45,9 @@ class PlanFlags(TableFlags):
 class ModelFlags:
     numeric: flags.Numeric = None
     model: flags.Model = None
+    constraint: flags.Constraint = None
+    mixture: flags.Mixture = None
+    mixture_total: flags.MixtureTotal = None
     interactions: flags.Interactions = None
     hard_to_change: flags.HardToChange = None
     variance_ratio: flags.VarianceRatio = None

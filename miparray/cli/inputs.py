@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from collections.abc import Collection
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, cast
@@ -14,7 +15,6 @@ from ..files.designs import read_runs
 from ..files.factor_lists import factor_list
 from ..files.interpret import Runs
 from ..files.readback import factors_text
-from ..files.surfaces import MODEL_TAKEN
 from ..files.text import naming_file
 from ..messages import Argument, Message
 from ..request.checks import shown
@@ -23,6 +23,7 @@ from ..request.ranges import LabelsOfRange, Range
 from ..request.types import Levels, Method, SearchOptions
 from ..result.cells import as_labels, number
 from ..result.design import Design
+from ..result.largest_model import MODEL_TAKEN
 from ..result.quantities import with_quantities
 from .console import tell
 from .groups import GoalFlags, LevelFlags, ModelFlags, PlanFlags, SearchFlags, TableFlags
@@ -54,8 +55,9 @@ def stated_levels(given: LevelFlags, model: ModelFlags | None = None, *, show: b
             tell(f"{given.factor_file}: {worded(note)}")
     names = tuple(levels)
     named = _listed(model.numeric, names) if model else None
+    has_model = model and (model.model or model.constraint or model.mixture)
     for name, entry in levels.items():
-        if isinstance(entry, LabelsOfRange) and model and (model.model or {name, "all"} & set(named or ())):
+        if isinstance(entry, LabelsOfRange) and (has_model or {name, "all"} & set(named or ())):
             levels[name] = entry.range
     if notes or show:
         tell(f"{given.factor_file}: Read {factors_text(parse_factors(levels))}.")
@@ -88,7 +90,10 @@ def model_options(given: ModelFlags, names: tuple[str, ...]) -> dict[str, Any]:
     hard: Any = _listed(given.hard_to_change, names)
     terms: Any = _listed(given.model, names)
     options = {
-        "numeric": numeric_option(given, names),
+        "numeric": _some_factors(given.numeric, names),
+        "constraints": given.constraint,
+        "mixture": _some_factors(given.mixture, names),
+        "mixture_total": given.mixture_total,
         "model": terms[0] if terms and len(terms) == 1 else terms,
         "interactions": interactions,
         "hard_to_change": hard and [_factor(text, names) for text in hard],
@@ -97,8 +102,10 @@ def model_options(given: ModelFlags, names: tuple[str, ...]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def numeric_option(given: ModelFlags, names: tuple[str, ...]) -> Any:
-    named = _listed(given.numeric, names)
+def _some_factors(texts: list[str] | None, names: tuple[str, ...]) -> Any:
+    named = _listed(texts, names)
+    if named == ["none"] and "none" not in names:
+        return []
     return "all" if named == ["all"] else named and [_factor(text, names) for text in named]
 
 
@@ -167,18 +174,26 @@ def search_options(given: SearchFlags) -> SearchOptions:
     )
 
 
-def read_plan(path: Path, given: PlanFlags, described: LevelFlags | None, model: ModelFlags) -> Design:
-    """`described` is None for a command whose --levels and --factors are not those of the plan."""
+def read_plan(
+    path: Path, given: PlanFlags, described: LevelFlags | None, model: ModelFlags, later: Collection[str] = ()
+) -> Design:
+    """`described` is None for a command whose --levels and --factors are not those of the plan.
+
+    The flags may also name the factors that are added `later`.
+    """
     stated = None
     if described and (described.levels or described.factor_file or described.factor):
         stated = stated_levels(described, model)
     # The names are not known yet, so only commas part them.
-    numeric = numeric_option(model, (" ;",))
+    numeric, mixture = (_some_factors(texts, (" ;",)) for texts in (model.numeric, model.mixture))
+    if isinstance(numeric, list):
+        numeric = [name for name in numeric if name not in later] or None
     with withholding(() if described else ["levels"]):
         design = read_design(
             path,
             levels=stated,
             numeric=numeric,
+            mixture=mixture,
             block=given.block,
             index=given.index,
             **_table_options(given),

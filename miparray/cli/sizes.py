@@ -19,6 +19,9 @@ def sizes(
     factor_flags: FactorFlags,
     numeric: flags.Numeric = None,
     model: flags.Model = None,
+    constraint: flags.Constraint = None,
+    mixture: flags.Mixture = None,
+    mixture_total: flags.MixtureTotal = None,
     interactions: flags.Interactions = None,
     power: Annotated[float | None, Option(help="Also the fewest runs with this power, such as 0.8.")] = None,
     effect_size: flags.EffectSize = 2.0,
@@ -44,7 +47,14 @@ def sizes(
     from .inputs import model_options, stated_levels
     from .outputs import check_paths
 
-    modelling = ModelFlags(numeric=numeric, model=model, interactions=interactions)
+    modelling = ModelFlags(
+        numeric=numeric,
+        model=model,
+        constraint=constraint,
+        mixture=mixture,
+        mixture_total=mixture_total,
+        interactions=interactions,
+    )
     stated = parse_factors(stated_levels(factor_flags, modelling))
     if plot is not None:
         checked_ending(plot, _PLOT_ENDINGS)

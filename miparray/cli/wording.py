@@ -16,6 +16,7 @@ _RENAMED = {
     "rng": "seed",
     "cell_range": "range",
     "forbidden": "forbid",
+    "constraints": "constraint",
     "responses": "response",
     "method_options": "method-option",
     "solver_options": "solver-option",
@@ -98,6 +99,6 @@ def _flag(argument: Argument, prefix: str = "") -> str:
 
 def _as_typed(value: object) -> str:
     if isinstance(value, list | tuple):
-        text = ",".join(map(str, value))
+        text = ",".join(map(str, value)) or "none"
         return _as_typed(text) if any(isinstance(each, str) for each in value) else text
     return json.dumps(value, ensure_ascii=False) if isinstance(value, str) else str(value)

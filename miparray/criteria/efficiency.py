@@ -30,7 +30,7 @@ class Efficiency(Criterion):
 
     def outweighs_words(self, plan: Plan | None) -> bool:
         """At 100% a factorial plan is orthogonal, and the word counts choose among such plans."""
-        return plan is None or plan.d_efficiency < 100 or plan.request.is_numeric
+        return plan is None or plan.d_efficiency < 100 or plan.request.is_numeric or plan.model.is_reduced
 
     def purpose(self, plan: Plan) -> None:
         return None

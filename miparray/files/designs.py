@@ -14,6 +14,8 @@ from ..request.factors import parse_factors
 from ..request.limits import MAX_CANDIDATES
 from ..request.types import Levels, SomeFactors
 from ..result.design import Design, load
+from ..result.largest_model import with_largest_model
+from ..result.mixtures import as_mixture
 from ..result.quantities import with_quantities
 from ..runtime.arrays import IntArray
 from ..runtime.atomic import PathLike
@@ -26,7 +28,6 @@ from .oa import read_oa
 from .packed import unpacked
 from .readback import runs_text
 from .regions import read_one_table
-from .surfaces import with_largest_model
 from .text import as_path, naming_file
 from .writing import RUNS_SHEET
 
@@ -37,6 +38,7 @@ def read_design(
     columns: Iterable[str | int] | None = None,
     levels: Levels | None = None,
     numeric: SomeFactors | None = None,
+    mixture: SomeFactors | None = None,
     block: str | int | Sequence[str | int] | None = None,
     header: bool | None = None,
     skip: int = 0,
@@ -61,6 +63,8 @@ def read_design(
     numeric
         The factors that are quantities, or "all". Centre and axial points are then runs of the plan. Our
         run sheets and central composite plans show this by themselves.
+    mixture
+        The components of a mixture, or [] for none. By default, neighbouring columns with a constant sum.
     block
         The column that holds the blocks, or a list such as ["Rep", "Block"] with a block for each
         combination. By default, one that is named Block, within any that is named Replicate.
@@ -88,7 +92,8 @@ def read_design(
                 " and ",
                 BLOCK_OPTION,
             )
-        return with_quantities(load(path), {"numeric": numeric})
+        return with_quantities(load(path), {"numeric": numeric, "mixture": mixture})
+    mixture = list(mixture) if isinstance(mixture, Iterator) else mixture
     numeric = list(numeric) if isinstance(numeric, Iterator) else numeric
     header = None if header is None else flag("header", header)
     arrays = read_oa(path) if ending == ".oa" else None
@@ -110,7 +115,7 @@ def read_design(
         found = _columns(decoded(rows, grid.decimal_comma, own_notes), header, levels, own_notes)
         if len(found[0].cells) < 2:
             raise ValueError("a design needs at least two runs, one on each line")
-        return interpret(found, grid.decimal_comma, levels, columns, block, own_notes, numeric)
+        return interpret(found, grid.decimal_comma, levels, columns, block, own_notes, numeric, mixture)
 
     with naming_file(path) as source, withholding(stated, notes):
         if arrays is not None:
@@ -133,7 +138,8 @@ def read_design(
     design = Design(runs.array, request, blocks=runs.blocks, notes=tuple(notes), kept=runs.kept)
     if numeric is not None:
         design = with_quantities(design, {"numeric": numeric})
-    return with_largest_model(design) if runs.needs_a_model else design
+    design = as_mixture(design, {"mixture": mixture}, "path", is_read=True)
+    return with_largest_model(design) if runs.needs_a_model and not design.factors.mixture else design
 
 
 def read_runs(path: PathLike, levels: Levels | None, notes: list[str]) -> Runs:

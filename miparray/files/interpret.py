@@ -12,6 +12,7 @@ from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
 from ..request.factors import Factors, default_names, parse_factors
 from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
+from ..request.limits import MAX_VALUES
 from ..request.ranges import Listed, is_quantity
 from ..result.cells import keyword
 from ..result.kept import Kept, block_labels
@@ -25,7 +26,7 @@ from .keeping import Roles, kept_from
 from .layout import Column
 from .roles import factor_columns, report_left_out
 from .run_sheet import FORCED, REPLICATE, RUN, RunSheet, as_run_sheet, name_and_unit
-from .surfaces import composite_columns, setting_columns
+from .surfaces import composite_columns, mixture_columns, setting_columns
 from .writing import unused_name
 
 
@@ -55,8 +56,9 @@ def interpret(
     block: Any,
     notes: list[str],
     numeric: Any = None,
+    mixture: Any = None,
 ) -> Runs:
-    """`levels`, `columns`, `block` and `numeric` are as in `read_design`."""
+    """`levels`, `columns`, `block`, `numeric` and `mixture` are as in `read_design`."""
     declared = None if levels is None else parse_factors(levels)
     is_named = isinstance(levels, Mapping | Factors) or hasattr(levels, "columns")
     stated_names = declared.names if declared and is_named else ()
@@ -67,7 +69,8 @@ def interpret(
     if blocking:
         table = blocking.put_into(table)
     sheet, aside = as_run_sheet(table), Aside()
-    if not (sheet and sheet.numeric):  # There, centre runs are part of the plan.
+    is_mixture = bool(mixture_columns(listed or table, mixture, decimal_comma))
+    if not (is_mixture or (sheet and sheet.numeric)):  # There, centre runs are part of the plan.
         aside = set_aside(table, listed, declared is not None, decimal_comma, notes)
     inside = [row for row in range(len(table[0].cells)) if row not in aside.rows]
     plan = {column: column.at(inside) if aside.rows else column for column in table}
@@ -83,6 +86,8 @@ def interpret(
     is_guessed = chosen is None and run_sheet is None and declared is None
     composite = [] if declared or run_sheet else composite_columns(chosen or found, decimal_comma)
     settings = composite or setting_columns(found, numeric, decimal_comma)
+    if is_mixture:
+        settings = list(dict.fromkeys([*settings, *mixture_columns(chosen or found, mixture, decimal_comma)]))
     if chosen is None:
         others = [column for column in found if column is not block_column and column not in outer]
         takes_all = declared is not None and len(declared.names) == len(others)
@@ -105,7 +110,11 @@ def interpret(
     units = dict.fromkeys(composite, "") | {c: name_and_unit(c.name or "")[1] for c in on_sheet}
     plain = [replace(c, name=name_and_unit(c.name or "")[0]) if c in on_sheet else c for c in chosen]
     named = dict(zip(stated_names or _names(plain, notes), labels, strict=True))
-    factors = _with_ranges(parse_factors(named, Message("the table")), declared, list(map(units.get, chosen)))
+    quantities = [name for name, column in zip(named, chosen, strict=True) if column in known_settings]
+    quantities += [declared.names[column] for column in declared.numeric] if declared else []
+    factors = _with_ranges(
+        parse_factors(named, Message("the table"), quantities), declared, list(map(units.get, chosen))
+    )
     blocks = None
     if block_column and has_blocks:
         refuse_error_values(block_column)
@@ -285,7 +294,9 @@ def _coded(
         refuse_error_values(column, known)
         is_numeric = column in settings or bool(declared and declared.range_of(position))
         # A value that occurs once is no likely typing error in a numeric factor.
-        labels = column_labels(column, decimal_comma, [] if is_numeric else notes)
+        labels = column_labels(
+            column, decimal_comma, [] if is_numeric else notes, MAX_VALUES if is_numeric else 0
+        )
         if declared:
             levels = declared.labels[position]
             if declared.range_of(position):

@@ -15,6 +15,7 @@ from ..request.factors import Factors
 from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
 from ..request.limits import MAX_CELLS, MAX_FACTORS, MAX_RUNS
 from ..request.options import seed_from
+from ..request.region.runs import region_centre
 from ..request.types import Seed
 from ..result.cells import is_number, keyword
 from ..result.design import Design
@@ -26,7 +27,7 @@ from .writing import check_design, unused_name, write_rows
 
 RUN, REPLICATE, POINT, FORCED = "Run", "Replicate", "Point", "Forced"
 _MOST_CENTRE_POINTS = 100
-_CODE_LIST = re.compile(r"\[~?[0-9]{1,3}( ~?[0-9]{1,3})*\]")
+_CODE_LIST = re.compile(r"\[~?[0-9]{1,5}( ~?[0-9]{1,5})*\]")
 _NUMERIC_MARK = "~"
 _WITH_UNIT = re.compile(r"(.+) \[(.*)\]", re.DOTALL)
 
@@ -130,7 +131,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 
 
 def centre_run(factors: Factors, is_split_plot: bool, count: Any) -> list[Any]:
-    """Halfway between each factor's least and greatest level; empty if no centre points are asked for."""
+    """Halfway along each factor, or at the centre of a region; empty if no centre points are asked for."""
     if not whole_number("center_points", count, 0, _MOST_CENTRE_POINTS):
         return []
     if is_split_plot:
@@ -149,7 +150,9 @@ def centre_run(factors: Factors, is_split_plot: bool, count: Any) -> list[Any]:
                 value=count,
             )
     halfway = (float(f"{float(min(own) + max(own)) / 2:.15g}") for own in factors.labels)
-    return [int(value) if value.is_integer() else value for value in halfway]
+    centre = [int(value) if value.is_integer() else value for value in halfway]
+    wider, of_region = region_centre(factors)
+    return [wider.labels[f][of_region[f]] if f in of_region else own for f, own in enumerate(centre)]
 
 
 def _in_working_order(

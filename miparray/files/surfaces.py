@@ -1,23 +1,18 @@
-"""Telling which columns of a table are settings of numeric factors, and which model such a plan is for."""
+"""Telling which columns of a table are settings of numeric factors."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..constructions.surfaces import MOST_FACTORS, classical_title
-from ..messages import Argument, Message
-from ..request.limits import MAX_PARAMETERS
-from ..request.restating import with_model
+from ..request.ranges import is_quantity
+from ..request.region.recognition import mixture_among
 from ..result.cells import column_values
-from ..result.design import Design
-from .advice import hint
 from .continuous import value_counts
 from .layout import Column
 from .roles import is_named_like_a_response
 
-MODEL_TAKEN = "The model was taken to be"
 _VALUES_OF_A_COMPOSITE = 5
 
 
@@ -32,6 +27,15 @@ def composite_columns(columns: list[Column], decimal_comma: bool) -> list[Column
     return symmetric if classical_title(settings) else []
 
 
+def mixture_columns(columns: list[Column], stated: Any, decimal_comma: bool) -> list[Column]:
+    """Those that `mixture` names or, by default, the neighbours that add up to the same in every run."""
+    if stated is not None and not (isinstance(stated, str) and stated == "all"):
+        return setting_columns(columns, stated, decimal_comma)
+    values = (column_values(column.cells, decimal_comma) for column in columns)
+    found = mixture_among([np.array(own, float) if all(map(is_quantity, own)) else None for own in values])
+    return [columns[place] for place in found[0]] if found else []
+
+
 def setting_columns(columns: list[Column], numeric: Any, decimal_comma: bool) -> list[Column]:
     """Those that `numeric` names. For "all", those that return to their ends, as a response seldom does."""
     if isinstance(numeric, str) and numeric == "all":
@@ -43,26 +47,3 @@ def setting_columns(columns: list[Column], numeric: Any, decimal_comma: bool) ->
 
 def _are_of_settings(counts: list[int]) -> bool:
     return min(counts[0], counts[-1]) > 1 or (counts == counts[::-1] and max(counts) > 2)
-
-
-def with_largest_model(design: Design) -> Design:
-    """The design under the largest usual model that it estimates, as its file names none."""
-    m = len(design.names)
-    for name in ("quadratic", "squares", "interactions"):
-        if name == "squares" or m * (m + 1) // 2 < min(design.n, MAX_PARAMETERS):
-            request = with_model(design.request, model=name, criterion="aberration")
-            wider = replace(design, request=request)
-            if (
-                request.model.kind == name
-                and request.model.parameters <= MAX_PARAMETERS
-                and wider.d_efficiency
-            ):
-                remark = f'{MODEL_TAKEN} "{name}", the largest that these runs estimate.'
-                return replace(
-                    wider,
-                    notes=(
-                        *design.notes,
-                        Message(remark, hint("For another, give ", Argument("model"), ".")),
-                    ),
-                )
-    return design

@@ -5,8 +5,9 @@ That is the sum of `strides` over the columns where the two runs agree.
 """
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property, reduce
 from math import ceil, prod
 
@@ -21,8 +22,10 @@ from ..request.factors import parse_factors
 from ..request.features import Feature
 from ..request.forbidden import Forbidden
 from ..request.model import Model
+from ..request.region.lattice import Lattice
+from ..request.region.linked import linked_groups
 from ..request.types import Criterion
-from ..runtime.arrays import IntArray, all_runs, codes_at
+from ..runtime.arrays import IntArray, Matrix, all_runs, codes_at
 
 Key = tuple[int, ...]
 WORST = np.iinfo(np.int64).max
@@ -60,6 +63,9 @@ class Problem:
     least_repeats: int = 0
     # The resolution that numeric factors must have, which word counts do not tell.
     numeric_resolution: int = 1
+    # The constrained groups that have fine values, and the step of each column whose codes follow those.
+    lattices: tuple[Lattice, ...] = ()
+    lattice_steps: Mapping[int, Fraction] = field(default_factory=dict)
 
     @classmethod
     def plain(cls, n: int, levels: Sequence[int], pair_sums: tuple[PairSum, ...]) -> "Problem":
@@ -130,17 +136,61 @@ class Problem:
             for factor, own in enumerate(factors.coded_levels)
         ]
 
+    @property
+    def has_barred_runs(self) -> bool:
+        return len(self.patterns) > 0 or Feature.CONSTRAINTS in self.features
+
+    @cached_property
+    def is_settled(self) -> NDArray[np.bool_]:
+        """For each factor, whether it is given in every run."""
+        return self.preset[:, : len(self.factor_levels)].min(axis=0) >= 0
+
+    @cached_property
+    def values(self) -> tuple[Matrix, IntArray]:
+        """Those of all levels in turn, or 0 outside the constraints; and where each factor's begin."""
+        factors = self.model.factors
+        linked = {column for group in linked_groups(factors) for column in group.columns_in(factors)}
+        values = [
+            np.array(own, float) if f in linked else np.zeros(len(own))
+            for f, own in enumerate(factors.labels)
+        ]
+        return np.concatenate(values), np.cumsum([0, *factors.levels[:-1]])
+
+    @cached_property
+    def limits(self) -> tuple[Matrix, Matrix]:
+        """The weights and the most of each limit that the search can do something about."""
+        factors = self.model.factors
+        tables = [np.zeros((0, len(factors.names) + 1))]
+        for group in linked_groups(factors):
+            weights, most = group.limits
+            tables.append(np.zeros((len(most), len(factors.names) + 1)))
+            tables[-1][:, group.columns_in(factors)], tables[-1][:, -1] = weights, most
+        table = np.vstack(tables)
+        table = table[table[:, :-1][:, ~self.is_settled].any(axis=1)]
+        return table[:, :-1].copy(), table[:, -1].copy()
+
+    def is_barred(self, runs: IntArray) -> NDArray[np.bool_]:
+        """For each run, whether it is forbidden, or outside the region in a factor that is not settled."""
+        barred = Forbidden(self.patterns[:, : runs.shape[1]]).matches(runs)
+        if Feature.CONSTRAINTS in self.features:
+            (value_at, first_values), (weights, most) = self.values, self.limits
+            barred |= (value_at[first_values + runs[:, : len(first_values)]] @ weights.T > most).any(axis=1)
+        return barred
+
     @cached_property
     def keeps_to_the_ends(self) -> bool:
         """Whether nothing can be gained between the ends of a numeric factor without curvature."""
-        is_restricted = len(self.patterns) or self.pair_sums[0] == REPEATS
+        is_restricted = self.has_barred_runs or self.pair_sums[0] == REPEATS
         return not (is_restricted or self.is_for_prediction or self.model.has_curvature)
 
     @cached_property
     def coarse_levels(self) -> list[IntArray]:
-        """Of those, the few values that good plans mostly use; all, if some runs are forbidden."""
+        """Of those, the few values that good plans mostly use; all, where some runs are ruled out."""
         levels, model = list(self.usable_levels), self.model
-        for factor in () if len(self.patterns) else model.factors.numeric:
+        linked = [f for group in linked_groups(model.factors) for f in group.columns_in(model.factors)]
+        for factor in self.lattice_steps:  # They move along lines.
+            levels[factor] = levels[factor][:1]
+        for factor in () if len(self.patterns) else sorted(set(model.factors.numeric) - set(linked)):
             degree = max(model.highest_powers[factor], 1 if self.keeps_to_the_ends else 2)
             # The D-optimal points for a polynomial are near these.
             wanted, own = np.cos(np.pi * np.arange(degree + 1) / degree), levels[factor]
@@ -148,6 +198,7 @@ class Problem:
             nearest = own[(distances <= distances.min(axis=0) + 1e-9).any(axis=1)]
             levels[factor] = nearest if len(nearest) > degree else own
         is_too_few = self.pair_sums[0] == REPEATS and prod(map(len, levels)) < self.n
+        is_too_few = is_too_few and not self.lattices
         return self.usable_levels if is_too_few else levels
 
     @cached_property
@@ -190,7 +241,7 @@ class Problem:
             return self
         places = all_runs([len(own) for own in self.usable_levels])
         runs = codes_at(self.usable_levels, places)
-        return replace(self, candidates=runs[~Forbidden(self.patterns[:, : runs.shape[1]]).matches(runs)])
+        return replace(self, candidates=runs[~self.is_barred(runs)])
 
     def blocks_of(self, array: IntArray) -> IntArray | None:
         return array[:, len(self.factor_levels)] if self.has_blocks else None
@@ -267,15 +318,13 @@ class Problem:
     def breach_key(self, array: IntArray) -> Key:
         """Empty, or worse than any other key if a run that was free to choose is forbidden."""
         breaches = int(
-            Forbidden(self.patterns)
-            .matches(array[(self.preset[:, : len(self.factor_levels)] < 0).any(axis=1)])
-            .sum()
+            self.is_barred(array[(self.preset[:, : len(self.factor_levels)] < 0).any(axis=1)]).sum()
         )
         return (WORST // 2 + breaches,) if breaches else ()
 
     def model_row(self, pair_sum: PairSum, products: IntArray) -> IntArray:
         """The values of a pair sum of the model, from the products of two runs' rows in its matrix."""
-        return products - 1 if pair_sum.with_blocks else products**2 - self.model.parameters
+        return products - 1 if pair_sum.with_blocks else products**2 - self.model.stated_parameters
 
     def _row(self, pair_sum: PairSum, width: int) -> IntArray:
         """The values of a pair sum other than words, for each profile of the factors alone."""

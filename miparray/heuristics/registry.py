@@ -14,7 +14,7 @@ from .columns.projection import InteractionColumns, ProjectionSearch, Rearranged
 from .columns.stacking import StackSearch
 from .exchange.candidates import CandidateSearch
 from .exchange.coordinates import CoordinateExchange
-from .exchange.interchange import BlockInterchange
+from .exchange.interchange import BlockInterchange, TreatmentInterchange
 from .exchange.runs import RunExchange
 from .heuristic import DOMINANT, MINOR, STRONG, Heuristic, Shares, Wrapper
 from .problem import Problem
@@ -40,6 +40,7 @@ HEURISTICS: list[type[Heuristic]] = [
     ColumnwiseFoldOver,
     MomentSearch,
     BlockInterchange,
+    TreatmentInterchange,
     CandidateSearch,
     CodeSearch,
     QuaternaryCodeSearch,

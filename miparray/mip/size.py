@@ -41,7 +41,7 @@ def program_size(request: Request, strength: int, length: int, formulation: str 
         rows += sum(cells[strength + 1 :])
         per_run += sum(comb(request.m, j) for j in range(strength + 1, length + 1))
     if request.interactions:  # Each two terms of the model give a set of contrasts.
-        pairs = request.model.parameters**2 // 2
+        pairs = request.model.stated_parameters**2 // 2
         rows, per_run = rows + pairs, per_run + pairs
     return Size(runs, rows, runs * per_run)
 

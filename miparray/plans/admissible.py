@@ -9,14 +9,15 @@ from ..quality.blocking import constant_within_blocks
 from ..quality.efficiency import d_efficiency
 from ..quality.screening import varies_each_pair
 from ..quality.strata import pure_error_degrees
+from ..request.region.linked import first_breach
 from ..runtime.arrays import IntArray
 from .plan import Plan
 
 GR_TOLERANCE = 1e-9
 
 
-def run_violation(plan: Plan) -> str | None:
-    """What is wrong with the runs, whose codes must be valid."""
+def run_violation(plan: Plan, *, is_given: bool = False) -> str | None:
+    """What is wrong with the runs, whose codes must be valid. If given, they may have rounded totals."""
     request, array = plan.request, plan.array
     if plan.n != request.n:
         return Message(f"has {plan.n} runs, but ", Argument("n"), f" is {request.n}")
@@ -28,9 +29,11 @@ def run_violation(plan: Plan) -> str | None:
         return "changes the existing columns"
     if request.distinct and plan.repeats:
         return Message("repeats a run, which ", Argument("distinct", True), " forbids")
-    if request.forbidden or request.candidates is not None:
-        barred = array[request.bars(array)]
+    if request.has_barred_runs:
+        barred = array[request.bars(array, is_given=is_given)]
         if _run_counts(barred) - _run_counts(request.forced):
+            if breach := first_breach(plan.factors, barred):
+                return f'has a run that breaks "{breach[1]}"'
             is_forbidden = request.forbidden.matches(barred).any()
             return "has a forbidden run" if is_forbidden else "has a run that is no candidate"
     if len(request.forced) and _run_counts(request.forced) - _run_counts(array):

@@ -14,6 +14,7 @@ from ..quality.efficiency import Fit
 from ..quality.pattern import as_fractions, repeated_runs, resolution_of, word_counts
 from ..quality.regular import Regular, regular_structure
 from ..quality.screening import Correlations, numeric_resolution, second_order_correlations
+from ..quality.terms import TermFit
 from ..quality.worst_case import generalized_resolution
 from ..request import Request
 from ..request.blocks import sizes_of
@@ -135,6 +136,16 @@ class Plan:
     def second_order_correlations(self) -> Correlations:
         """The largest correlation among squares and numeric interactions, and the root mean square."""
         return second_order_correlations(self.factors, self.array)
+
+    @cached_property
+    def covariate_correlation(self) -> float | None:
+        """The largest of a new factor, in any contrast, with an existing numeric column, if any."""
+        existing, model = self.request.fixed.shape[1], self.model.main_effects
+        measured = [column for column in self.factors.numeric if column < existing]
+        if not measured or existing == self.request.m:
+            return None
+        new = replace(model, terms=model.terms[existing:])
+        return float(TermFit(new, self.array, None).correlations([model.terms[f] for f in measured]).max())
 
     @property
     def is_definitive_screening_design(self) -> bool:

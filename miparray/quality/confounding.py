@@ -16,7 +16,7 @@ def confounding(model: Model, array: IntArray) -> int:
     cells, weights = _cells(model, array)
     by_cell = (cells.T @ cells).astype(np.int64) ** 2 @ weights
     total = sum(weight * own for weight, own in zip(weights.tolist(), by_cell.tolist(), strict=True))
-    return total - len(array) ** 2 * model.parameters
+    return total - len(array) ** 2 * model.stated_parameters
 
 
 def block_confounding(model: Model, array: IntArray, blocks: IntArray) -> Fraction:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
+from math import inf, log
 
 import numpy as np
 
@@ -45,9 +45,11 @@ class Fit:
             return 0.0
         # At best, a whole-plot contrast has the mean's share of the information of the others.
         logarithm = np.log(eigenvalues).sum() - model.whole_plot_degrees * np.log(self._weights.mean())
-        degrees = model.parameters if model.factors.numeric else model.parameters - 1
-        # Only runs outside the ranges take it past 1 by more than rounding.
-        return min(inf if model.factors.numeric else 1.0, float(np.exp(logarithm / degrees)))
+        if model.factors.numeric:
+            return float(np.exp((logarithm + _log_scale_of_a_mixture(model)) / model.parameters))
+        if model.is_reduced:  # Nothing is orthogonal, so each allowed run once is the standard.
+            return float(np.exp((logarithm - np.linalg.slogdet(model.moments)[1]) / (model.parameters - 1)))
+        return min(1.0, float(np.exp(logarithm / (model.parameters - 1))))
 
     @cached_property
     def covariance(self) -> Matrix:
@@ -78,6 +80,16 @@ class Fit:
     @cached_property
     def _centroid(self) -> Matrix:
         return self._weights @ self.columns / self._weights.sum()
+
+
+def _log_scale_of_a_mixture(model: Model) -> float:
+    """What the determinant gains if the widest component's column takes the place of the mean's."""
+    mixture = model.factors.mixture
+    ranges = [own for column in model.factors.components if (own := model.factors.range_of(column))]
+    if mixture is None:
+        return 0.0
+    room = mixture.total - sum(own.low for own in ranges)
+    return 2 * log(room / max(own.high - own.low for own in ranges))
 
 
 def d_efficiency(model: Model, array: IntArray, blocks: IntArray | None = None) -> float:

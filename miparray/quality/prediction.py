@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..request.factors import Factors
 from ..request.terms import Term
 from ..runtime.arrays import Matrix
 from .efficiency import Fit
@@ -16,20 +15,25 @@ _MOST_WORK = 2e9
 
 def sampled_variances(fit: Fit) -> Matrix:
     """Those at seeded random points of the region, in rising order."""
-    return np.sort(fit.variances(_random_points(fit.model.factors)))
+    return np.sort(fit.variances(fit.model.region.draw(fit.model.factors, _POINTS)))
 
 
 def largest_variance(fit: Fit) -> float:
     """The largest that is found by climbing from the worst of many corners and other points."""
     factors = fit.model.factors
-    inside = _random_points(factors)
-    corners = np.where(np.isin(np.arange(inside.shape[1]), factors.numeric), np.sign(inside), inside)
-    points = np.unique(np.vstack([inside, corners, np.where(np.abs(inside) < 0.3, 0, corners)]), axis=0)
+    tied = {name for part in fit.model.region.parts for name in part.names}
+    free = [factor for factor, name in enumerate(factors.names) if name not in tied]
+    inside, outer = (fit.model.region.draw(factors, _POINTS, at_corners=own) for own in (False, True))
+    is_free = np.isin(np.arange(inside.shape[1]), list(set(free) & set(factors.numeric)))
+    corners = np.where(is_free, np.sign(outer), outer)
+    points = np.unique(
+        np.vstack([inside, corners, np.where(is_free & (np.abs(outer) < 0.3), 0, corners)]), axis=0
+    )
     variances = fit.variances(points)
     order = variances.argsort()[-_CLIMBS:]
     points, variances = points[order], variances[order]
     round_work = _CLIMBS * _VALUES_IN_A_CLIMB * len(factors.names) * 10 * fit.model.parameters**2
-    for factor in list(range(len(factors.names))) * min(_MOST_ROUNDS, int(_MOST_WORK / round_work)):
+    for factor in free * min(_MOST_ROUNDS, int(_MOST_WORK / round_work)):
         values = (
             np.linspace(-1, 1, _VALUES_IN_A_CLIMB)
             if factors.range_of(factor)
@@ -50,19 +54,9 @@ def variance_inflation(fit: Fit) -> dict[Term, float]:
     For a term of several columns it is the generalized factor of Fox & Monette (1992), per column.
     """
     own = Fit(fit.model, fit.columns, None if fit.model.hard_to_change else fit.blocks)
-    alone, start, factors = Fit(fit.model, fit.columns).information, 0, {}
-    for term in fit.model.terms:
-        part = slice(start, start + term.degrees)
-        logarithm = np.linalg.slogdet(own.covariance[1:, 1:][part, part] @ alone[part, part])[1]
-        factors[term], start = round(float(np.exp(logarithm / term.degrees)), 9), part.stop
+    alone, factors = Fit(fit.model, fit.columns).information, {}
+    for term, span in fit.model.spans.items():
+        if degrees := fit.model.degrees(term):
+            logarithm = np.linalg.slogdet(own.covariance[1:, 1:][span, span] @ alone[span, span])[1]
+            factors[term] = round(float(np.exp(logarithm / degrees)), 9)
     return factors
-
-
-def _random_points(factors: Factors) -> Matrix:
-    shares = np.random.default_rng(0).random((len(factors.names), _POINTS))
-    return np.column_stack(
-        [
-            2 * own - 1 if factors.range_of(f) else np.floor(own * factors.levels[f])
-            for f, own in enumerate(shares)
-        ]
-    )

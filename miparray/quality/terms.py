@@ -18,6 +18,7 @@ from .strata import error_degrees
 BLOCKS: Final = "the blocks"
 Alias: TypeAlias = Term | Literal["the blocks"]
 _ZERO = 1e-8
+_POINTS_FOR_A_SPAN = 4_000
 _MOST_ALIAS_CELLS = 8_000_000
 _MOST_PAIRS_OF_TERMS = 500_000
 
@@ -49,20 +50,23 @@ class TermFit:
     def dependencies(self) -> dict[Term, list[Term]]:
         """For each term that cannot be estimated, the others that take part in the same dependencies."""
         null = self._eigenvectors[:, self._eigenvalues < _ZERO]
-        shared = (
-            np.add.reduceat(np.add.reduceat(abs(null @ null.T), self._starts), self._starts, axis=1) > 1e-6
-        )
-        terms = self.model.terms
+        spans = {term: span for term, span in self.model.spans.items() if span.stop > span.start}
+        starts = [span.start for span in spans.values()]
+        shared = np.add.reduceat(np.add.reduceat(abs(null @ null.T), starts), starts, axis=1) > 1e-6
         return {
-            term: [other for other, is_shared in zip(terms, row, strict=True) if is_shared and other != term]
-            for term, row in zip(terms, shared, strict=True)
+            term: [other for other, is_shared in zip(spans, row, strict=True) if is_shared and other != term]
+            for term, row in zip(spans, shared, strict=True)
             if row.any()
         }
 
     def lacks_a_setting(self, term: Term) -> bool:
         """Whether it is a factorial effect, of whose combinations of levels one never occurs."""
         settings = len(np.unique(self.array[:, list(term.factors)], axis=0))
-        return isinstance(term, Effect) and settings < prod(term.levels)
+        return (
+            isinstance(term, Effect)
+            and self.model.degrees(term) == term.degrees
+            and settings < prod(term.levels)
+        )
 
     def aliases(self) -> dict[Term, dict[Alias, float]] | None:
         """Each term's largest canonical correlation with the blocks, and with each other term, two-factor
@@ -72,7 +76,7 @@ class TermFit:
             return None
         factors = self.model.factors
         every = Model(factors, tuple(dict.fromkeys((*parse_terms("quadratic", (), factors), *terms))))
-        if every.parameters * max(len(self.array), self.model.parameters) > _MOST_ALIAS_CELLS:
+        if every.stated_parameters * max(len(self.array), self.model.parameters) > _MOST_ALIAS_CELLS:
             return None
         found = {}
         for term, sizes in zip(terms, self.correlations(every.terms), strict=True):
@@ -111,15 +115,51 @@ class TermFit:
         kept = self._eigenvalues >= _ZERO
         covariance = (self._eigenvectors[:, kept] / self._eigenvalues[kept]) @ self._eigenvectors[:, kept].T
         powers: dict[Term, float | None] = dict.fromkeys(self.model.terms)
-        for term, start in zip(self.model.terms, self._starts, strict=True):
-            degrees = term.degrees
+        for term, span in self.model.spans.items():
             error = between if between is not None and self._is_between_plots(term) else within
-            if error > 0 and term not in self.dependencies:
-                precision = np.linalg.inv(covariance[start : start + degrees, start : start + degrees])
-                patterns = term.unit_effects(self._settings) * effect_size / 2
-                least = ((patterns @ precision) * patterns).sum(axis=1).min()
+            degrees = self.model.degrees(term)
+            if error > 0 and self.model.is_blending(term):
+                if not any(map(self.model.is_blending, self.dependencies)):
+                    contrast = self._trade_for(term)
+                    powers[term] = f_test_power(
+                        effect_size**2 / float(contrast @ covariance @ contrast), 1, error, alpha
+                    )
+            elif error > 0 and degrees and term not in self.dependencies:
+                patterns = self._unit_effects(term) * effect_size / 2
+                least = ((patterns @ np.linalg.inv(covariance[span, span])) * patterns).sum(axis=1).min()
                 powers[term] = f_test_power(least, degrees, error, alpha)
         return powers
+
+    def _trade_for(self, term: Term) -> Matrix:
+        """The contrast for a component's whole range, as the others give way in proportion to their own."""
+        model, contrast = self.model, np.zeros(self.model.parameters - 1)
+        widths = {
+            own: span.high - span.low
+            for own in filter(model.is_blending, model.terms)
+            if (span := model.factors.range_of(own.factors[0]))
+        }
+        for own in widths:
+            contrast[model.spans[own]] = (
+                1 if own == term else -widths[term] / (sum(widths.values()) - widths[term])
+            )
+        return contrast
+
+    def _unit_effects(self, term: Term) -> Matrix:
+        """Those of the term, as far as its own columns hold them and its components can vary together."""
+        model, patterns = self.model, term.unit_effects(self._settings)
+        places = [place for place, factor in enumerate(term.factors) if factor in model.factors.components]
+        if places:
+            points = model.region.draw(model.factors, _POINTS_FOR_A_SPAN, at_corners=True)
+            blend = np.prod([term.curve(place, points[:, term.factors[place]]) for place in places], axis=0)
+            # Beside another factor, which goes from −1 to 1 already, the blend is at its greatest.
+            span = np.ptp(blend) / 2 if len(places) == len(term.factors) else blend.max()
+            patterns = patterns / 2 ** len(places) / span
+        if model.degrees(term) == term.degrees:
+            return patterns
+        first = 1 + sum(own.degrees for own in model.terms[: model.terms.index(term)])
+        stated = model.stated_moments()[model.is_kept, first : first + term.degrees]
+        patterns = patterns @ np.linalg.solve(model.moments, stated)[1:][model.spans[term]].T
+        return patterns[np.abs(patterns).max(axis=1) > 1e-9]
 
     def _basis(self, term: Term) -> Matrix:
         """An orthonormal basis of its centred columns, padded with zeros where their rank is short."""
@@ -135,10 +175,6 @@ class TermFit:
     @cached_property
     def _settings(self) -> Settings:
         return self.model.factors.settings(self.array)
-
-    @cached_property
-    def _starts(self) -> IntArray:
-        return np.cumsum([0, *(term.degrees for term in self.model.terms)])[:-1]
 
     @cached_property
     def _spectrum(self) -> tuple[Matrix, Matrix]:

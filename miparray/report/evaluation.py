@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..messages import Argument, Wording
 from ..runtime.atomic import PathLike, write_atomically
-from . import plots, sections, surface_plots
+from . import plots, region_plots, sections, surface_plots
 from .findings import Findings
 from .html import as_fragment, as_page
 from .json_data import evaluation_data
@@ -117,6 +117,18 @@ class Evaluation(Findings):
         return surface_plots.fraction_of_design_space(
             [*curves, *(self.classical if others is None else ())], ax
         )
+
+    def plot_region(
+        self, factors: Iterable[str | int] | None = None, *, ax: "Axes | None" = None
+    ) -> "Figure":
+        """The runs within their region: by pairs of numeric factors, or in a triangle for a mixture."""
+        own = self.plan.factors
+        columns = (
+            None if factors is None else tuple(dict.fromkeys(own.position(f, "factors") for f in factors))
+        )
+        if len(columns or own.numeric) < 2 or not set(columns or ()) <= set(own.numeric):
+            raise InputError(Argument("factors"), " must be two or more numeric factors", value=factors)
+        return region_plots.region(self.plan, columns, ax)
 
     def plot_pattern(self, *, ax: "Axes | None" = None) -> "Figure":
         """The leading word counts beside their bounds."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..quality.frequency_tables import FactorSet, FrequencyTables
+from ..request.region.constraints import texts_of
 from .findings import Findings
 from .verdict import verdict_on
 
@@ -24,6 +25,7 @@ _PLAIN_FIELDS = (
 
 def evaluation_data(plan: Findings) -> dict[str, Any]:
     comparison, ranges = None, map(plan.plan.factors.range_of, range(len(plan.names)))
+    mixture = plan.plan.factors.mixture
     if plan.comparison is not None:
         found = () if plan.is_numeric else plan.comparison.gwlp
         comparison = {**with_exact("gwlp", found), "better": plan.is_outdone}
@@ -38,6 +40,8 @@ def evaluation_data(plan: Findings) -> dict[str, Any]:
         "tables": list(map(_tables, plan.tables.values())),
         "comparison": comparison,
         "ranges": [None if own is None else vars(own) for own in ranges],
+        "constraints": texts_of(plan.plan.factors.constraints),
+        "mixture": mixture and {"names": list(mixture.names), "total": mixture.total},
         "prediction": plan.prediction and plain(vars(plan.prediction)),
         "classical": [plain(vars(each)) for each in plan.classical],
     }

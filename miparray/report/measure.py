@@ -19,11 +19,13 @@ from ..request import Request, make_request
 from ..request.blocks import sizes_of
 from ..request.checks import checked_test, flag, positive_number, whole_number
 from ..request.limits import MAX_CELLS, MAX_PARAMETERS
-from ..request.numeric import stated_factors
+from ..request.making import factors_in_region
 from ..request.options import make_options
+from ..request.region.linked import first_breach, outside
+from ..request.region.notes import region_notes
 from ..request.restating import with_model
 from ..request.tables import as_table
-from ..request.types import Interactions, Levels, Runs, Seed, SomeFactors, Terms
+from ..request.types import Constraints, Interactions, Levels, Runs, Seed, SomeFactors, Terms
 from ..result.design import Design
 from ..result.efficiency_note import (
     HIGHER_EFFICIENCY,
@@ -54,6 +56,9 @@ def evaluate(
     *,
     numeric: SomeFactors | None = None,
     model: Terms | None = None,
+    constraints: Constraints | None = None,
+    mixture: SomeFactors | None = None,
+    mixture_total: float | None = None,
     interactions: Interactions | None = None,
     hard_to_change: SomeFactors | None = None,
     variance_ratio: float | None = None,
@@ -76,6 +81,8 @@ def evaluate(
         in its column, so give this when a level is unused.
     numeric, model, interactions, hard_to_change, variance_ratio
         The model, as in `mip_array`; by default that of a design, or else the main effects.
+    constraints, mixture, mixture_total
+        The region, as in `mip_array`. A table whose columns add up to a total is a mixture unless this is [].
     effect_size, alpha
         For the power: the difference between two level means, in standard deviations of a run, and the
         level of the test. A numeric term moves the response by so much from its least to its greatest value.
@@ -86,7 +93,8 @@ def evaluate(
     time_limit, rng, workers
         For that search, as in `mip_array`.
     """
-    array, levels = _with_stated_quantities(array, levels, numeric, model)
+    region = {"constraints": constraints, "mixture": mixture, "mixture_total": mixture_total}
+    array, levels = _with_stated_quantities(array, levels, {"numeric": numeric, "model": model, **region})
     table = as_table(array, levels)
     n, m = table.array.shape
     if n < 2 or n * m > MAX_CELLS:
@@ -103,6 +111,7 @@ def evaluate(
         "interactions": interactions,
         "hard_to_change": hard_to_change,
         "variance_ratio": variance_ratio,
+        **region,
     }
     own_request = (
         make_request(n, table.factors, blocks=sizes_of(blocks)) if design is None else design.request
@@ -114,6 +123,11 @@ def evaluate(
     # What a search has noted holds only for its own model. Notes on how a file was read hold for any.
     searched = design if design and design.history and design.model == plan.model else None
     notes = list(array.notes) if isinstance(array, Design) and (searched or not array.history) else []
+    notes += [note for note in region_notes(plan.model) if note not in notes]
+    if breach := first_breach(plan.factors, plan.array):
+        others = int(outside(plan.factors, plan.array, is_given=True).sum()) - 1
+        more = f", and {others} more {'is' if others == 1 else 'are'} outside the region" if others else ""
+        notes.append(f'Warning: run {breach[0]} breaks "{breach[1]}"{more}.')
     settings = {"time_limit": options.time_limit, "rng": options.seed, "workers": options.workers}
     if request.is_numeric:
         figures = dict(vars(surface_findings(plan)))
@@ -139,17 +153,17 @@ def evaluate(
     return replace(evaluation, notes=(*evaluation.notes, note))
 
 
-def _with_stated_quantities(array: Runs, levels: Levels | None, numeric: Any, model: Any) -> tuple[Runs, Any]:
+def _with_stated_quantities(array: Runs, levels: Levels | None, options: dict[str, Any]) -> tuple[Runs, Any]:
     """The runs and their `levels`, with the numeric factors settled."""
-    if levels is not None and numeric is None and model is None:
+    if levels is not None and all(value is None for value in options.values()):
         return array, levels
     if isinstance(levels, Mapping):
-        return array, stated_factors(levels, numeric, has_model=model is not None)
+        return array, factors_in_region(levels, **options)
     if levels is not None:
         table = as_table(array, levels)
         request = make_request(len(table.array), table.factors, blocks=sizes_of(table.blocks))
         array = Design(table.array, request, table.blocks)
-    return with_quantities(array, {"numeric": numeric, "model": model}, "array"), None
+    return with_quantities(array, options, "array"), None
 
 
 def _word_figures(

@@ -55,10 +55,18 @@ def term_findings(fit: TermFit, effect_size: float, alpha: float, notes: list[st
 
 def meanings_of_power(model: Model, effect_size: float) -> Iterator[str]:
     """The sentences that must follow a power for this model."""
-    if model.factors.numeric:
+    if model.factors.mixture:
+        yield (
+            "For a component it is the linear change over its range, as the others give way; for a product "
+            "of components, the most that it moves the response within the region."
+        )
+    if len(model.factors.numeric) > len(model.factors.components):
         square = ", and for a square, that between the centre and the ends" if model.has_curvature else ""
         yield f"For a slope it is the difference between the ends of the range{square}."
-    if model.has_interactions:
+    if any(
+        len(term.factors) > 1 and not set(term.factors) <= set(model.factors.components)
+        for term in model.terms
+    ):
         yield f"The power of an interaction is for a difference of differences of {number(2 * effect_size)}."
 
 

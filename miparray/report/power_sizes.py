@@ -23,7 +23,7 @@ def power_rows(
 
     `row_for` looks for an efficient plan of a size.
     """
-    degrees = {term.levels: term.degrees for term in model.terms}
+    degrees = {term.levels: model.degrees(term) or 1 for term in model.terms}
 
     def most(n: int) -> float:
         return min(

@@ -12,7 +12,7 @@ import numpy as np
 from ..phrases import counted, exact, number, percent
 from ..quality.frequency_tables import FrequencyTables
 from ..request.factors import Factors, format_levels
-from . import plots, surface_plots, surface_report
+from . import plots, region_plots, surface_plots, surface_report
 from .findings import Findings
 from .layout import Section
 from .model_findings import COMPLETE, meanings_of_power
@@ -62,6 +62,13 @@ def full_report(plan: Findings) -> Iterator[Section]:
 
 
 def _on_the_surface(plan: Findings, drawn: bool) -> Iterator[Section]:
+    if drawn and region_plots.can_draw(plan.plan):
+        text = "The region is shaded. A number beside a point says how many runs lie there."
+        yield Section(
+            "The runs in their region",
+            [text],
+            picture=plots.as_png(region_plots.region(plan.plan, None, None)),
+        )
     if curves := [each for each in (plan.prediction, *plan.classical) if each]:
         picture = plots.as_png(surface_plots.fraction_of_design_space(curves, None)) if drawn else None
         yield replace(surface_report.predictions(plan), picture=picture)
@@ -118,13 +125,23 @@ def _terms(plan: Findings, most_terms: int, most_aliases: int) -> Iterator[Secti
         tested = (
             "not estimable"
             if name in plan.inestimable
+            else "drops out"
+            if not (plan.model.degrees(term) or plan.model.is_blending(term))
             else "no error df"
             if power is None
             else percent(100 * power)
         )
         aliases = "" if plan.aliases is None else _aliases(plan.aliases[name], most_aliases)
-        inflation = [number(plan.vif[name])] if plan.vif else []
-        rows.append((name, number(term.degrees), tested, *inflation, aliases))
+        inflation = [number(plan.vif[name]) if name in plan.vif else ""] if plan.vif else []
+        rows.append(
+            (
+                name,
+                number(plan.model.degrees(term) or plan.model.is_blending(term)),
+                tested,
+                *inflation,
+                aliases,
+            )
+        )
     plots_vary = ""
     if plan.model.hard_to_change:
         plots_vary = f", with a variance ratio of {number(plan.model.variance_ratio)} between plots and runs"

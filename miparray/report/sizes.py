@@ -10,13 +10,11 @@ from ..bounds.refusal import balanced_part
 from ..errors import InfeasibleError, NotFoundError
 from ..request import make_request
 from ..request.checks import checked_test, flag, positive_number, probability
-from ..request.interactions import parse_interactions
 from ..request.limits import MAX_CELLS, MAX_PARAMETERS, MAX_RUNS, MAX_SCREENED_FACTORS
+from ..request.making import factors_in_region
 from ..request.model import Model
-from ..request.model_terms import parse_terms
-from ..request.numeric import stated_factors
 from ..request.options import Options, make_options
-from ..request.types import Interactions, Levels, Progress, Seed, SomeFactors, Terms
+from ..request.types import Constraints, Interactions, Levels, Progress, Seed, SomeFactors, Terms
 from ..result.design import Design
 from ..result.efficiency_note import HIGHER_EFFICIENCY, WORTH_A_MENTION
 from ..runtime.budget import Budget
@@ -39,6 +37,9 @@ def suggest_sizes(
     *,
     numeric: SomeFactors | None = None,
     model: Terms | None = None,
+    constraints: Constraints | None = None,
+    mixture: SomeFactors | None = None,
+    mixture_total: float | None = None,
     interactions: Interactions | None = None,
     power: float | None = None,
     effect_size: float = 2.0,
@@ -61,6 +62,8 @@ def suggest_sizes(
     numeric, model, interactions
         As in `mip_array`. They add a row for the fewest runs that estimate this model. With a numeric
         factor, that and a row for a screening plan take the place of the others.
+    constraints, mixture, mixture_total
+        The region, as in `mip_array`.
     power, effect_size, alpha
         Adds a row for the fewest runs that give each term of the model this power, as `evaluate` has it.
     search
@@ -70,10 +73,10 @@ def suggest_sizes(
     rng, workers, progress
         As in `mip_array`.
     """
-    factors = stated_factors(levels, numeric, has_model=model is not None)
+    factors = factors_in_region(levels, numeric, model, constraints, mixture, mixture_total)
     time_limit = positive_number("time_limit", time_limit)
     options = make_options(rng=rng, workers=workers, progress=progress)
-    stated = Model(factors, parse_terms(model, parse_interactions(interactions, factors), factors))
+    stated = make_request(2, factors, model=model, interactions=interactions).model
     test = checked_test(effect_size, alpha)
     curve = None if power is None else PowerCurve(probability("power", power, 0.8), *test, most=())
     goals = _goals(stated)
@@ -101,7 +104,7 @@ def _goals(model: Model) -> list[str]:
         has_centres = all((factors.coded_levels[column] == 0).any() for column in factors.numeric)
         return (
             ["model", "screening"]
-            if has_centres and 1 < len(factors.numeric) <= MAX_SCREENED_FACTORS
+            if has_centres and not factors.is_constrained and 1 < len(factors.numeric) <= MAX_SCREENED_FACTORS
             else ["model"]
         )
     goals = [goal for goal, strength in _STRENGTHS.items() if strength <= len(factors.names)]

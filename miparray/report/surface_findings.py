@@ -23,8 +23,8 @@ _QUANTILES = 101
 class Prediction:
     """The variance of a prediction over the region, as a multiple of a run's, for a plan of n runs.
 
-    `average` is exact. `largest` is the largest that a search found, and `quantiles`, from 0% to 100% of
-    the region, come from a sample.
+    `average` is exact, except in a constrained region of very many corners. `largest` is the largest that a
+    search found, and `quantiles`, from 0% to 100% of the region, come from a sample.
     """
 
     name: str
@@ -57,7 +57,8 @@ def surface_findings(plan: Plan) -> SurfaceFindings:
     if not plan.d_efficiency:
         return findings
     inflation = {plan.model.names[term]: value for term, value in variance_inflation(plan.fit).items()}
-    return replace(findings, prediction=prediction_of("this plan", plan.fit), vif=Details(inflation))
+    vif = None if plan.factors.mixture else Details(inflation)  # Components cannot vary on their own.
+    return replace(findings, prediction=prediction_of("this plan", plan.fit), vif=vif)
 
 
 def prediction_of(name: str, fit: Fit) -> Prediction:
@@ -73,7 +74,7 @@ def _classical_plans(plan: Plan) -> Iterator[Prediction]:
     """Each kind without blocks, at every combination of the categories, and near this size."""
     factors, model = plan.factors, plan.model
     m, levels = len(factors.numeric), [1 if factors.range_of(f) else s for f, s in enumerate(factors.levels)]
-    for kind in CLASSICAL if model.has_curvature and m <= MOST_FACTORS else ():
+    for kind in CLASSICAL if model.has_curvature and m <= MOST_FACTORS and not model.region.parts else ():
         if m < LEAST_FACTORS[kind] or prod(levels) * len(runs := classical_runs(kind, m)) > MAX_RUNS:
             continue
         room = plan.n // prod(levels)

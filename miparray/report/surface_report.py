@@ -12,6 +12,7 @@ from ..result.numeric_summary import (
     error_sentence,
     kind_sentences,
     model_sentence,
+    region_sentences,
     values_of,
 )
 from .findings import Findings
@@ -20,6 +21,7 @@ from .surface_findings import Prediction
 
 
 def kind(plan: Findings) -> Iterator[str]:
+    yield from region_sentences(plan.plan)
     yield model_sentence(plan.plan)
     yield from kind_sentences(plan.plan)
 
@@ -75,8 +77,12 @@ def room(plan: Findings) -> Iterator[str]:
     elif not plan.is_outdone:
         yield "A short search found no better plan, which does not prove that there is none."
     else:
-        yield f"A better plan of {plan.n} runs within the same ranges was found. It has {_figures(rival)},"
-        yield f"where this one has {_figures(own)}."
+        yield f"A better plan of {plan.n} runs within the same {_region(own)} was found."
+        yield f"It has {_figures(rival)}, where this one has {_figures(own)}."
+
+
+def _region(plan: Plan) -> str:
+    return "region" if plan.model.region.parts else "ranges"
 
 
 def _figures(plan: Plan) -> str:
@@ -95,7 +101,7 @@ def predictions(plan: Findings) -> Section:
         variances = own.average, own.quantiles[50], own.largest
         return own.name, number(own.n), percent(own.d_efficiency), *map(number, variances)
 
-    texts = ["The variance of a prediction within the ranges, as a multiple of that of a run."]
+    texts = [f"The variance of a prediction within the {_region(plan.plan)}, as a multiple of that of a run."]
     if plan.classical:
         texts.append("The classical plans keep within the same ranges, and have no blocks or restrictions.")
     rows = [row(each) for each in (plan.prediction, *plan.classical) if each]

@@ -6,8 +6,8 @@
 import re
 import string
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Number
 from typing import Any
@@ -22,8 +22,9 @@ from ..runtime.arrays import IntArray, Matrix
 from .checks import mention, shown, whole_number
 from .frame_roles import block_column, with_factors_only, without
 from .frames import FrameColumn, named_series, plain_series, read_frame
-from .limits import MAX_FACTORS, MAX_LEVELS, most_listed_runs
+from .limits import MAX_FACTORS, MAX_LEVELS, MAX_VALUES, most_listed_runs
 from .ranges import Range, as_grid, is_quantity
+from .region.constraints import Constraint
 
 _TERM = re.compile(r"([0-9]{1,18})(?:\^([0-9]{1,18}))?")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
@@ -31,15 +32,31 @@ _FORMS = 'level counts such as [2, 2, 3], a string such as "2^4 3^2 4", or a map
 
 
 @dataclass(frozen=True)
+class Mixture:
+    """Numeric factors that add up to a `total`, with their ranges as `stated`, before any was tightened."""
+
+    names: tuple[str, ...]
+    total: int | float
+    stated: tuple[Range, ...]
+
+    @property
+    def text(self) -> str:
+        return f"{' + '.join(self.names)} = {self.total}"
+
+
+@dataclass(frozen=True)
 class Factors:
     """Factor names, and for each factor the labels of its levels in the order of their codes.
 
-    If any is numeric, `ranges` has an entry for each: None for a categorical one.
+    If any is numeric, `ranges` has an entry for each: None for a categorical one. The `constraints` and
+    the `mixture` say which combinations of their values are possible.
     """
 
     names: tuple[str, ...]
     labels: tuple[tuple[Any, ...], ...]
     ranges: tuple[Range | None, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    mixture: Mixture | None = None
 
     def __post_init__(self) -> None:
         if not any(self.ranges):
@@ -54,13 +71,26 @@ class Factors:
         """The columns of the numeric factors."""
         return tuple(column for column, own in enumerate(self.ranges) if own)
 
+    @cached_property
+    def components(self) -> tuple[int, ...]:
+        """The columns of the mixture."""
+        return tuple(sorted(map(self.names.index, self.mixture.names))) if self.mixture else ()
+
+    @property
+    def is_constrained(self) -> bool:
+        return bool(self.constraints or self.mixture)
+
     @property
     def kinds(self) -> str:
         """Such as "2^4 3", or "3 numeric factors"."""
         categorical = format_levels(s for column, s in enumerate(self.levels) if not self.range_of(column))
         if not self.numeric:
             return categorical
-        numeric = counted(len(self.numeric), "numeric factor")
+        counts = {"mixture component": len(self.components)}
+        counts["numeric factor"] = len(self.numeric) - len(self.components)
+        numeric = (", " if categorical else " and ").join(
+            counted(count, noun) for noun, count in counts.items() if count
+        )
         return f"{numeric} and categorical ones with levels {categorical}" if categorical else numeric
 
     def range_of(self, column: int) -> Range | None:
@@ -73,7 +103,7 @@ class Factors:
     def coded_levels(self) -> tuple[Matrix, ...]:
         """For each factor, the setting of each level: its value coded from −1 to 1, or else its code."""
         return tuple(
-            np.array(list(map(own.coded, labels))) if own else np.arange(float(len(labels)))
+            own.all_coded(labels) if own else np.arange(float(len(labels)))
             for labels, own in zip(self.labels, map(self.range_of, range(len(self.names))), strict=True)
         )
 
@@ -85,18 +115,20 @@ class Factors:
 
     def chosen(self, columns: Sequence[int]) -> "Factors":
         names, labels = tuple(self.names[c] for c in columns), tuple(self.labels[c] for c in columns)
-        return Factors(names, labels, tuple(map(self.range_of, columns)))
+        constraints = tuple(own for own in self.constraints if set(own.names) <= set(names))
+        mixture = self.mixture if set(self.components) <= set(columns) else None
+        return Factors(names, labels, tuple(map(self.range_of, columns)), constraints, mixture)
 
     def with_range(self, column: int, own: Range, labels: tuple[Any, ...]) -> "Factors":
         """The same factors, but for one that is numeric with this range and these values."""
-        if len(labels) > MAX_LEVELS:
+        if len(labels) > MAX_VALUES:
             raise InputError(
                 f"the given runs bring {self.names[column]} to {len(labels):,} different values, past the "
-                f"limit of {MAX_LEVELS}; round them, or give its range a step"
+                f"limit of {MAX_VALUES:,}; round them, or give its range a step"
             )
         ranges, all_labels = list(map(self.range_of, range(len(self.names)))), list(self.labels)
         ranges[column], all_labels[column] = own, labels
-        return Factors(self.names, tuple(all_labels), tuple(ranges))
+        return replace(self, labels=tuple(all_labels), ranges=tuple(ranges))
 
     def including(self, rows: Any, argument: str, *, is_done: bool = False) -> "Factors":
         """The factors with those values of these runs added to their grids that the ranges allow.
@@ -112,7 +144,7 @@ class Factors:
         for column, values in enumerate(zip(*cells, strict=True)):
             own, labels = self.range_of(column), self.labels[column]
             fits = is_quantity if is_done or not own else own.allows
-            if own and (new := [value for value in values if fits(value) and value not in labels]):
+            if own and (new := set(filter(fits, values)) - set(labels)):
                 factors = factors.with_range(column, own, as_grid([*labels, *new]))
         return factors
 
@@ -242,8 +274,11 @@ def _holds_codes(rows: Any) -> bool:
     return isinstance(rows, np.ndarray) and rows.dtype.kind in "iu"
 
 
-def parse_factors(levels: Any, argument: str = "levels") -> Factors:
-    """Validate level counts, a string such as "2^4 3^2 4", or a mapping from name to levels."""
+def parse_factors(levels: Any, argument: str = "levels", quantities: Collection[str] = ()) -> Factors:
+    """Validate level counts, a string such as "2^4 3^2 4", or a mapping from name to levels.
+
+    The factors that are about to become `quantities` may have more values than a categorical one.
+    """
     if isinstance(levels, Factors):
         return levels
     if isinstance(levels, Range):
@@ -268,7 +303,11 @@ def parse_factors(levels: Any, argument: str = "levels") -> Factors:
             value=levels,
         )
     labels = [
-        _labels(entry, Message(mention(argument), f": factor {name}"))
+        _labels(
+            entry,
+            Message(mention(argument), f": factor {name}"),
+            MAX_VALUES if name in quantities else MAX_LEVELS,
+        )
         for name, entry in zip(names, entries, strict=True)
     ]
     return Factors(
@@ -330,7 +369,7 @@ def _listed_labels(column: FrameColumn) -> list[Any]:
         return column.filled_cells
 
 
-def _labels(entry: Any, owner: Message) -> tuple[Any, ...]:
+def _labels(entry: Any, owner: Message, most: int) -> tuple[Any, ...]:
     if isinstance(entry, Range):
         return entry.grid()
     entry = plain_series(entry)
@@ -338,13 +377,11 @@ def _labels(entry: Any, owner: Message) -> tuple[Any, ...]:
         return tuple(range(whole_number(Message(owner, ": the number of levels"), entry, 2, MAX_LEVELS)))
     if isinstance(entry, set | frozenset):
         raise InputError(owner, ": a set has no order; give the labels as a list", value=entry)
-    labels = tuple(x.item() if isinstance(x, np.generic) else x for x in _at_most(entry, MAX_LEVELS))
-    if not 2 <= len(labels) <= MAX_LEVELS:
-        is_scale = len(labels) > MAX_LEVELS and all(map(is_quantity, labels))
+    labels = tuple(x.item() if isinstance(x, np.generic) else x for x in _at_most(entry, most))
+    if not 2 <= len(labels) <= most:
+        is_scale = len(labels) > most and all(map(is_quantity, labels))
         remedy = "; for a quantity, give Range(low, high)" if is_scale else ""
-        raise InputError(
-            owner, f" needs from 2 to {MAX_LEVELS} labels, got {shown(labels)}{remedy}", value=entry
-        )
+        raise InputError(owner, f" needs from 2 to {most:,} labels, got {shown(labels)}{remedy}", value=entry)
     try:
         repeated = [label for label, count in Counter(labels).items() if count > 1]
     except TypeError:

@@ -17,6 +17,7 @@ class Feature(Flag):
     IRREGULAR_INTERACTIONS = auto()  # So few factors have the same partners that no table can price them.
     OTHER_TERMS = auto()  # The model is not factorial.
     REPEATED_RUNS = auto()
+    CONSTRAINTS = auto()  # On numeric factors, as a mixture's total is.
 
     # A plan keeps these when its levels are relabelled and like factors permuted.
     SYMMETRIC = BLOCKS | WHOLE_PLOTS | INTERACTIONS | IRREGULAR_INTERACTIONS | OTHER_TERMS
@@ -28,5 +29,6 @@ class Feature(Flag):
         | UNEQUAL_BLOCKS
         | GIVEN_BLOCKS
         | REPEATED_RUNS
+        | CONSTRAINTS
     )
     ALL = SYMMETRIC | RESTRICTIONS

@@ -1,7 +1,7 @@
 """Combinations of levels that must not occur."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..messages import Argument
-from ..runtime.arrays import IntArray, read_only
+from ..errors import EmptyRegionError, InputError
+from ..messages import Advice, Argument, Message
+from ..runtime.arrays import IntArray, all_runs, is_among, read_only
 from .checks import shown
 from .factors import Factors
+from .region.constraints import CONSTRAINTS, Constraint
+from .region.linked import breaches, is_on_categories
 
 ANY_LEVEL = -1
 _MOST_LISTED_RUNS = 100_000
@@ -48,21 +50,43 @@ class Forbidden:
     `predicate` is set only when the full factorial is too large to list. The patterns are then a
     guess that steers the search: the predicate alone decides, and no proof may rest on them. `is_lost`
     marks a loaded request that had such a predicate, which no file can hold.
+
+    In a constrained region the runs are too many for patterns, and only those listed as `allowed` may occur.
+    The last `derived` patterns follow from the `constraints` on categorical factors.
     """
 
     patterns: IntArray
     predicate: Callable[[IntArray], bool] | None = None
     is_lost: bool = False
+    allowed: IntArray | None = None
+    constraints: tuple[Constraint, ...] = ()
+    derived: int = 0
 
     def __bool__(self) -> bool:
-        return bool(len(self.patterns)) or self.predicate is not None
+        return bool(len(self.patterns)) or self.predicate is not None or self.allowed is not None
+
+    @property
+    def stated_patterns(self) -> IntArray:
+        return self.patterns[: len(self.patterns) - self.derived]
+
+    def under(self, factors: Factors) -> "Forbidden":
+        """The same, and the combinations of categorical levels that the factors' constraints rule out."""
+        constraints = tuple(own for own in factors.constraints if is_on_categories(own, factors))
+        if constraints == self.constraints:
+            return self
+        derived = _stacked([own for each in constraints for own in _breaking(each, factors)], factors)
+        patterns = read_only(np.vstack([self.stated_patterns, derived]))
+        return replace(self, patterns=patterns, constraints=constraints, derived=len(derived))
 
     def matches(self, runs: IntArray) -> NDArray[np.bool_]:
         """For each run, whether it is forbidden."""
+        found, patterns = np.zeros(len(runs), dtype=bool), self.patterns
+        if self.allowed is not None:
+            found = ~is_among(runs, self.allowed)
         if self.predicate is not None:
-            return np.array([self.predicate(run) for run in runs], dtype=bool)
-        found = np.zeros(len(runs), dtype=bool)
-        for pattern in self.patterns:
+            found = np.array([self.predicate(run) for run in runs], dtype=bool)
+            patterns = patterns[len(self.stated_patterns) :]
+        for pattern in patterns:
             stated = pattern != ANY_LEVEL
             found |= (runs[:, stated] == pattern[stated]).all(axis=1)
         return found
@@ -100,13 +124,35 @@ def parse_forbidden(forbidden: Any, factors: Factors) -> Forbidden:
     return Forbidden(_stacked(patterns, factors))
 
 
-def _from_predicate(predicate: Callable[[Run], Any], factors: Factors) -> Forbidden:
+def asking(predicate: Callable[[Run], Any], factors: Factors) -> Callable[[Iterable[int]], bool]:
+    """The predicate as a function of a run's codes."""
+
     def is_forbidden(codes: Iterable[int]) -> bool:
         run = Run(own[code] for own, code in zip(factors.labels, codes, strict=True))
         run.names = factors.names
         return bool(predicate(run))
 
-    levels = factors.levels
+    return is_forbidden
+
+
+def _breaking(constraint: Constraint, factors: Factors) -> IntArray:
+    columns = [factors.names.index(name) for name in constraint.names]
+    own = factors.chosen(columns)
+    if prod(own.levels) > _MOST_LISTED_RUNS:
+        fault = f' has "{constraint.text}", whose factors have over {_MOST_LISTED_RUNS:,} combinations'
+        raise InputError(CONSTRAINTS, fault, Advice("; use ", Argument("numeric", list(own.names))))
+    mask = breaches(own, all_runs(own.levels), constraint).reshape(own.levels)
+    if mask.all():
+        reason = f'no combination of the levels meets "{constraint.text}"'
+        raise EmptyRegionError(Message(CONSTRAINTS, f": {reason}; relax it"), reason)
+    covering = _stacked(_covering_patterns(mask), own)
+    patterns = np.full((len(covering), len(factors.names)), ANY_LEVEL)
+    patterns[:, columns] = covering
+    return patterns
+
+
+def _from_predicate(predicate: Callable[[Run], Any], factors: Factors) -> Forbidden:
+    is_forbidden, levels = asking(predicate, factors), factors.levels
     if prod(levels) > _MOST_LISTED_RUNS:
         return Forbidden(_stacked(_probed_patterns(is_forbidden, levels), factors), is_forbidden)
     mask = np.array([is_forbidden(run) for run in np.ndindex(levels)]).reshape(levels)

@@ -58,3 +58,8 @@ def for_request(options: Mapping[str, object]) -> dict[str, Any]:
 def for_search(options: Mapping[str, object]) -> dict[str, Any]:
     """The options that `make_options` takes."""
     return {name: value for name, value in options.items() if name in _OF_SEARCH}
+
+
+def taken_from(options: Any, *names: str) -> dict[str, Any]:
+    """Remove these options, which are settled once and not passed on, and return those that were given."""
+    return {name: options.pop(name) for name in names if name in options}

@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..messages import Advice, Argument, Message
 from ..runtime.arrays import IntArray, read_only
+from .region.linked import first_breach
 from .request import Request
 
 
@@ -26,6 +27,9 @@ def check_forced(request: Request) -> None:
     if len(clashes):
         run = Message(f"run {clashes[0] + 1} of ", Argument("forced"))
         raise InputError(run, " is also forbidden; drop it from one of the two")
+    if breach := first_breach(request.factors, request.forced):
+        run = Message(f"run {breach[0]} of ", Argument("forced"))
+        raise InputError(run, f' breaks "{breach[1]}"; drop it, or add runs to it as to an existing plan')
 
 
 def check_distinct(runs: IntArray, argument: Argument) -> None:

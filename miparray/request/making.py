@@ -1,5 +1,6 @@
 """Validating the arguments that describe the array."""
 
+from collections.abc import Iterable
 from math import isfinite
 from typing import Any, get_args
 
@@ -11,7 +12,7 @@ from ..runtime.arrays import IntArray, read_only
 from .blocks import brought_blocks, parse_blocks
 from .checks import flag, one_of, positive_number, shown, whole_number
 from .factors import Factors
-from .forbidden import parse_forbidden
+from .forbidden import ANY_LEVEL, Forbidden, asking, parse_forbidden
 from .given_runs import check_forced
 from .interactions import parse_hard_to_change, parse_interactions
 from .limits import MAX_CANDIDATES, MAX_CELLS, MAX_RUNS, MAX_VARIANCE_RATIO
@@ -19,9 +20,13 @@ from .model import Model
 from .model_terms import parse_terms
 from .numeric import stated_factors
 from .numeric_goals import with_numeric_goals
+from .region.linked import linked_groups
+from .region.runs import listed_where_allowed
+from .region.stating import with_region
 from .request import Request
 from .types import (
     Blocks,
+    Constraints,
     Criterion,
     ForbiddenRuns,
     Interactions,
@@ -56,13 +61,21 @@ def make_request(
     variance_ratio: float = 1.0,
     numeric: SomeFactors | None = None,
     model: Terms | None = None,
+    constraints: Constraints | None = None,
+    mixture: SomeFactors | None = None,
+    mixture_total: float | None = None,
     center_runs: int = 0,
     repeats: int = 0,
 ) -> Request:
     """Validate the arguments of `mip_array` that describe the array."""
     n = whole_number("n", n, 2, MAX_RUNS)
-    factors = stated_factors(levels, numeric, has_model=model is not None)
+    factors = factors_in_region(levels, numeric, model, constraints, mixture, mixture_total)
     m = len(factors.names)
+    fixed = read_only(np.empty((n, 0)) if fixed is None else fixed)
+    _check_whole_mixture(factors, fixed.shape[1])
+    given = factors.encode([] if forced is None else forced, "forced")
+    listed = None if candidates is None else _distinct_candidates(candidates, factors)
+    factors, forbidden = settled_forbidden(forbidden, factors, [given, listed], fixed)
     if n * m > MAX_CELLS:
         limit = f" give {n * m:,} cells; the limit is {MAX_CELLS:,}"
         raise InputError(Argument("n"), " and ", Argument("levels"), limit, value=n)
@@ -83,15 +96,15 @@ def make_request(
         prefer_estimable=resolution is None,
         kmax=None if kmax is None else whole_number("kmax", kmax, 1, m),
         distinct=flag("distinct", distinct),
-        forced=read_only(factors.encode([] if forced is None else forced, "forced")),
-        fixed=read_only(np.empty((n, 0)) if fixed is None else fixed),
-        forbidden=parse_forbidden(forbidden, factors),
+        forced=read_only(given),
+        fixed=fixed,
+        forbidden=forbidden,
         block_sizes=block_sizes,
         forced_blocks=brought_blocks(forced, factors, block_sizes),
         min_gr=min_gr,
         ties=one_of("ties", ties, TIE_BREAKS),
         criterion=one_of("criterion", criterion, get_args(Criterion)),
-        candidates=None if candidates is None else _distinct_candidates(candidates, factors),
+        candidates=listed,
         least_repeats=whole_number("repeats", repeats, 0, MAX_RUNS),
         squares_are_optional=is_plain_screening and not interactions,
     )
@@ -101,6 +114,46 @@ def make_request(
         both = Message(Argument("min_gr", min_gr), " and ", Argument("criterion", criterion))
         raise InputError(both, " both ask to come first; drop one of the two")
     return request
+
+
+def factors_in_region(
+    levels: Levels,
+    numeric: Any = None,
+    model: Any = None,
+    constraints: Any = None,
+    mixture: Any = None,
+    mixture_total: Any = None,
+) -> Factors:
+    """Validate the arguments that say which values the factors can take, alone and together."""
+    has_model = model is not None or constraints is not None or mixture is not None
+    return with_region(
+        stated_factors(levels, numeric, has_model=has_model), constraints, mixture, mixture_total
+    )
+
+
+def settled_forbidden(
+    forbidden: Any, factors: Factors, given: Iterable[IntArray | None], fixed: IntArray | None = None
+) -> tuple[Factors, Forbidden]:
+    """Validate the forbidden runs. If they cut a constrained region, list the rest, `given` runs included."""
+    linked = [column for group in linked_groups(factors) for column in group.columns_in(factors)]
+    if isinstance(forbidden, Forbidden) or not linked:
+        return factors, parse_forbidden(forbidden, factors)
+    runs = np.vstack([factors.encode([], ""), *(own for own in given if own is not None)])
+    fixed = runs[:, :0] if fixed is None else fixed
+    if callable(forbidden):
+        return listed_where_allowed(
+            factors, lambda own: Forbidden(runs[:0], asking(forbidden, own)), runs, fixed
+        )
+    parsed = parse_forbidden(forbidden, factors)
+    if (parsed.patterns[:, sorted(set(linked) & set(factors.numeric))] == ANY_LEVEL).all():
+        return factors, parsed
+    return listed_where_allowed(factors, lambda _: parsed, runs, fixed)
+
+
+def _check_whole_mixture(factors: Factors, existing: int) -> None:
+    if factors.components and factors.components[0] < existing <= factors.components[-1]:
+        cause = " names old and new factors, but the old ones leave the new no room to vary; make a new plan"
+        raise InputError(Argument("mixture"), cause)
 
 
 def _checked_variance_ratio(ratio: Any) -> float:

@@ -1,17 +1,19 @@
 """The experimenter's model. Whatever needs terms, their columns or degrees of freedom asks it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..runtime.arrays import IntArray, Matrix
 from .factors import Factors
 from .interactions import Pairs
+from .limits import MAX_PARAMETERS
 from .model_terms import name_of_model, term_of
-from .region import moments
-from .terms import Effect, Polynomial, Settings, Term
+from .region.moments import Coding, Region, independent_columns
+from .terms import Effect, Polynomial, Settings, Term, contrasts
 
 
 @dataclass(frozen=True)
@@ -20,12 +22,16 @@ class Model:
 
     Blocks are fixed effects beside it, unless some factors are `hard_to_change`. They are then random
     whole plots, with `variance_ratio` times the variance of a run.
+
+    It has only the parameters that exist `within` its region. A mixture's components add up to the mean, and
+    a nested factor holds the one that it is nested in; such columns are left out.
     """
 
     factors: Factors
     terms: tuple[Term, ...]
     hard_to_change: tuple[int, ...] = ()
     variance_ratio: float = 1.0
+    within: Region | None = field(default=None, compare=False, repr=False)
 
     @classmethod
     def factorial(
@@ -78,9 +84,57 @@ class Model:
         return any(len(term.factors) > 1 for term in self.terms)
 
     @cached_property
+    def region(self) -> Region:
+        return self.within or Region(self.factors)
+
+    @cached_property
     def moments(self) -> Matrix:
         """The mean products of its columns over the region, with the mean as the first."""
-        return moments(self.terms)
+        moments = self.stated_moments()
+        return moments[np.ix_(self.is_kept, self.is_kept)] if self.is_reduced else moments
+
+    def stated_moments(self, coding: Coding = contrasts) -> Matrix:
+        """The same with the columns that are left out, and with categorical factors in this coding."""
+        return self.region.moments(self.terms, self.factors.names, coding)
+
+    @cached_property
+    def stated_parameters(self) -> int:
+        return 1 + sum(term.degrees for term in self.terms)
+
+    @cached_property
+    def is_kept(self) -> NDArray[np.bool_]:
+        return self.kept_in(contrasts)
+
+    def kept_in(self, coding: Coding) -> NDArray[np.bool_]:
+        """For the mean and each stated column, whether it stays. Finer terms give way, and wide shares."""
+        if self.stated_parameters > MAX_PARAMETERS or not self.region.parts:
+            return np.ones(self.stated_parameters, bool)
+        widths = {f: own.half_width for f in self.factors.components if (own := self.factors.range_of(f))}
+        keys = [(0, 0, False, 0.0)]
+        for term in self.terms:
+            width = sum(widths.get(factor, 0) for factor in term.factors)
+            keys += [(len(term.product), term.degrees, isinstance(term, Polynomial), width)] * term.degrees
+        order = np.array(sorted(range(len(keys)), key=keys.__getitem__))
+        is_independent = independent_columns(self.stated_moments(coding), order)
+        return is_independent if is_independent[1:].any() else np.ones(len(order), bool)
+
+    @property
+    def is_reduced(self) -> bool:
+        return self.parameters < self.stated_parameters
+
+    @cached_property
+    def spans(self) -> dict[Term, slice]:
+        """Where each term's columns are in `matrix`. A term may have none."""
+        ends = np.cumsum(self.is_kept)[np.cumsum([0, *(term.degrees for term in self.terms)])] - 1
+        return dict(zip(self.terms, map(slice, ends[:-1].tolist(), ends[1:].tolist()), strict=True))
+
+    def degrees(self, term: Term) -> int:
+        """Those that the term has beside the others."""
+        return self.spans[term].stop - self.spans[term].start
+
+    def is_blending(self, term: Term) -> bool:
+        """Whether it is the linear term of a component."""
+        return len(term.product) == 1 and term.factors[0] in self.factors.components
 
     @cached_property
     def interactions(self) -> Pairs:
@@ -97,31 +151,35 @@ class Model:
     @cached_property
     def main_effects(self) -> "Model":
         """The model of each factor's main effect or slope, without whole plots."""
-        return Model(
-            self.factors, tuple(term_of([factor], self.factors) for factor in range(len(self.levels)))
-        )
+        terms = tuple(term_of([factor], self.factors) for factor in range(len(self.levels)))
+        return Model(self.factors, terms, within=self.region)
 
     @cached_property
     def at_the_ends(self) -> "Model | None":
         """The factorial model that it is with each numeric factor at its two ends; None if it is none."""
         factors = self.factors
+        if factors.is_constrained:
+            return None
         labels = tuple((0, 1) if factors.range_of(f) else own for f, own in enumerate(factors.labels))
         ends = Factors(factors.names, labels)
         are_products = all(isinstance(term, Effect | Polynomial) for term in self.terms)
         model = replace(
-            self, factors=ends, terms=tuple(Effect.of(t.factors, ends.levels) for t in self.terms)
+            self,
+            factors=ends,
+            within=None,
+            terms=tuple(Effect.of(t.factors, ends.levels) for t in self.terms),
         )
         return model if are_products and model.is_factorial and not self.has_curvature else None
 
     @cached_property
     def parameters(self) -> int:
         """The degrees of freedom of the mean and all terms, without blocks."""
-        return 1 + sum(term.degrees for term in self.terms)
+        return int(self.is_kept.sum())
 
     @cached_property
     def whole_plot_degrees(self) -> int:
         """The degrees of freedom of the terms in hard-to-change factors alone."""
-        return sum(term.degrees for term in self.terms if set(term.factors) <= set(self.hard_to_change))
+        return sum(self.degrees(term) for term in self.terms if set(term.factors) <= set(self.hard_to_change))
 
     def runs_needed(self, blocks: int = 1) -> int:
         """The fewest runs that can estimate it beside so many blocks."""
@@ -133,7 +191,8 @@ class Model:
 
     def matrix_at(self, settings: Settings) -> Matrix:
         """The same for any points of the region, on the grid or not."""
-        return np.hstack([np.empty((len(settings), 0)), *(term.columns(settings) for term in self.terms)])
+        columns = np.hstack([np.empty((len(settings), 0)), *(term.columns(settings) for term in self.terms)])
+        return columns[:, self.is_kept[1:]] if self.is_reduced else columns
 
     def in_factors(self, chosen: Sequence[int]) -> "Model":
         """The model of these factors alone, for a plan that has them in this order."""
@@ -142,6 +201,7 @@ class Model:
         return replace(
             self,
             factors=self.factors.chosen(chosen),
+            within=self.region,
             terms=tuple(sorted(terms, key=lambda term: term.rank)),
             hard_to_change=tuple(sorted(place[each] for each in self.hard_to_change if each in place)),
         )

@@ -15,7 +15,7 @@ from .interactions import Pairs
 from .limits import MAX_FACTORS_IN_A_TERM, MAX_PARAMETERS, MAX_POWER
 from .terms import Effect, Polynomial, Term
 
-MODELS = "linear", "interactions", "squares", "quadratic"
+MODELS = "linear", "interactions", "squares", "quadratic", "special-cubic"
 _MODEL = Argument("model")
 _POWER = re.compile(r" *(?:(?:\^|\*\*) *([0-9]{1,3})|([²³]))")
 _JOINT = re.compile(r" *[:*×] *")
@@ -26,16 +26,27 @@ def parse_terms(model: Any, interactions: Pairs, factors: Factors) -> tuple[Term
     """The terms in their standard order.
 
     A factor that is in no term gets its main effect. A term with a categorical factor brings the term
-    without that factor, as its contrasts are differences from that.
+    without that factor, as its contrasts are differences from that. A mixture has no mean, but a term for
+    each component; and no main effect of a factor whose products with all components add up to that.
     """
+    if isinstance(model, str) and re.fullmatch("special[ _-]?cubic", model) and model not in factors.names:
+        model = "special-cubic"
+        if len(factors.components) < 3:
+            advice = Advice("; use ", Argument("model", "quadratic"), Argument("mixture"))
+            raise InputError(
+                Argument("model", model), " is for a mixture of three or more components", advice
+            )
     if model is None or (isinstance(model, str) and model in MODELS):
         products = list(_of_named_model(model or "linear", factors))
     else:
         products = [_product(entry, factors) for entry in _entries(model, factors)]
-    products += interactions
+    products += [*interactions, *((component,) for component in factors.components)]
     used = {factor for product in products for factor in product}
     products += [(factor,) for factor in range(len(factors.names)) if factor not in used]
     complete = {own for product in products for own in _with_margins(product, factors)}
+    for factor in set(range(len(factors.names))) - set(factors.components) if factors.mixture else ():
+        if all(tuple(sorted((component, factor))) in complete for component in factors.components):
+            complete.discard((factor,))
     return tuple(sorted((term_of(product, factors) for product in complete), key=lambda term: term.rank))
 
 
@@ -45,23 +56,30 @@ def term_of(product: Sequence[int], factors: Factors) -> Term:
     if not any(map(factors.range_of, powers)):
         return Effect.of(tuple(powers), factors.levels)
     levels = tuple(0 if factors.range_of(factor) else factors.levels[factor] for factor in powers)
-    return Polynomial(tuple(powers), levels, tuple(powers.values()))
+    is_component = tuple(factor in factors.components for factor in powers)
+    return Polynomial(tuple(powers), levels, tuple(powers.values()), is_component)
 
 
 def name_of_model(terms: tuple[Term, ...], factors: Factors) -> str | None:
     """The first of `MODELS` that has just these terms."""
     products, m = {term.product for term in terms}, len(factors.names)
-    names = MODELS if len(terms) >= comb(m, 2) else ("linear", "squares")
+    names: Sequence[str] = MODELS[:-1] if len(terms) >= comb(m, 2) else ("linear", "squares")
+    if factors.mixture:  # Without other factors, "interactions" is the same, but not its usual name.
+        names = "linear", "quadratic", "interactions", "squares", "special-cubic"
     return next((name for name in names if set(_of_named_model(name, factors)) == products), None)
 
 
 def _of_named_model(name: str, factors: Factors) -> Iterator[tuple[int, ...]]:
-    columns = range(len(factors.names))
-    yield from ((column,) for column in columns)
-    if name in ("interactions", "quadratic"):
+    """Components have no squares, and their products with another factor add up to its main effect."""
+    columns, components = range(len(factors.names)), factors.components
+    has_pairs = name not in ("linear", "squares")
+    yield from ((column,) for column in (components if components and has_pairs else columns))
+    if has_pairs:
         yield from combinations(columns, 2)
-    if name in ("squares", "quadratic"):
-        yield from ((column, column) for column in factors.numeric)
+    if name not in ("linear", "interactions"):
+        yield from ((column, column) for column in factors.numeric if column not in components)
+    if name == "special-cubic":
+        yield from combinations(components, 3)
 
 
 def _entries(model: Any, factors: Factors) -> list[Any]:

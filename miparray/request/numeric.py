@@ -1,6 +1,6 @@
 """Making factors numeric, fitting their grids to a request, and advising so where numbers were categories."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from math import prod
 from typing import Any
@@ -13,18 +13,21 @@ from ..phrases import listed
 from ..runtime.arrays import IntArray, cycling_columns
 from .checks import shown
 from .factors import Factors, parse_factors
+from .frames import read_frame
 from .ranges import USUAL_INTERVALS, LabelsOfRange, Listed, Range
 
 # A function that forbids runs is asked about every run of the grid, and a search checks all its answers.
 _MOST_RUNS_ASKED_ABOUT = 20_000
 
 
-def stated_factors(levels: Any, numeric: Any, *, has_model: bool) -> Factors:
+def stated_factors(
+    levels: Any, numeric: Any, *, has_model: bool, quantities: Collection[str] = ()
+) -> Factors:
     """The factors, with those that `numeric` names as quantities.
 
     The minimum and maximum of a factor list become a range if it names them, or if there is a model.
     """
-    factors = parse_factors(levels)
+    factors = parse_factors(levels, quantities=quantities)
     named = numeric_columns(numeric, factors)
     for column, entry in enumerate(levels.values() if isinstance(levels, Mapping) else ()):
         if isinstance(entry, LabelsOfRange) and (has_model or column in named):
@@ -36,22 +39,30 @@ def stated_factors(levels: Any, numeric: Any, *, has_model: bool) -> Factors:
     return factors
 
 
-def numeric_columns(numeric: Any, factors: Factors) -> list[int]:
+def numeric_columns(numeric: Any, factors: Factors, argument: str = "numeric") -> list[int]:
     """The columns that `numeric` names; for "all", those whose labels are all numbers."""
     if numeric is None:
         return []
     possible = list(filter(factors.has_numbers, range(len(factors.names))))
     if isinstance(numeric, str) and numeric == "all":
         if not possible:
-            raise InputError(Argument("numeric", "all"), " finds no factor whose levels are all numbers")
+            raise InputError(Argument(argument, "all"), " finds no factor whose levels are all numbers")
         return possible
     is_one = isinstance(numeric, str) or not isinstance(numeric, Iterable)
-    columns = [factors.position(each, "numeric") for each in ([numeric] if is_one else numeric)]
+    columns = [factors.position(each, argument) for each in ([numeric] if is_one else numeric)]
     for column in columns:
         if column not in possible:
             fault = f" names {factors.names[column]}, whose levels {shown(factors.labels[column])} are not"
-            raise InputError(Argument("numeric"), f"{fault} all numbers; leave it out", value=numeric)
+            raise InputError(Argument(argument), f"{fault} all numbers; leave it out", value=numeric)
     return columns
+
+
+def names_in(columns: Any, table: Any) -> Collection[str]:
+    """The names that `numeric` or `mixture` gives, before the table's factors are known."""
+    if isinstance(columns, str):
+        frame = read_frame(table, "design") if columns == "all" else None
+        return frame.names if frame else [columns]
+    return [name for name in columns if isinstance(name, str)] if isinstance(columns, Collection) else ()
 
 
 def coarsened(factors: Factors) -> Factors:
@@ -86,12 +97,18 @@ def centre_code(factors: Factors, column: int, argument: Argument) -> int:
     return int(codes[0])
 
 
-def centre_runs(factors: Factors, count: int, argument: Argument) -> IntArray:
-    """So many runs with each numeric factor at its centre, and the others at their levels in turn."""
+def centre_runs(
+    factors: Factors, count: int, argument: Argument, of_region: Mapping[int, int] | None = None
+) -> IntArray:
+    """So many runs with each numeric factor at its centre, and the others at their levels in turn.
+
+    `of_region` has the codes of the centre for the columns that are constrained.
+    """
+    of_region = of_region or {}
     levels = [1 if column in factors.numeric else s for column, s in enumerate(factors.levels)]
     runs = np.column_stack(cycling_columns(np.arange(count, dtype=np.int64), levels))
     for column in factors.numeric:
-        runs[:, column] = centre_code(factors, column, argument)
+        runs[:, column] = of_region[column] if column in of_region else centre_code(factors, column, argument)
     return runs
 
 

@@ -11,6 +11,7 @@ from .given_runs import check_distinct
 from .limits import MAX_SCREENED_FACTORS
 from .model import Model
 from .numeric import centre_code, centre_runs, numbers_as_categories
+from .region.runs import region_centre
 from .request import Request
 from .types import (
     Criterion,
@@ -41,7 +42,8 @@ def with_numeric_goals(request: Request, center_runs: int) -> Request:
 
 def usual_criterion(model: Model) -> Criterion:
     """A whole surface is fitted to predict from it, and any other model for its coefficients."""
-    return "i-efficiency" if model.has_curvature and model.has_interactions else "d-efficiency"
+    is_surface = model.has_curvature and model.has_interactions and model.factors.mixture is None
+    return "i-efficiency" if is_surface else "d-efficiency"
 
 
 def _check_numeric_resolution(request: Request) -> None:
@@ -50,6 +52,9 @@ def _check_numeric_resolution(request: Request) -> None:
         raise InputError(
             Argument("min_gr", request.min_gr), " is for categorical factors alone; leave it out"
         )
+    if factors.mixture and request.resolution > 1:
+        cause = " cannot hold for a mixture, whose components rise only at each other's cost; leave it out"
+        raise InputError(resolution, cause)
     if request.resolution > 4:
         way = Message(Argument("resolution", 4), ", or none and ", Argument("model", "interactions"))
         raise InputError(resolution, " is past the highest for numeric factors", Advice("; use ", way))
@@ -63,7 +68,8 @@ def _check_numeric_resolution(request: Request) -> None:
 
 
 def _with_centre_runs(request: Request, argument: Argument, count: int) -> Request:
-    runs = centre_runs(request.factors, count, argument)
+    factors, of_region = region_centre(request.factors)
+    request, runs = request.with_more_levels(factors), centre_runs(factors, count, argument, of_region)
     if not len(allowed := runs[~request.bars(runs)]):
         raise InputError(argument, " asks for runs that are forbidden or no candidates; leave it out")
     if request.forced_blocks is not None:

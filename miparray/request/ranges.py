@@ -1,14 +1,18 @@
 """The range of a numeric factor, and the grid of values that a search may give it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Real
 from typing import Any, cast
 
+import numpy as np
+
 from ..errors import InputError
+from ..runtime.arrays import Matrix
 from .checks import shown
 from .limits import MAX_LEVELS
 
@@ -91,8 +95,13 @@ class Range:
 
     def coded(self, value: Any) -> float:
         """−1 for `low`, and 1 for `high`."""
-        low, high = exactly(self.low), exactly(self.high)
-        return round(float((2 * exactly(value) - low - high) / (high - low)), 13)
+        return _coded(self.low, self.high, value)
+
+    def all_coded(self, values: Sequence[Any]) -> Matrix:
+        """The same for several. Very many are coded in floats, which is exact only at the ends."""
+        if len(values) <= MAX_LEVELS:
+            return np.array(list(map(self.coded, values)))
+        return (2 * (np.array(values, float) - self.low) / (self.high - self.low) - 1).round(13)
 
     def allows(self, value: Any) -> bool:
         """Whether the factor can be set to this value, even if its grid lacks it."""
@@ -163,6 +172,13 @@ def exactly(value: Any) -> Fraction:
 def as_grid(values: Iterable[Any]) -> tuple[int | float, ...]:
     """The different values in rising order, with whole ones as integers."""
     return tuple(sorted({_plain(exactly(value)) for value in values}))
+
+
+@lru_cache(maxsize=2**14, typed=True)
+def _coded(low: float, high: float, value: Any) -> float:
+    return round(
+        float((2 * exactly(value) - exactly(low) - exactly(high)) / (exactly(high) - exactly(low))), 13
+    )
 
 
 def _plain(value: Fraction) -> int | float:

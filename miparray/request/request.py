@@ -1,18 +1,20 @@
 """What array is wanted. `making.py` validates it once; everything below gets it clean and frozen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..runtime.arrays import IntArray
+from ..runtime.arrays import IntArray, is_among
 from .factors import Factors
 from .features import Feature
 from .forbidden import Forbidden
 from .interactions import Pairs
 from .model import Model
+from .region.linked import outside
+from .region.moments import Region
 from .types import (
     Criterion,
     MinGR,
@@ -50,6 +52,19 @@ class Request:
     candidates: IntArray | None = None
     least_repeats: int = 0
     squares_are_optional: bool = False
+
+    def __post_init__(self) -> None:
+        """Tell the model which runs no plan can have, as it has no parameters for those."""
+        forbidden = self.forbidden.under(self.factors)
+        object.__setattr__(self, "forbidden", forbidden)
+        is_certain = bool(forbidden) and forbidden.predicate is None
+        absent = forbidden if is_certain and not forbidden.matches(self.forced).any() else None
+        if self.model.region.forbidden is not absent:
+            object.__setattr__(self, "model", replace(self.model, within=Region(self.factors, absent)))
+
+    def with_more_levels(self, factors: Factors) -> "Request":
+        """The same request for factors that have further values after their own."""
+        return replace(self, model=replace(self.model, factors=factors, within=self.model.region))
 
     @property
     def factors(self) -> Factors:
@@ -113,7 +128,11 @@ class Request:
     @property
     def is_symmetric(self) -> bool:
         """Whether relabelling levels and permuting like factors keeps an array admissible."""
-        return not (self.forced.size or self.fixed.size or self.forbidden or self.candidates is not None)
+        return not (self.forced.size or self.fixed.size or self.has_barred_runs)
+
+    @property
+    def has_barred_runs(self) -> bool:
+        return bool(self.forbidden) or self.candidates is not None or self.factors.is_constrained
 
     @property
     def needs_estimable(self) -> bool:
@@ -126,7 +145,8 @@ class Request:
             Feature.FORCED_RUNS: len(self.forced) > 0,
             Feature.FORBIDDEN_RUNS: bool(self.forbidden),
             Feature.EXISTING_COLUMNS: self.fixed.size > 0,
-            Feature.CANDIDATES: self.candidates is not None,
+            Feature.CANDIDATES: self.candidates is not None or self.forbidden.allowed is not None,
+            Feature.CONSTRAINTS: self.is_numeric and self.factors.is_constrained,
             Feature.BLOCKS: self.blocks > 1,
             Feature.UNEQUAL_BLOCKS: len(set(self.block_sizes)) > 1,
             Feature.GIVEN_BLOCKS: self.forced_blocks is not None or self.fixed_blocks is not None,
@@ -137,13 +157,13 @@ class Request:
         }
         return Feature(sum(feature.value for feature, holds in is_present.items() if holds))
 
-    def bars(self, runs: IntArray) -> NDArray[np.bool_]:
-        """For each run, whether it is forbidden or no candidate.
+    def bars(self, runs: IntArray, *, is_given: bool = False) -> NDArray[np.bool_]:
+        """For each run, whether it is forbidden, outside the region or no candidate.
 
-        It may still occur as often as it is forced.
+        It may still occur as often as it is forced. Runs that are given may have a rounded total.
         """
         barred = self.forbidden.matches(runs)
-        if self.candidates is not None:
-            listed = {run.tobytes() for run in self.candidates}
-            barred |= np.array([run.tobytes() not in listed for run in runs.astype(np.int64)], dtype=bool)
-        return barred
+        barred |= outside(
+            self.factors, runs, settled=self.factors.names[: self.fixed.shape[1]], is_given=is_given
+        )
+        return barred if self.candidates is None else barred | ~is_among(runs, self.candidates)

@@ -8,6 +8,9 @@ from .making import make_request
 from .numeric_goals import usual_criterion
 from .request import Request
 
+# The options that say which combinations of values are possible. The factors then hold them.
+REGION = "constraints", "mixture", "mixture_total"
+
 
 def model_options(request: Request, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """The `ModelOptions` that state the request's model, and the `given` options in their place."""

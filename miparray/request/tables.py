@@ -1,6 +1,6 @@
 """Any table of runs that a caller hands in, as codes and factors."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from numbers import Real
 from os import PathLike
@@ -27,7 +27,9 @@ class Table:
     blocks: IntArray | None = None
 
 
-def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
+def as_table(
+    table: Any, levels: Any = None, argument: str = "array", quantities: Collection[str] = ()
+) -> Table:
     """Read a design, a data frame or rows of codes or labels.
 
     Without `levels`, a factor's levels are the values that occur in its column. A frame's Block column
@@ -39,7 +41,16 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
         raise InputError(
             mention(argument), " must be a table, not a path; read the file with read_design", value=table
         )
-    frame = read_frame(table, argument)
+    return table_of_frame(read_frame(table, argument), table, levels, argument, quantities)
+
+
+def table_of_frame(
+    frame: PlainFrame | None, table: Any, levels: Any, argument: str, quantities: Collection[str]
+) -> Table:
+    """The same for these columns of the table, or for its rows if it is no frame.
+
+    The factors that are about to become `quantities` may have many values.
+    """
     factors = None if levels is None else parse_factors(levels)
     is_named = isinstance(levels, Mapping | Factors)
     blocks = None
@@ -59,7 +70,7 @@ def as_table(table: Any, levels: Any = None, argument: str = "array") -> Table:
                 Advice("; ", "leave it out", Message("give ", Argument("levels"))),
                 value=table,
             )
-        factors = parse_factors(observed, argument)
+        factors = parse_factors(observed, argument, quantities)
         return Table(_codes(columns, factors.labels), factors, blocks)
     if len(factors.names) != len(columns):
         raise InputError(

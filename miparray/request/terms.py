@@ -102,12 +102,17 @@ class Effect(Term):
 
 @dataclass(frozen=True)
 class Polynomial(Term):
-    """A product of `powers` of numeric factors, and perhaps of categorical ones, whose power is 1."""
+    """A product of `powers` of numeric factors, and perhaps of categorical ones, whose power is 1.
+
+    A mixture's component enters by its share of its range, from 0 to 1, as in Scheffé's polynomials.
+    """
 
     powers: tuple[int, ...]
+    is_component: tuple[bool, ...]
 
     def curve(self, place: int, coded: Settings) -> Settings:
-        return coded if self.powers[place] == 1 else coded ** self.powers[place]
+        base = (coded + 1) / 2 if self.is_component[place] else coded
+        return base if self.powers[place] == 1 else base ** self.powers[place]
 
     @property
     def product(self) -> tuple[int, ...]:

@@ -53,6 +53,7 @@ Blocks: TypeAlias = int | Iterable[int]
 SomeFactors: TypeAlias = str | int | Iterable[str | int]
 Interactions: TypeAlias = str | Iterable[str | Iterable[str | int]]
 Terms: TypeAlias = str | Iterable[str | Iterable[str | int]]
+Constraints: TypeAlias = str | Iterable[str]
 MinGR: TypeAlias = float | Literal["max"]
 Progress: TypeAlias = bool | Callable[[str], None]
 # Keys are names, or the enums of a solver.
@@ -81,10 +82,13 @@ class SearchOptions(SolverRunOptions, total=False):
 
 
 class ModelOptions(TypedDict, total=False):
-    """The experimenter's model, and the criterion for it."""
+    """The experimenter's model, its region, and the criterion for it."""
 
     numeric: SomeFactors | None
     model: Terms | None
+    constraints: Constraints | None
+    mixture: SomeFactors | None
+    mixture_total: float | None
     interactions: Interactions | None
     criterion: Criterion
     hard_to_change: SomeFactors | None

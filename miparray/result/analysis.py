@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..request.frame_roles import BLOCK
 from ..request.frames import BLOCKS_LEAD
-from ..request.ranges import Range
+from ..request.model import Model
+from ..request.ranges import as_grid, exactly
+from ..request.terms import Effect, Term
 from ..request.types import Label
 from .cells import as_labels, as_text, is_error
 from .kept import ASIDE, Line, block_numbers
@@ -31,15 +33,34 @@ def formula(design: Record, response: str) -> str:
     # Beside slopes, contrasts that add up to zero keep each slope the average over the categories.
     contrasts = "Sum" if design.request.is_numeric and "Sum" not in columns else None
 
+    # Components become pseudocomponents: their shares of what the least values leave of the total.
+    mixture, components = design.factors.mixture, design.factors.components
+    lows = sum(exactly(own.low) for column in components if (own := design.factors.range_of(column)))
+    (room,) = as_grid([exactly(mixture.total) - lows if mixture else 1])
+
     def part(factor: int, power: int) -> str:
         if own := design.factors.range_of(factor):
-            return _coded(design.names[factor], own, power, columns)
+            scale = (own.low, room) if factor in components else (own.centre, own.half_width)
+            return _coded(design.names[factor], *scale, power, columns)
         return _category(design.names[factor], design.labels[factor], columns, contrasts)
 
-    terms = [":".join(part(f, term.product.count(f)) for f in term.factors) for term in design.model.terms]
-    if design.blocks is not None and not design.model.hard_to_change:
+    model = design.model
+    kept = [term for term in model.terms if model.degrees(term) or model.is_blending(term)]
+    terms = [":".join(part(f, term.product.count(f)) for f in term.factors) for term in kept]
+    if design.blocks is not None and not model.hard_to_change:
         terms.insert(0, _category(block, range(design.blocks.max() + 1), columns, contrasts))
+    if mixture:
+        terms = _without_a_mean(model, kept, terms)
     return f"{_quoted(response, columns)} ~ {' + '.join(terms)}"
+
+
+def _without_a_mean(model: Model, kept: list[Term], texts: list[str]) -> list[str]:
+    """Scheffé's form. A categorical main effect brings the mean back, so then a component gives way."""
+    has_blocks = len(texts) > len(kept)
+    if not has_blocks and not any(isinstance(term, Effect) for term in kept):
+        return ["0", *texts]
+    implied = next(place for place, term in enumerate(kept) if not model.degrees(term))
+    return [text for place, text in enumerate(texts) if place != implied + has_blocks]
 
 
 def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd.DataFrame":
@@ -47,7 +68,7 @@ def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd
         import pandas as pd
     except ImportError as error:
         raise ImportError("to_frame needs pandas: pip install pandas, or use rows()") from error
-    kept = design.kept if responses else None
+    kept = design.kept if responses or (design.kept and design.kept.has_identifiers) else None
     lines = list(kept.lines) if kept else []
     listed = {line.row for line in lines}
     lines += [Line(row) for row in range(design.n) if row not in listed]
@@ -70,10 +91,14 @@ def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd
                 column, pd.Index(known, None if is_uniform else object, tupleize_cols=False)
             )
         columns.append((name, column))
-    for at, name in enumerate(kept.columns if kept else ()):
+    for at, name in enumerate(kept.columns[: None if responses else kept.leading] if kept else ()):
         cells = [as_text(line.cells[at]) if line.cells else "" for line in lines]
         name = _response_name(design, name)
-        columns.append((_unused(name, [own for own, _ in columns]), pd.Series(_measurements(name, cells))))
+        is_identifier = kept and kept.has_identifiers and at < kept.leading
+        column = pd.Series(_identifiers(lines, at) if is_identifier else _measurements(name, cells))
+        columns.insert(
+            at if is_identifier else len(columns), (_unused(name, [own for own, _ in columns]), column)
+        )
     frame = pd.DataFrame({place: column for place, (_, column) in enumerate(columns)})
     frame.columns = [name for name, _ in columns]
     frame.attrs[BLOCKS_LEAD] = design.blocks is not None
@@ -90,6 +115,13 @@ def _blocks(design: Record, lines: Sequence[Line]) -> list[int | None]:
 def _setting(line: Line, factor: int) -> Label:
     cell = line.settings[factor] if factor < len(line.settings) else ""
     return _plain(as_labels([cell], decimal_comma=False)[0]) if cell else None
+
+
+def _identifiers(lines: Sequence[Line], at: int) -> list[Any]:
+    cells = [line.cells[at] if line.cells else "" for line in lines]
+    return [
+        _plain(label) if cell else None for cell, label in zip(cells, as_labels(cells, False), strict=True)
+    ]
 
 
 def _measurements(name: str, cells: Sequence[str]) -> list[Any]:
@@ -136,15 +168,15 @@ def _unused(name: str, taken: Collection[str]) -> str:
     return name
 
 
-def _coded(name: str, own: Range, power: int, columns: Collection[str]) -> str:
-    """A power of a column from −1 to 1 over its range. A column named I hides the function of that name."""
+def _coded(name: str, origin: float, unit: float, power: int, columns: Collection[str]) -> str:
+    """A power of a column in this unit from this origin. A column named I hides the function of that name."""
     text = _quoted(name, columns)
     if "I" in columns:
-        return f"{text}.sub({own.centre}).div({own.half_width})" + (f".pow({power})" if power > 1 else "")
-    if own.centre:
-        text = f"({text} {'-' if own.centre > 0 else '+'} {abs(own.centre)})"
-    if own.half_width != 1:
-        text = f"({text} / {own.half_width})"
+        return f"{text}.sub({origin}).div({unit})" + (f".pow({power})" if power > 1 else "")
+    if origin:
+        text = f"({text} {'-' if origin > 0 else '+'} {abs(origin)})"
+    if unit != 1:
+        text = f"({text} / {unit})"
     if power > 1:
         return f"I({text} ** {power})"
     return f"I{text}" if text.startswith("(") else text

@@ -28,7 +28,8 @@ class Kept:
     """It `is_written` with the plan once that is extended, or if some lines are set aside.
 
     The first `leading` of the other `columns` stood before the factors. `marks` holds, by column, the
-    text that every run of the plan has there. `is_sheet` if the file was one of our run sheets.
+    text that every run of the plan has there. `is_sheet` if the file was one of our run sheets. If it
+    `has_identifiers`, the leading columns name the units, and go wherever the runs go.
     """
 
     columns: tuple[str, ...]
@@ -37,6 +38,7 @@ class Kept:
     marks: tuple[tuple[int, str], ...] = ()
     is_sheet: bool = False
     is_written: bool = False
+    has_identifiers: bool = False
 
     @property
     def has_responses(self) -> bool:

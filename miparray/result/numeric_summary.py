@@ -13,6 +13,8 @@ from ..quality.strata import error_degrees, pure_error_degrees
 from ..quality.terms import TermFit
 from ..request.limits import MAX_PARAMETERS
 from ..request.ranges import Listed
+from ..request.region.constraints import texts_of
+from ..request.region.linked import linked_groups
 
 _MOST_FACTORS_SHOWN = 12
 _MOST_VALUES_SHOWN = 7
@@ -29,6 +31,7 @@ def numeric_headlines(plan: Plan) -> Iterator[str]:
     )
     if len(numeric) > _MOST_FACTORS_SHOWN:
         yield f"  and {len(numeric) - _MOST_FACTORS_SHOWN} more"
+    yield from region_sentences(plan)
     yield model_sentence(plan)
     yield from kind_sentences(plan)
     if plan.model.parameters > MAX_PARAMETERS:
@@ -56,17 +59,32 @@ def values_of(plan: Plan, column: int) -> str:
     text = f"{text} {own.unit}".rstrip()
     if isinstance(own, Listed) or len(used) == len(labels):
         return text
+    if any(column in group.columns_in(plan.factors) for group in linked_groups(plan.factors)):
+        return text
     return f"{text} (of a grid of {len(labels)} values from {own.low} to {own.high})"
+
+
+def region_sentences(plan: Plan) -> Iterator[str]:
+    if mixture := plan.factors.mixture:
+        yield f"This is a mixture: {listed(mixture.names)} add up to {mixture.total}."
+    if texts := texts_of(plan.factors.constraints):
+        yield f"The constraints are {first_few(texts)}."
+    if (correlation := plan.covariate_correlation) is not None:
+        yield f"The largest correlation of a new factor with a given numeric column is {correlation:.2g}."
 
 
 def model_sentence(plan: Plan) -> str:
     model = plan.model
     terms = f'"{model.kind}"' if model.kind else first_few(list(model.names.values()))
+    if model.factors.mixture:
+        terms += ", in Scheffé's form"
     return f"The model is {terms}, with {counted(model.parameters, 'parameter')}."
 
 
 def kind_sentences(plan: Plan) -> Iterator[str]:
     """Which classical plan it is, if any, and how clear its main effects are."""
+    if plan.factors.mixture:
+        return
     settings = plan.factors.settings(plan.array)[:, plan.factors.numeric]
     categories = np.delete(plan.array, plan.factors.numeric, axis=1)
     kinds = (
@@ -90,9 +108,13 @@ def efficiency_sentence(plan: Plan) -> str:
             else "Beside the blocks, "
         )
     scale = " (with squares, no plan reaches 100%)" if model.has_curvature else ""
+    if model.factors.mixture:
+        scale = " (in a mixture, 100% is not the mark to reach)"
+    is_rough = model.region.is_sampled(model.terms, plan.names)
+    variance = f"about {plan.average_variance:.2g}" if is_rough else number(plan.average_variance)
     return (
         f"{beside}{'its' if beside else 'Its'} D-efficiency is {percent(plan.d_efficiency)}{scale}, and a "
-        f"prediction has on average {number(plan.average_variance)} times the variance of a run."
+        f"prediction has on average {variance} times the variance of a run."
     )
 
 

@@ -10,13 +10,14 @@ from ..phrases import counted
 from ..request import make_request
 from ..request.blocks import sizes_of
 from ..request.factors import Factors
-from ..request.numeric import stated_factors, with_centres
+from ..request.numeric import names_in, stated_factors, with_centres
 from ..request.ranges import Listed, is_quantity
 from ..request.restating import model_options
 from ..request.tables import as_table
 from .cells import as_labels
 from .design import Design
 from .kept import ASIDE, SET_ASIDE, Line, block_numbers
+from .mixtures import as_mixture
 
 
 def with_quantities(runs: Any, options: Mapping[str, Any], argument: str = "design") -> Any:
@@ -24,17 +25,20 @@ def with_quantities(runs: Any, options: Mapping[str, Any], argument: str = "desi
 
     Lines that its file set aside count as runs. A factor of two values gains its centre for a new model.
     """
+    runs = as_mixture(runs, options, argument)
     numeric, has_model = options.get("numeric"), options.get("model") is not None
     design = runs if isinstance(runs, Design) else None
     if numeric is None and design is None:
         return runs
-    table = as_table(runs, argument=argument)
+    table = as_table(runs, argument=argument, quantities=names_in(numeric, runs))
     lines = design.kept.lines if design and design.kept else ()
     if numeric is None and has_model and any(line.row == ASIDE for line in lines):
         numeric = _centred(table.factors, lines)  # Only quantities have centre points.
     factors = stated_factors(table.factors, numeric, has_model=False)
     if has_model:
-        factors = with_centres(factors, (f for f in factors.numeric if factors.levels[f] == 2))
+        factors = with_centres(
+            factors, (f for f in factors.numeric if factors.levels[f] == 2 and f not in factors.components)
+        )
     joining = _joining(factors, lines, table.blocks) if factors.numeric else {}
     if factors == table.factors and not joining:
         return runs

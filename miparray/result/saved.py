@@ -23,6 +23,7 @@ from ..request.forbidden import ANY_LEVEL, Forbidden
 from ..request.given_runs import with_runs_done
 from ..request.limits import MAX_FILE_BYTES
 from ..request.ranges import Listed, Range
+from ..request.region.constraints import texts_of
 from ..request.terms import Effect, Polynomial
 from ..runtime.arrays import IntArray
 from ..runtime.atomic import PathLike
@@ -30,7 +31,7 @@ from .kept import ASIDE, Kept, Line
 from .record import Improvement, Record
 
 FORMAT = "miparray-design"
-VERSION = 3
+VERSION = 4
 _SEALED = ("factors", "request", "array", "blocks", "proofs", "model_proof")
 _EXACT_LABELS = {"decimal": Decimal, "fraction": Fraction}
 _EDITED = "The file was edited after it was saved, so only the proofs that could be checked again are kept."
@@ -44,6 +45,8 @@ def encode(record: Record) -> bytes:
     factors, model = request.factors, request.model
     if not all(isinstance(term, Effect | Polynomial) for term in model.terms):
         raise ValueError("the format has no entry for a term of this model")
+    mixture = factors.mixture
+    stated = dict(zip(mixture.names, mixture.stated, strict=True)) if mixture else {}
     document = {
         "format": FORMAT,
         "version": VERSION,
@@ -51,7 +54,7 @@ def encode(record: Record) -> bytes:
             {
                 "name": name,
                 "labels": _encode_labels(name, labels),
-                "range": _encode_range(factors.range_of(f)),
+                "range": _encode_range(stated.get(name, factors.range_of(f))),
             }
             for f, (name, labels) in enumerate(zip(factors.names, factors.labels, strict=True))
         ],
@@ -61,7 +64,10 @@ def encode(record: Record) -> bytes:
             "distinct": request.distinct,
             "forced": request.forced.tolist(),
             "fixed_columns": request.fixed.shape[1],
-            "forbidden": request.forbidden.patterns.tolist(),
+            "forbidden": request.forbidden.stated_patterns.tolist(),
+            "allowed": _listed(request.forbidden.allowed),
+            "constraints": texts_of(factors.constraints),
+            "mixture": mixture and {"names": mixture.names, "total": mixture.total},
             "forbidden_is_guess": request.forbidden.predicate is not None or request.forbidden.is_lost,
             "blocks": list(request.block_sizes) or 1,
             "blocks_are_fixed": request.fixed_blocks is not None,
@@ -128,6 +134,8 @@ def _decode(document: dict[str, Any]) -> Record:
         document = _from_version_1(document)
     if document["version"] <= 2:
         document = _from_version_2(document)
+    if document["version"] <= 3:
+        document = _from_version_3(document)
     factors = _decode_factors(document["factors"])
     array = _integers(document["array"], len(factors.names), "array")
     request = _decode_request(document["request"], factors, array)
@@ -145,7 +153,7 @@ def _decode(document: dict[str, Any]) -> Record:
         notes = [_EDITED]
     if request.forbidden.is_lost and _PREDICATE_LOST not in notes:
         notes.append(_PREDICATE_LOST)
-    reason = run_violation(plan)
+    reason = run_violation(plan, is_given=True)
     if not (reason or intact):
         reason = blocking_violation(plan) or model_violation(plan) or min_gr_violation(plan)
     if reason:
@@ -204,12 +212,20 @@ def _from_version_2(document: dict[str, Any]) -> dict[str, Any]:
     return {**document, "factors": factors, "request": {**document["request"], **added}, "history": history}
 
 
+def _from_version_3(document: dict[str, Any]) -> dict[str, Any]:
+    """Add what version 3 lacks. Its region was a box, and it knew no identifiers."""
+    request: dict[str, Any] = {**document["request"], "allowed": None, "constraints": [], "mixture": None}
+    kept = document["kept"] and {**document["kept"], "has_identifiers": False}
+    return {**document, "request": request, "kept": kept}
+
+
 def _encode_range(own: Range | None) -> dict[str, Any] | None:
     return None if own is None else {**vars(own), "listed": isinstance(own, Listed)}
 
 
 def _decode_factors(entries: list[dict[str, Any]]) -> Factors:
-    factors = parse_factors({entry["name"]: list(map(_decode_label, entry["labels"])) for entry in entries})
+    labels = {entry["name"]: list(map(_decode_label, entry["labels"])) for entry in entries}
+    factors = parse_factors(labels, quantities=[entry["name"] for entry in entries if entry["range"]])
     for column, entry in enumerate(entries):
         if own := entry["range"]:
             if not factors.has_numbers(column):
@@ -257,7 +273,11 @@ def _decode_kept(entry: dict[str, Any], array: IntArray) -> Kept:
     )
     leading = whole_number("kept: leading", entry["leading"], 0, len(columns))
     return Kept(
-        columns, lines, leading, marks, *(flag(name, entry[name]) for name in ("is_sheet", "is_written"))
+        columns,
+        lines,
+        leading,
+        marks,
+        *(flag(name, entry[name]) for name in ("is_sheet", "is_written", "has_identifiers")),
     )
 
 
@@ -266,6 +286,12 @@ def _decode_request(entry: dict[str, Any], factors: Factors, array: IntArray) ->
     patterns = _integers(entry["forbidden"], m, "forbidden")
     if (patterns < ANY_LEVEL).any() or (patterns >= factors.levels).any():
         raise ValueError("forbidden has a code outside the levels of its factor")
+    allowed = (
+        None
+        if entry["allowed"] is None
+        else factors.encode(_integers(entry["allowed"], m, "allowed"), "allowed")
+    )
+    mixture = entry["mixture"] or {"names": None, "total": None}
     request = make_request(
         len(array),
         factors,
@@ -275,12 +301,15 @@ def _decode_request(entry: dict[str, Any], factors: Factors, array: IntArray) ->
         fixed=array[:, : entry["fixed_columns"]],
         forbidden=Forbidden(patterns[:0], is_lost=True)
         if entry["forbidden_is_guess"]
-        else Forbidden(patterns),
+        else Forbidden(patterns, allowed=allowed),
         blocks=entry["blocks"],
         min_gr=entry["min_gr"],
         ties=entry["ties"],
         interactions=entry["interactions"],
         model=entry["terms"],
+        constraints=entry["constraints"] or None,
+        mixture=mixture["names"],
+        mixture_total=mixture["total"],
         repeats=entry["repeats"],
         criterion=entry["criterion"],
         candidates=entry["candidates"] and _integers(entry["candidates"], m, "candidates"),

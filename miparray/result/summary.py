@@ -107,6 +107,8 @@ def _efficiency(plan: Plan) -> list[str]:
     if plan.n < model.parameters:
         return []
     figure = f"D-efficiency {plan.d_efficiency:.1f}%"
+    if model.is_reduced:
+        figure += " of that of all allowed runs"
     if not model.is_main_effects:
         figure += " for the model"
     if model.hard_to_change:

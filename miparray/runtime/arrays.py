@@ -1,4 +1,4 @@
-"""The array types that all layers share, and two ways to make an array."""
+"""The array types that all layers share, and some functions of runs."""
 
 from collections.abc import Sequence
 from math import gcd, lcm, prod
@@ -34,3 +34,13 @@ def cycling_columns(steps: IntArray, levels: Sequence[int]) -> list[IntArray]:
         columns.append((steps + steps // min(lcm(period, s), len(steps)) % gcd(period, s)) % s)
         period *= s
     return columns
+
+
+def is_among(runs: IntArray, listed: IntArray) -> NDArray[np.bool_]:
+    """For each run, whether it is one of those listed."""
+    whole = np.dtype((np.void, 8 * runs.shape[1]))
+    own, others = (
+        np.ascontiguousarray(each, np.int64).view(whole).ravel().tolist() for each in (runs, listed)
+    )
+    known = set(others)
+    return np.array([run in known for run in own], dtype=bool)

@@ -19,20 +19,25 @@ from ..request.blocks import sizes_of
 from ..request.checks import flag, whole_number
 from ..request.factors import Factors
 from ..request.forbidden import parse_forbidden
-from ..request.forwarding import for_request, for_search, forwards_options
+from ..request.forwarding import for_request, for_search, forwards_options, taken_from
 from ..request.limits import most_listed_runs
-from ..request.numeric import coarsened, stated_factors
+from ..request.making import factors_in_region, settled_forbidden
+from ..request.numeric import coarsened
 from ..request.options import make_options
-from ..request.restating import model_options, with_model
+from ..request.region.linked import linked_groups
+from ..request.region.runs import into_region
+from ..request.restating import REGION, model_options, with_model
 from ..request.tables import as_table
 from ..request.types import ArrayOptions, ForbiddenRuns, ImprovementOptions, Levels, Runs
 from ..result.design import Design
 from ..result.quantities import with_quantities
+from ..runtime.arrays import is_among
 from .fewest import fewest_runs
 from .methods import classical
 from .solving import solve
 
 _SUGGESTED = "n", "blocks", "distinct"
+_TABLES = "forced", "candidates", "start"
 
 
 @forwards_options
@@ -58,6 +63,11 @@ def mip_array(
         The factors whose listed values are quantities, or "all" for each that has only numbers.
     model
         "linear", "interactions", "squares", "quadratic" (both), or terms such as ["Heat^2", "Heat:Time"].
+        For a mixture these take Scheffé's form, and there is "special-cubic".
+    constraints
+        Linear conditions on the factors' values, as text: ["U + V <= 4", "2*Sugar >= Salt"].
+    mixture, mixture_total
+        The numeric factors whose values add up to a total, or "all"; and that total, by default 1.
     center_runs, repeats
         With numeric factors: so many of the runs are at the centre; and at least so many repeat another.
     resolution
@@ -131,7 +141,7 @@ def mip_array(
     method = options.get("method")
     if is_classical := isinstance(method, str) and method in CLASSICAL:
         options["model"] = options.get("model") or "quadratic"
-    factors = stated_factors(levels, options.pop("numeric", None), has_model=options.get("model") is not None)
+    factors = factors_in_region(levels, model=options.get("model"), **taken_from(options, "numeric", *REGION))
     # Several requests may be made of these, so iterators are listed and a function is asked only once.
     stated = {name: _listed(value, factors) for name, value in for_request(options).items()}
     start = _listed(start, factors)
@@ -141,7 +151,11 @@ def mip_array(
         if n is None:
             centres = whole_number("center_runs", stated.get("center_runs", 0), 0)
             n = classical.usual_size(factors, str(method), centres or classical.USUAL_CENTRE_RUNS)
-    stated["forbidden"] = parse_forbidden(stated.get("forbidden"), factors)
+    tables = {
+        name: own for name, own in (stated | {"start": start}).items() if name in _TABLES and own is not None
+    }
+    given = (factors.encode(own, name) for name, own in tables.items())
+    factors, stated["forbidden"] = settled_forbidden(stated.get("forbidden"), factors, given)
 
     def request_for(n: int, **changes: Any) -> Request:
         request = make_request(n, factors, resolution, **stated | changes)
@@ -161,14 +175,17 @@ def mip_array(
         error.args = (error.message.with_ways(partial(_if_sound, partial(request_for, n=n))),)
         raise
     settings = make_options(**for_search(options))
-    return solve(request, settings, [] if start is None else [_checked_start(request, start)])
+    if start is None:
+        return solve(request, settings)
+    plan = _checked_start(request, start)
+    return solve(plan.request, settings, [plan])
 
 
 def _with_fitting_grids(factors: Factors, stated: dict[str, Any]) -> Factors:
     """Numeric factors with few enough values to ask a function about, and with those of the given runs."""
-    if callable(stated.get("forbidden")):
+    if callable(stated.get("forbidden")) and not linked_groups(factors):
         factors = coarsened(factors)
-    for name in ("forced", "candidates", "start"):
+    for name in _TABLES:
         factors = factors.including(stated.get(name), name)
     return factors
 
@@ -213,7 +230,7 @@ def improve(
         plain = make_request(len(table.array), table.factors, 1, blocks=sizes_of(table.blocks))
         design = Design(table.array, plain, table.blocks)
     request = with_model(design.request, **for_request(options))
-    if model_options(request) != model_options(design.request):
+    if model_options(request) != model_options(design.request) or request.factors != design.factors:
         design = Design(design.array, request, design.blocks, kept=design.kept)
     if request.forbidden.is_lost and forbidden is None:
         fault = " was a function, which the saved file could not hold; pass it to improve again"
@@ -229,11 +246,24 @@ def improve(
         request = replace(request, kmax=None)
     if request.prefer_estimable and not design.d_efficiency:
         request = replace(request, prefer_estimable=False)  # Gaining that could cost word counts.
-    better = solve(request, make_options(**for_search(options)), [design], design.proofs, design.model_proof)
+    start = _within_its_region(Plan(design.array, request, design.blocks))
+    better = solve(
+        start.request, make_options(**for_search(options)), [start], design.proofs, design.model_proof
+    )
     kept = design.kept
     if kept and kept.is_written and _runs_in_blocks(better) == _runs_in_blocks(design):
         return replace(better, array=design.array, blocks=design.blocks, kept=kept)
     return replace(better, kept=kept and kept.for_other_runs())
+
+
+def _within_its_region(plan: Plan) -> Plan:
+    """The plan with runs that are outside moved in, as if their total is rounded. Forced ones stay."""
+    request = plan.request
+    if not request.factors.is_constrained or request.forbidden.allowed is not None or request.fixed.size:
+        return plan
+    is_free, array = ~is_among(plan.array, request.forced), plan.array.copy()
+    factors, array[is_free] = into_region(request.factors, array[is_free])
+    return Plan(array, request.with_more_levels(factors), plan.blocks)
 
 
 def _runs_in_blocks(plan: Plan) -> list[list[int]]:
@@ -246,8 +276,9 @@ def _runs_in_blocks(plan: Plan) -> list[list[int]]:
 def _checked_start(request: Request, start: Runs) -> Plan:
     """The start as a plan. It keeps its own blocks only if they suit the request."""
     plan = Plan(request.factors.encode(start, "start"), request)
-    if reason := run_violation(plan) or model_violation(plan):
+    if reason := run_violation(plan, is_given=True) or model_violation(plan):
         raise InputError(Argument("start"), " ", reason)
+    plan = _within_its_region(plan)
     blocks = getattr(start, "blocks", None)
     if isinstance(blocks, np.ndarray) and not blocking_violation(replace(plan, blocks=blocks)):
         return replace(plan, blocks=blocks)

@@ -24,13 +24,15 @@ from ..request.limits import MAX_RUNS
 from ..request.numeric import stated_factors
 from ..request.options import make_options
 from ..request.ranges import LabelsOfRange
-from ..request.restating import model_options
+from ..request.restating import REGION, model_options
 from ..request.tables import Table, as_table
 from ..request.types import Blocks, ExtensionOptions, Levels, Runs
 from ..result.design import Design
 from ..result.kept import ASIDE, Kept, Line
+from ..result.mixtures import as_mixture
 from ..result.quantities import with_quantities
 from .solving import solve
+from .units import best_units, kept_for, measured_units
 
 _MOST_TERMS_NAMED = 10
 
@@ -56,19 +58,41 @@ def _sizes_beside(old: int | None) -> Iterator[None]:
 @forwards_options
 @_sizes_beside(None)
 def add_factors(
-    design: Runs, levels: Levels, resolution: int | None = None, **options: Unpack[ExtensionOptions]
+    design: Runs,
+    levels: Levels,
+    resolution: int | None = None,
+    *,
+    n: int | None = None,
+    **options: Unpack[ExtensionOptions],
 ) -> Design:
     """Add factors to a design or any table of runs, whose own columns, run order and blocks stay as they are.
 
     `levels` describes the new factors. Bounds and proofs refer to arrays that contain the existing
     columns. The other arguments are those of `mip_array`, and may name old and new factors. A design's
     own interactions, criterion and hard-to-change factors carry over unless others are given.
+
+    If `numeric` names measured columns of given units, the new factors are as uncorrelated with those as
+    can be, and identifiers pass through to the run sheet. With `n`, only the best n of the units are used.
     """
-    table = as_table(design, argument="design")
+    if units := measured_units(design, options.get("numeric")):
+        design = units
+        if isinstance(options["numeric"], str):  # It has been applied, and "all" is not for the treatments.
+            options["numeric"] = None
+    if options.get("mixture") is None:
+        design = as_mixture(design, {}, "design")
+    table, kept = as_table(design, argument="design"), _kept_of(design)
     factors = joint_factors(table.factors, levels, options)
     goals = _goals(design, options)
     if isinstance(design, Design) and design.request.is_numeric and options.get("model") is None:
         goals["model"] = [term.product for term in design.model.terms]  # New factors get their main effects.
+    picked = []
+    if n is not None and (n := whole_number("n", n, 2, len(table.array))) < len(table.array):
+        model = make_request(len(table.array), factors, **goals).model.in_factors(range(table.array.shape[1]))
+        rows = best_units(model, table.array, table.blocks, n, make_options(**for_search(options)).seed)
+        blocks = None if table.blocks is None else np.unique(table.blocks[rows], return_inverse=True)[1]
+        numbers = first_few([str(row + 1) for row in rows])
+        picked = [f"Of the {len(table.array)} units, those in rows {numbers} were picked."]
+        table, kept = Table(table.array[rows], table.factors, blocks), kept_for(kept, rows)
     request = make_request(
         len(table.array), factors, resolution, fixed=table.array, blocks=sizes_of(table.blocks), **goals
     )
@@ -79,7 +103,9 @@ def add_factors(
         for column, (name, own) in enumerate(zip(factors.names, factors.labels, strict=True))
         if len(own) == request.n > 2 and factors.has_numbers(column) and column not in factors.numeric
     ]
-    return _extended(wider, _kept_of(design), *notes)
+    if kept and kept.leading and any(column < table.array.shape[1] for column in factors.numeric):
+        kept = replace(kept, has_identifiers=not kept.is_sheet)
+    return _extended(wider, kept, *picked, *notes)
 
 
 @forwards_options
@@ -146,7 +172,7 @@ def add_blocks(design: Runs, blocks: Blocks, **options: Unpack[ExtensionOptions]
     request = make_request(len(table.array), table.factors, fixed=table.array, blocks=blocks, **goals)
     if request.blocks == 1:
         raise InputError(Argument("blocks"), " must be 2 or more", value=blocks)
-    if request.bars(table.array).any() or (
+    if request.bars(table.array, is_given=True).any() or (
         request.distinct and len(np.unique(table.array, axis=0)) < request.n
     ):
         rules = Message(Argument("forbidden"), ", ", Argument("candidates"), " or ", Argument("distinct"))
@@ -175,11 +201,13 @@ def joint_factors(old: Factors, levels: Levels, options: Mapping[str, Any]) -> F
         for entry, own in zip(entries, new.labels, strict=True)
     )
     stated = dict(zip(old.names + names, (*old.labels, *listed), strict=True))
-    factors = stated_factors(stated, options.get("numeric"), has_model=options.get("model") is not None)
+    has_model = any(options.get(name) is not None for name in ("model", *REGION))
+    quantities = [old.names[column] for column in old.numeric]
+    factors = stated_factors(stated, options.get("numeric"), has_model=has_model, quantities=quantities)
     for column, own in enumerate((*map(old.range_of, range(len(old.names))), *new.ranges)):
         if own:
             factors = factors.with_range(column, own, factors.labels[column])
-    return factors
+    return replace(factors, constraints=old.constraints, mixture=old.mixture)
 
 
 def _goals(design: Runs, options: Mapping[str, object]) -> dict[str, Any]:

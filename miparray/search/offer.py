@@ -10,6 +10,7 @@ from ..criteria import Ranking
 from ..messages import Message
 from ..plans import Plan
 from ..request.numeric import numbers_as_categories
+from ..request.region.notes import region_notes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,7 +23,8 @@ class Offer(Plan):
 
 
 def notes_on(best: Offer, least: Offer, ranking: Ranking) -> Iterator[str]:
-    """Say if a criterion has cost word counts, which `least` shows, and if some level is never used."""
+    """Say what the region changed, if a criterion has cost word counts, and if some level is never used."""
+    yield from region_notes(best.model)
     if not (best.score or best.request.is_numeric) and least.minimised_counts < best.minimised_counts:
         criterion = ranking.won_by(best, least)
         if criterion and (purpose := criterion.purpose(best)):

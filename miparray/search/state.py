@@ -192,7 +192,7 @@ class Search:
             proofs = [bound for bound in proofs if bound.kind != BY_SOLVER]
         return Design(
             array=best.array[order],
-            request=self.request,
+            request=best.request,
             blocks=None if best.blocks is None else best.blocks[order],
             proofs=tuple(proofs),
             model_proof=self.bounds.model_proof(best.counts[1]),
@@ -208,6 +208,8 @@ class Search:
     ) -> Offer | None:
         """The runs as a plan for this request, with any blocks; None if they break a restriction."""
         request = self.request
+        if isinstance(runs, Plan) and request.factors.is_constrained:  # It may bring values of its own.
+            request = request.with_more_levels(runs.factors)
         array = np.ascontiguousarray(runs.array if isinstance(runs, Plan) else runs, dtype=np.int64)
         assert array.shape[1] == request.m, f"{source} gave {array.shape[1]} columns for {request.m} factors"
         assert array.min() >= 0 and (array < request.levels).all(), f"{source} gave invalid codes"
@@ -218,7 +220,7 @@ class Search:
         if run_violation(offer):
             return None
         if blocks is None and request.blocks > 1:
-            offer = replace(offer, blocks=self._blocks_for(array))
+            offer = replace(offer, blocks=self._blocks_for(array, request))
         return None if blocking_violation(offer) or model_violation(offer) else offer
 
     def _beats_best(self, offer: Offer) -> bool:
@@ -233,8 +235,8 @@ class Search:
         is_tied_with_start = start and (offer.score, rank(offer)) == (start.score, rank(start))
         return offer.source == START or not (start and is_tied_with_start and offer.counts > start.counts)
 
-    def _blocks_for(self, array: IntArray) -> IntArray:
-        request, given = self.request, np.full(len(array), -1)
+    def _blocks_for(self, array: IntArray, request: Request) -> IntArray:
+        given = np.full(len(array), -1)
         if request.hard_to_change:
             given[np.lexsort(array.T[list(request.hard_to_change)])] = np.arange(request.blocks).repeat(
                 request.block_sizes

@@ -16,6 +16,7 @@ from ..weights import stream_from
 from .efficiency import EfficiencySearch, efficiency_key
 from .exchange_kernel import Draft, Rules, Runs, exchange_for_efficiency
 from .information import Matrices, Row, Terms
+from .region_tables import RegionTables
 from .starts import originals, random_start
 from .term_tables import term_tables
 
@@ -47,7 +48,7 @@ class CoordinateExchange(EfficiencySearch):
         original = originals(problem, array, generator)
         rules, fine = self._rules(problem.coarse_levels, settings, evenness, generator), None
         if self._has_values_between:
-            fine = self._rules(_fine_levels(problem, generator), settings, evenness, generator)
+            fine = self._rules(_fine_levels(problem, generator), settings, evenness, generator, is_fine=True)
             # The best of a very small plan need not lie near a good coarse one.
             seconds = _LEAST_ROUNDS * problem.n * self._round_work(fine) * _SECONDS_PER_UNIT
             rules = fine if seconds < task.most_seconds and rng.random() < _ODDS_OF_FINE_VALUES else rules
@@ -107,11 +108,16 @@ class CoordinateExchange(EfficiencySearch):
         if task.leaders and (rng.random() < _ODDS_OF_A_LEADER or (is_large and rng.random() < 0.9)):
             leader = task.leaders[0] if is_large else rng.choice((task.leaders[0], *task.leaders))
         share = 0.0 if is_large else rng.choice((0.0, 0.1, 0.25))
-        array = random_start(problem, leader, share, rng)
+        array = random_start(problem, leader, share, rng, self._region)
         return array if problem.has_blocks else np.pad(array, ((0, 0), (0, 1)))
 
     def _rules(
-        self, choices: list[IntArray], tenure: int, evenness: float, generator: np.random.Generator
+        self,
+        choices: list[IntArray],
+        tenure: int,
+        evenness: float,
+        generator: np.random.Generator,
+        is_fine: bool = False,
     ) -> Rules:
         problem, m = self.problem, len(choices)
         table = np.zeros((m, max(map(len, choices))), np.int64)
@@ -120,25 +126,39 @@ class CoordinateExchange(EfficiencySearch):
         is_hard_to_change = np.zeros(m, bool)
         is_hard_to_change[list(problem.model.hard_to_change)] = True
         listed = np.empty((0, m), np.int64) if problem.candidates is None else problem.candidates
+        counts = np.array(
+            [0 if len(listed) or f in problem.lattice_steps else len(own) for f, own in enumerate(choices)]
+        )
+        hash_weights = generator.integers(2**62, size=m if problem.pair_sums[0] == REPEATS else 0)
+        listed = generator.permutation(listed)[:_MOST_CANDIDATES_AT_ONCE]
+        lines = self._region.lines(generator, is_fine=is_fine)
+        if problem.lattices:
+            moves = len(lines.landmarks) + len(lines.directions) * (len(lines.parts) + len(lines.nudges))
+            listed, tenure = np.zeros((moves + 2, m), np.int64), min(tenure, problem.n // 2)
         return Rules(
             levels=np.array(problem.factor_levels),
             choices=table,
-            choice_counts=np.array(list(map(len, choices))),
+            choice_counts=counts,
             is_hard_to_change=is_hard_to_change,
             patterns=np.array(problem.patterns),
-            hash_weights=generator.integers(2**62, size=m if problem.pair_sums[0] == REPEATS else 0),
-            candidates=generator.permutation(listed)[:_MOST_CANDIDATES_AT_ONCE],
+            hash_weights=hash_weights,
+            candidates=listed,
             evenness=evenness,
             tenure=tenure,
+            limits=self._region.limits(),
+            lines=lines,
         )
 
     def _round_work(self, rules: Rules) -> int:
         """About what it takes to price every move once."""
         terms = self._terms
         count, widths = len(terms.columns), len(terms.prior) + len(terms.moments)
-        touched, moves = np.diff(terms.first_touched)[1:], rules.choice_counts - 1
-        if len(rules.candidates):
-            touched, moves = np.array([count]), np.array([len(rules.candidates)])
+        touched, moves = (
+            np.diff(terms.first_touched),
+            np.append(len(rules.candidates), rules.choice_counts - 1).clip(0),
+        )
+        if self.problem.lattices:  # Most moves along a line change two columns, and many cannot be made.
+            touched[0], moves[0] = min(count, 2 * touched[1:].max()), moves[0] * 2 // 3
         pricing = moves @ (30 + touched * (12 + touched) * widths // len(terms.prior))
         return self.problem.n * (60 + count * (10 + widths // 8) + int(pricing))
 
@@ -147,14 +167,23 @@ class CoordinateExchange(EfficiencySearch):
         return term_tables(self.problem)
 
     @cached_property
+    def _region(self) -> RegionTables:
+        return RegionTables(self.problem)
+
+    @cached_property
     def _has_values_between(self) -> bool:
         """Whether the numeric factors have values off the coarse ones that can pay."""
         problem = self.problem
         is_finer = sum(map(len, problem.usable_levels)) > sum(map(len, problem.coarse_levels))
-        return is_finer and problem.candidates is None and not problem.keeps_to_the_ends
+        return (
+            (is_finer or bool(problem.lattices))
+            and problem.candidates is None
+            and not problem.keeps_to_the_ends
+        )
 
 
 def _fine_levels(problem: Problem, generator: np.random.Generator) -> list[IntArray]:
     """For each factor all usable levels or, of very many, a sample and the coarse ones."""
-    samples = (generator.permutation(own)[:_MOST_VALUES_AT_ONCE] for own in problem.usable_levels)
+    levels = (own[:1] if f in problem.lattice_steps else own for f, own in enumerate(problem.usable_levels))
+    samples = (generator.permutation(own)[:_MOST_VALUES_AT_ONCE] for own in levels)
     return list(map(np.union1d, problem.coarse_levels, samples))

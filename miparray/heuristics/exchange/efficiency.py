@@ -59,7 +59,12 @@ class EfficiencySearch(Heuristic):
         return self.problem.is_led_by_words or self.problem.strength > 0
 
     def own_task(self, task: Task, best: Plan | None, least: Plan | None, rng: Random) -> Task | None:
-        if best is not None and best.d_efficiency == 100 and best.model.is_factorial:
+        if (
+            best is not None
+            and best.d_efficiency == 100
+            and best.model.is_factorial
+            and not best.model.is_reduced
+        ):
             return None
         leaders = task.leaders if task.best is None else (task.best, *task.leaders)
         return replace(task, goal=FULL_EFFICIENCY, leaders=leaders)
@@ -93,7 +98,7 @@ def efficiency_key(problem: Problem, array: IntArray, model: Model | None = None
 
 def could_be_orthogonal(problem: Problem) -> bool:
     """Whether the runs could fill the tables of the model's largest terms evenly."""
-    if problem.model.factors.numeric:
+    if problem.model.factors.numeric or problem.model.is_reduced:
         return False
     levels = problem.factor_levels
     terms = sorted(problem.model.terms, key=lambda term: (term.degrees, len(term.factors)))

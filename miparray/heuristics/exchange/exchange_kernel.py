@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...runtime.compiled import Flags, Floats, Ints, IntTable, kernel, not_inlined, wrapped
 from ..kernel_parts import FAR, copy_row, draw
 from .information import Matrices, Row, Terms, add_run, forms_of_change, invert, load_row, term_in
+from .lines import Limits, Lines, broken_limits, list_moves
 
 _BREACH = 1e6
 _GAIN = 1 + 1e-9
@@ -24,6 +25,8 @@ class Rules(NamedTuple):
     Equal runs have equal sums of their codes times `hash_weights`, which are none if runs may repeat. A
     rise of 1 in n² A_1 counts as the objective falling by the factor exp(`evenness`). A changed cell stays
     for up to `tenure` steps; without any, the search ends at its first local optimum.
+
+    With `lines`, the `candidates` are room for one run's moves. The last holds a move that was chosen.
     """
 
     levels: Ints
@@ -35,6 +38,8 @@ class Rules(NamedTuple):
     candidates: IntTable
     evenness: float
     tenure: int
+    limits: Limits
+    lines: Lines
 
 
 class Runs(NamedTuple):
@@ -133,8 +138,8 @@ def _hash(rules: Rules, codes: Ints) -> int:
 
 @not_inlined
 def _breaches(rules: Rules, hashes: Ints, codes: Ints, run: int) -> int:
-    """Count the forbidden patterns that these codes match, and the other runs that they would repeat."""
-    count, own = 0, _hash(rules, codes)
+    """Count the limits that these codes break, the patterns that they match and the runs that they repeat."""
+    count, own = broken_limits(rules.limits, codes), _hash(rules, codes)
     for pattern in range(len(rules.patterns)):
         matches = True
         for column in range(rules.patterns.shape[1]):
@@ -162,7 +167,7 @@ def _renew(terms: Terms, rules: Rules, runs: Runs, matrices: Matrices, draft: Dr
     for run in range(len(runs.array)):
         runs.hashes[run] = _hash(rules, runs.array[run])
         value -= log(_BREACH) * _breaches(rules, runs.hashes[:run], runs.array[run], run)
-    for column in range(len(rules.levels)):
+    for column in range(len(rules.levels) if rules.evenness else 0):
         for count in runs.level_counts[column]:
             value -= rules.evenness * rules.levels[column] * count * count
     return value
@@ -180,15 +185,19 @@ def _best_move(
     stream: Ints,
 ) -> tuple[Move, int]:
     """The better of `move` and this run's best, and the work."""
-    codes, locks, is_listed = runs.array[run], runs.locked_until[run], len(rules.candidates) > 0
+    codes, locks, has_lines = runs.array[run], runs.locked_until[run], len(rules.lines.landmarks) > 0
+    listed = (
+        list_moves(rules.limits, rules.lines, codes, rules.candidates) if has_lines else len(rules.candidates)
+    )
     variance, spread = load_row(terms, matrices, codes, runs.scales[run], draft.row)
     relief = _breach_factor(_breaches(rules, runs.hashes, codes, run))
     widths = len(matrices.inverse) + len(matrices.spread)
     done = 60 + len(terms.columns) * (10 + widths // 8) + rules.patterns.size
+    done += 4 * (rules.lines.directions.size + rules.lines.rises.size)
     copy_row(codes, draft.codes)
-    for column in range(-1 if is_listed else 0, 0 if is_listed else len(rules.levels)):
-        for choice in range(len(rules.candidates) if is_listed else rules.choice_counts[column]):
-            level = choice if is_listed else rules.choices[column, choice]
+    for column in range(-1, len(rules.levels)):
+        for choice in range(listed if column < 0 else rules.choice_counts[column]):
+            level = choice if column < 0 else rules.choices[column, choice]
             if not _draft_move(rules, runs, draft, Move(0.0, run, column, level)):
                 continue
             count = _list_changes(terms, draft, column, runs.scales[run])
@@ -196,12 +205,18 @@ def _best_move(
             if rules.evenness:
                 gain *= exp(max(-200.0, min(200.0, -rules.evenness * _unevenness(rules, runs, draft, run))))
             done += 30 + count * (12 + count) * widths // len(matrices.inverse)
+            done += 5 * len(terms.columns) if has_lines and column < 0 else 0
             least = move.gain if locks[column] <= tabu.step else max(move.gain, tabu.record)
             if gain > least:
                 gain /= _breach_factor(_breaches(rules, runs.hashes, draft.codes, run))
                 if gain > least:
                     move = Move(gain, run, column, level)
+        if column < 0:
+            copy_row(codes, draft.codes)
         draft.codes[column] = codes[column]
+    if has_lines and move.run == run and move.column < 0:
+        copy_row(rules.candidates[move.level], rules.candidates[-1])
+        move = Move(move.gain, run, -1, len(rules.candidates) - 1)
     return move, done
 
 
@@ -279,21 +294,27 @@ def _replace_run(terms: Terms, rules: Rules, runs: Runs, matrices: Matrices, dra
 def _with_better_plots(
     terms: Terms, rules: Rules, runs: Runs, matrices: Matrices, draft: Draft, value: float, work: int
 ) -> tuple[float, int]:
-    """Try each level of each hard-to-change factor in each plot, and keep what gains.
+    """Try each move of the hard-to-change factors in each plot, and keep what gains.
 
     Returns the new value, and the number of runs that were changed on trial.
     """
     trials, most_trials = 0, max(work // (4 * matrices.inverse.size), 4 * len(runs.array))
-    for column in range(len(rules.levels) if len(rules.candidates) == 0 else 0):
-        for leader in range(len(runs.array) if rules.is_hard_to_change[column] else 0):
-            block, size, is_first = runs.array[leader, -1], 0, trials < most_trials
-            for other in range(len(runs.array) if is_first else 0):
-                if runs.array[other, -1] == block:
-                    size += 1
-                    is_first &= other >= leader and runs.locked_until[other, column] != FAR
-            for choice in range(rules.choice_counts[column] if is_first else 0):
-                level, former = rules.choices[column, choice], runs.array[leader, column]
-                if level != former:
+    has_lines, spare = len(rules.lines.landmarks) > 0, len(rules.candidates) - 2
+    for column in range(-1 if has_lines else 0, len(rules.levels)):
+        for leader in range(len(runs.array) if column < 0 or rules.is_hard_to_change[column] else 0):
+            block, choices = runs.array[leader, -1], 0
+            size = _size_of_plot(rules, runs, leader, column) if trials < most_trials else 0
+            if size and column < 0:
+                choices = list_moves(rules.limits, rules.lines, runs.array[leader], rules.candidates)
+            elif size:
+                choices = rules.choice_counts[column]
+            for choice in range(choices):
+                level, former = choice, spare
+                if column < 0:
+                    copy_row(runs.array[leader][:-1], rules.candidates[spare])
+                else:
+                    level, former = rules.choices[column, choice], runs.array[leader, column]
+                if _draft_plot(rules, runs, draft, Move(0.0, leader, column, level)):
                     rise = drift = _set_plot(terms, rules, runs, matrices, draft, block, column, level)
                     if rise <= 1e-9:
                         drift += _set_plot(terms, rules, runs, matrices, draft, block, column, former)
@@ -301,6 +322,33 @@ def _with_better_plots(
                         value = _renew(terms, rules, runs, matrices, draft)
                     trials += 2 * size
     return value, trials
+
+
+def _size_of_plot(rules: Rules, runs: Runs, leader: int, column: int) -> int:
+    """0 unless the run is its plot's first, and this column, or for −1 each hard one, is free to change."""
+    size, is_free = 0, False
+    for own in range(len(rules.levels)):
+        if rules.is_hard_to_change[own] and (column < 0 or own == column):
+            size, is_free = 0, True
+            for other in range(len(runs.array)):
+                if runs.array[other, -1] == runs.array[leader, -1]:
+                    size += 1
+                    is_free &= other >= leader and runs.locked_until[other, own] != FAR
+            if not is_free:
+                break
+    return size if is_free else 0
+
+
+@not_inlined
+def _draft_plot(rules: Rules, runs: Runs, draft: Draft, move: Move) -> bool:
+    """Make the move in the draft's hard-to-change columns. Returns whether that changes the run."""
+    copy_row(runs.array[move.run], draft.codes)
+    changes = False
+    for column in range(len(rules.levels)):
+        if rules.is_hard_to_change[column] and (move.column < 0 or column == move.column):
+            draft.codes[column] = move.level if move.column >= 0 else rules.candidates[move.level, column]
+            changes |= draft.codes[column] != runs.array[move.run, column]
+    return changes
 
 
 @not_inlined
@@ -317,7 +365,6 @@ def _set_plot(
     rise = 0.0
     for run in range(len(runs.array)):
         if runs.array[run, -1] == block:
-            copy_row(runs.array[run], draft.codes)
-            draft.codes[column] = level
+            _draft_plot(rules, runs, draft, Move(0.0, run, column, level))
             rise += _replace_run(terms, rules, runs, matrices, draft, run)
     return rise

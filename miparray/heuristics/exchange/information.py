@@ -14,13 +14,15 @@ from ...runtime.compiled import Floats, FloatTable, IndexTable, Indices, Ints, I
 class Terms(NamedTuple):
     """Each part of a term reads one of the `columns` of a run, and looks it up from its place in `starts` on.
 
-    The term's amount is the product of what its parts find in `amount_at`, and its entry the sum of what
-    they find in `entry_at`. `touched` lists all terms, then those of each column, from `first_touched` on.
+    The term's amount is the product of what its parts find in `amount_at`, and its entry is the sum of
+    its `first_entries` and what they find in `entry_at`.
+    `touched` lists all terms, then those of each column, from `first_touched` on.
     `prior` adds to the diagonal. There are `moments` only if the average prediction variance is wanted.
     """
 
     columns: IndexTable
     starts: IndexTable
+    first_entries: Ints
     amount_at: Floats
     entry_at: Ints
     first_touched: Ints
@@ -48,7 +50,7 @@ class Matrices(NamedTuple):
 
 def term_in(terms: Terms, codes: Ints, term: int) -> tuple[int, float]:
     """The entry and the amount of a term for a run."""
-    entry, amount = 0, 1.0
+    entry, amount = terms.first_entries[term], 1.0
     for part in range(terms.columns.shape[1]):
         # The mask changes nothing, but spares the test for a negative index.
         place = (terms.starts[term, part] + codes[terms.columns[term, part]]) & 0xFFFFFFFF

@@ -1,15 +1,19 @@
-"""Random plans that keep to the given cells, the whole plots, the candidate runs and the repeats."""
+"""Random plans that keep to the given cells, the region, whole plots, candidate runs and repeats."""
 
 from random import Random
 
 import numpy as np
 
+from ...request.region.lattice import Lattice
 from ...runtime.arrays import IntArray
 from ..problem import Problem
 from ..swaps.entries import balanced_array
+from .region_tables import RegionTables
 
 
-def random_start(problem: Problem, leader: IntArray | None, share: float, rng: Random) -> IntArray:
+def random_start(
+    problem: Problem, leader: IntArray | None, share: float, rng: Random, region: RegionTables | None = None
+) -> IntArray:
     """A fresh plan, or the leader with about this share of its runs and plots drawn again."""
     generator, m = np.random.default_rng(rng.getrandbits(62)), len(problem.factor_levels)
     fresh, is_given = balanced_array(problem, rng), problem.preset[:, :m] >= 0
@@ -32,7 +36,36 @@ def random_start(problem: Problem, leader: IntArray | None, share: float, rng: R
                 place = int((choices[:, fixed] == array[row, :m][fixed]).all(axis=1).argmax())
                 array[row, :m] = np.where(fixed, array[row, :m], choices[place])
                 choices = np.roll(choices, -1 - place, axis=0)
+    elif region is not None:
+        is_drawn = is_drawn if leader is None or not hard else (array != leader).any(axis=1)
+        for lattice in problem.lattices:
+            _draw_in_region(region, lattice, array, is_drawn, generator)
     return array
+
+
+def _draw_in_region(
+    region: RegionTables,
+    lattice: Lattice,
+    array: IntArray,
+    is_drawn: np.ndarray,
+    generator: np.random.Generator,
+) -> None:
+    """Put the drawn runs on landmarks, and the others on the lattice. A plot moves as one if it must."""
+    problem = region.problem
+    columns = lattice.group.columns_in(problem.model.factors)
+    is_free = problem.preset[:, columns] < 0
+    places = lattice.landmarks[generator.integers(len(lattice.landmarks), size=problem.n)]
+    if not is_drawn.all():
+        near = lattice.nearest(region.values_of(array[~is_drawn])[:, columns])
+        places[~is_drawn] = np.where(near >= 0, near, places[~is_drawn])
+    codes = np.where(is_free, region.codes_of(lattice, places), array[:, columns])
+    is_hard = np.isin(columns, problem.model.hard_to_change)
+    for plot in range(problem.blocks if is_hard.any() else 0):
+        rows = np.flatnonzero(array[:, -1] == plot)
+        leader = codes[rows[is_free[rows].sum(axis=1).argmin()]]
+        differs = (codes[rows][:, is_hard] != leader[is_hard]).any(axis=1)
+        codes[rows] = np.where(is_free[rows] & differs[:, None], leader, codes[rows])
+    array[:, columns] = codes
 
 
 def originals(problem: Problem, array: IntArray, generator: np.random.Generator) -> IntArray:

@@ -8,7 +8,7 @@ from ...runtime.arrays import all_runs
 from ..efficiency import look_for_efficiency, open_with_exchange
 from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
-from ..portfolio.simpler import resolution_without_blocks, start_at_the_ends
+from ..portfolio.simpler import balanced_for_covariates, resolution_without_blocks, start_at_the_ends
 from ..portfolio.steering import bound_longer_words, steer
 from ..provers.exhaust import could_help
 from ..provers.orthogonality import OrthogonalitySolver
@@ -29,6 +29,8 @@ def run(search: Search) -> None:
 def _with_numeric_factors(search: Search) -> None:
     encoding = Encoding.of(search.request)
     heuristics = heuristics_for(encoding.problem, search.ranking.criteria)
+    if balanced_for_covariates(search, encoding, run):
+        return
     offer_classical_plans(search)
     if search.running:
         start_at_the_ends(search, _minimise)

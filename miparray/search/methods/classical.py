@@ -45,7 +45,7 @@ def run(search: Search) -> None:
 def offer_classical_plans(search: Search) -> None:
     """Offer those that fit the runs. Where a search finds nothing better, the familiar plan then stays."""
     request, m = search.request, len(search.request.factors.numeric)
-    if not request.model.has_curvature or m > MOST_FACTORS or request.fixed.size:
+    if not request.model.has_curvature or m > MOST_FACTORS or request.fixed.size or request.factors.mixture:
         return
     for kind in ("face-centred", "box-behnken"):
         is_small = m >= LEAST_FACTORS[kind] and usual_size(request.factors, kind, 0) <= request.n
@@ -74,6 +74,8 @@ def usual_size(factors: Factors, kind: str, centres: Any) -> int:
 
 
 def _check_factors(factors: Factors, kind: str) -> None:
+    if factors.mixture:
+        raise InputError(Argument("method", kind), " is not for a mixture", Advice("; use ", _USE_AUTO))
     if not LEAST_FACTORS[kind] <= len(factors.numeric) <= MOST_FACTORS:
         wanted = f" takes {LEAST_FACTORS[kind]} to {MOST_FACTORS} numeric factors, got {len(factors.numeric)}"
         hint = numbers_as_categories(factors, 2)

@@ -17,6 +17,7 @@ from ...request import Request
 from ...request.features import Feature
 from ...request.model import Model
 from ...runtime.arrays import IntArray, all_runs
+from .fine_values import FineValues
 
 _LEAST_RUNS_SEARCHED = 256
 _MOST_LENGTHS_PAST_RESOLUTION = 7
@@ -39,6 +40,7 @@ class Encoding:
     order: IntArray
     copies: int
     is_shifted: bool
+    fine: FineValues
 
     @classmethod
     def of(cls, request: Request, *, whole: bool = False, resolution: int | None = None) -> "Encoding":
@@ -60,14 +62,16 @@ class Encoding:
             copies = max(0, (n - max(cells, _LEAST_RUNS_SEARCHED, len(request.forced))) // cells)
         passing = (j for j in range(request.resolution, m + 1) if not check_conditions(n, request.levels, j))
         resolution = 1 if request.is_numeric else min(resolution or m, next(passing, m))
-        preset = _preset(request, n - copies * cells, has_forced_runs=not is_shifted)
+        fine = FineValues(request)
+        forced = fine.encode(request.factors, request.forced)
+        preset = _preset(request, n - copies * cells, forced[:0] if is_shifted else forced)
         patterns = np.pad(request.forbidden.patterns, ((0, 0), (0, preset.shape[1] - m)), constant_values=-1)
         candidates, columns = request.candidates, [*order, *range(m, preset.shape[1])]
-        if candidates is not None:
-            candidates = np.ascontiguousarray(candidates[~request.forbidden.matches(candidates)][:, order])
+        if (candidates := request.forbidden.allowed if candidates is None else candidates) is not None:
+            candidates = np.ascontiguousarray(candidates[~request.bars(candidates)][:, order])
         problem = Problem(
             n=len(preset),
-            model=request.model.in_factors(order),
+            model=replace(request.model, factors=fine.factors, within=request.model.region).in_factors(order),
             pair_sums=_pair_sums(request, ranking, resolution),
             preset=np.ascontiguousarray(preset[:, columns]),
             patterns=np.ascontiguousarray(patterns[:, columns]),
@@ -82,8 +86,10 @@ class Encoding:
             criterion=request.criterion,
             least_repeats=request.least_repeats,
             numeric_resolution=request.resolution if request.is_numeric else 1,
+            lattices=fine.lattices,
+            lattice_steps={order.index(column): step for column, step in fine.steps.items()},
         )
-        return cls(request, problem, np.array(order), copies, is_shifted)
+        return cls(request, problem, np.array(order), copies, is_shifted, fine)
 
     def decode(self, array: IntArray) -> Plan:
         """The plan that an array of the problem stands for."""
@@ -93,13 +99,14 @@ class Encoding:
         runs = array[:, self.order.argsort()]
         if self.is_shifted:
             runs = (runs - runs[0] + request.forced[0]) % request.levels
+        request, runs = self.fine.decode(runs)
         return Plan(runs, request, self.problem.blocks_of(array))
 
     def encode(self, plan: Plan) -> IntArray | None:
         """The problem's array for a plan, with its given cells in place; None if copies were set aside."""
         if self.copies:
             return None
-        array = plan.array[:, self.order]
+        array = self.fine.encode(plan.factors, plan.array)[:, self.order]
         if plan.blocks is not None:
             array = np.column_stack([array, plan.blocks])
         return array[standard_order(plan)] if len(self.request.forced) else array
@@ -111,12 +118,11 @@ def without_roles(request: Request) -> Request:
     return replace(unblocked, model=request.model.main_effects, criterion="aberration")
 
 
-def _preset(request: Request, n: int, *, has_forced_runs: bool) -> IntArray:
+def _preset(request: Request, n: int, forced: IntArray) -> IntArray:
     """The cells that are given and −1 elsewhere, in the request's columns and any for the blocks."""
     m = request.m
     preset = np.full((n, m + 1 if request.blocks > 1 else m), -1)
-    if has_forced_runs:
-        preset[: len(request.forced), :m] = request.forced
+    preset[: len(forced), :m] = forced
     preset[:, : request.fixed.shape[1]] = request.fixed[:n]
     for blocks in (request.fixed_blocks, request.forced_blocks):
         if blocks is not None:

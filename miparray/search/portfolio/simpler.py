@@ -3,23 +3,29 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from random import Random
 
 import numpy as np
 
 from ...bounds import is_plausible
 from ...errors import InfeasibleError
 from ...heuristics.exchange.efficiency import could_be_orthogonal
+from ...heuristics.exchange.interchange import TreatmentInterchange
 from ...heuristics.shapes import is_tiny
 from ...heuristics.swaps.entries import SWAP_KERNELS
+from ...heuristics.trials import Task
 from ...plans import Plan
 from ...quality.pattern import resolution_of, word_counts
-from ...request import Request
+from ...request import Request, make_request
 from ...runtime.arrays import codes_at
 from ..efficiency import open_with_exchange
 from ..offer import Offer
 from ..state import Search
 from . import tuning
 from .encoding import Encoding
+
+# It raises a variance by one part in 10,000.
+_NEGLIGIBLE_CORRELATION = 0.01
 
 
 def resolution_without_blocks(search: Search, method: Callable[[Search], None]) -> int | None:
@@ -71,6 +77,36 @@ def start_at_the_ends(search: Search, method: Callable[[Search], None]) -> None:
     if not could_be_orthogonal(Encoding.of(two_level).problem):  # Otherwise the word counts choose first.
         open_with_exchange(search)
     _search_briefly(search, two_level, min(search.budget.left / 2, tuning.SHORT_WHILE), method, offer)
+
+
+def balanced_for_covariates(search: Search, encoding: Encoding, method: Callable[[Search], None]) -> bool:
+    """Deal a plan for the new factors out among given units. Returns whether next to nothing is lost."""
+    request, problem, existing = search.request, encoding.problem, search.request.fixed.shape[1]
+    interchange = TreatmentInterchange(problem)
+    if problem.features not in interchange.handles or not any(interchange.suited_to(problem)):
+        return False
+    model, found = request.model.in_factors(range(existing, request.m)), list[Offer]()
+    alone = make_request(
+        request.n, model.factors, model=[term.product for term in model.terms], criterion=request.criterion
+    )
+    _search_briefly(search, alone, min(search.budget.left / 2, tuning.SHORT_WHILE), method, found.append)
+    if not found:
+        return False
+    array = encoding.encode(Plan(np.hstack([request.fixed, found[0].array]), request, request.fixed_blocks))
+    rng, spent = Random(search.options.seed), 0.0
+    while spent < tuning.LONG_WHILE and search.running:
+        best = array if search.best is None else encoding.encode(search.best)
+        trial = interchange.attempt((), Task(1, 1, 1, (), best=best), rng, 1)
+        assert trial.array is not None
+        search.offer(encoding.decode(trial.array), interchange.name)
+        search.budget.spend(trial.effort)
+        spent += trial.effort
+    is_additive = all(
+        max(term.factors) < existing or min(term.factors) >= existing for term in request.model.terms
+    )
+    if search.best is None or search.options.time_limit is not None or not is_additive:
+        return False
+    return (search.best.covariate_correlation or 0) < _NEGLIGIBLE_CORRELATION
 
 
 def _search_briefly(

@@ -1,0 +1,1 @@
+"""Where the runs may lie, if that is no box: linear constraints, mixtures and forbidden combinations."""
