@@ -96,7 +96,7 @@ def test_a_proof_without_certificate_is_not_taken_on_trust_after_an_edit(enumera
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.update(version=4), "upgrade miparray"),
+        (lambda d: d.update(version=99), "upgrade miparray"),
         (lambda d: d.pop("format"), "not a design saved by miparray"),
         (lambda d: d.pop("array"), "'array' is missing"),
         (lambda d: d["array"][0].pop(), "array must have"),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ..request.frame_roles import BLOCK
 from ..request.frames import BLOCKS_LEAD
 from ..request.model import Model
+from ..request.model_terms import term_of
 from ..request.ranges import as_grid, exactly
 from ..request.terms import Effect, Term
 from ..request.types import Label
@@ -45,7 +46,7 @@ def formula(design: Record, response: str) -> str:
         return _category(design.names[factor], design.labels[factor], columns, contrasts)
 
     model = design.model
-    kept = [term for term in model.terms if model.degrees(term) or model.is_blending(term)]
+    kept = _written_terms(model)
     terms = [":".join(part(f, term.product.count(f)) for f in term.factors) for term in kept]
     if design.blocks is not None and not model.hard_to_change:
         terms.insert(0, _category(block, range(design.blocks.max() + 1), columns, contrasts))
@@ -54,12 +55,32 @@ def formula(design: Record, response: str) -> str:
     return f"{_quoted(response, columns)} ~ {' + '.join(terms)}"
 
 
+def _written_terms(model: Model) -> list[Term]:
+    """Those that exist. statsmodels needs a slope beside its interaction with categories to code that right.
+
+    In a mixture such a slope takes the place of its product with one component, which spans the same.
+    """
+    factors, terms = (
+        model.factors,
+        [own for own in model.terms if model.degrees(own) or model.is_blending(own)],
+    )
+    products = [term.product for term in terms]
+    for factor in set(factors.numeric) - set(factors.components) if factors.mixture else ():
+        blended = tuple(sorted((factors.components[-1], factor)))
+        has_categories = any(factor in term.factors and any(term.levels) for term in terms)
+        if has_categories and (factor,) not in products and blended in products:
+            terms[products.index(blended)] = term_of([factor], factors)
+    return terms
+
+
 def _without_a_mean(model: Model, kept: list[Term], texts: list[str]) -> list[str]:
     """Scheffé's form. A categorical main effect brings the mean back, so then a component gives way."""
     has_blocks = len(texts) > len(kept)
     if not has_blocks and not any(isinstance(term, Effect) for term in kept):
         return ["0", *texts]
-    implied = next(place for place, term in enumerate(kept) if not model.degrees(term))
+    implied = next(
+        place for place, term in enumerate(kept) if model.is_blending(term) and not model.degrees(term)
+    )
     return [text for place, text in enumerate(texts) if place != implied + has_blocks]
 
 

@@ -27,6 +27,8 @@ REQUESTS = [
     (32, "2^5", {"forced": HALF}),
     (18, [Range(0, 1)] * 4, {"resolution": 4, "blocks": 2, "center_runs": 2}),
     (32, "2^8", {"fixed": all_runs([2] * 5)}),
+    (20, [Range(0, 1), 4], {"fixed": all_runs([20])}),
+    (14, [Range(0, 1)] * 3, {"mixture": "all", "blocks": 2, "forced": [(0.2, 0.3, 0.5)]}),
 ]
 
 

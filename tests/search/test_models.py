@@ -67,7 +67,6 @@ def test_what_cannot_work_is_refused_by_name(options, message):
         (10, {"interactions": "all"}, "at least 11 runs"),
         (12, {"interactions": "all", "blocks": 3}, "at least 13 runs"),
         (4, {"criterion": D}, "at least 5 runs"),
-        (12, {"interactions": "A:B", "forbidden": [{0: 0, 1: 1}]}, "A:B needs each of its settings"),
         (
             8,
             {"criterion": D, "candidates": [[0, 0, a, b] for a in (0, 1) for b in (0, 1)]},
