@@ -4,7 +4,6 @@ from .combined import best_bound, check_existence, lower_bound, verify
 from .conditions import Feasibility, check_conditions, passing_sizes
 from .congruences import parity_form
 from .counting import block_bound, counting_bound, greatest_gr, plain_model_bound, settled_block_words
-from .determinants import efficiency_proof
 from .known import KnownBounds
 from .premises import premises
 from .proof import BY_ENUMERATION, BY_SOLVER, Bound
@@ -27,7 +26,6 @@ __all__ = [
     "check_conditions",
     "check_existence",
     "counting_bound",
-    "efficiency_proof",
     "greatest_gr",
     "infeasible_error",
     "is_plausible",

@@ -16,8 +16,9 @@ class KnownBounds:
         self._on_confounding: dict[int, Bound] = {}
         for bound in proofs:
             self.add_on_words(bound)
+        self.on_merit: Bound | None = None
         if model_proof is not None:
-            self.add_on_confounding(model_proof)
+            self.add_on_model(model_proof)
 
     def on_words(self, given: Sequence[int]) -> Bound:
         """The bound on the word count that follows these n² (A_1, ..., A_(j−1))."""
@@ -37,7 +38,12 @@ class KnownBounds:
             self._on_words[bound.given] = bound
         return is_better
 
-    def add_on_confounding(self, bound: Bound) -> bool:
+    def add_on_model(self, bound: Bound) -> bool:
+        """The same for one on the confounding within the model or, with nothing given, on the merit."""
+        if not bound.given:
+            is_better = self.on_merit is None or bound.value < self.on_merit.value
+            self.on_merit = bound if is_better else self.on_merit
+            return is_better
         (imbalance,) = bound.given
         is_better = bound.value > self.on_confounding(imbalance).value
         if is_better:

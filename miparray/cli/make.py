@@ -20,6 +20,9 @@ def make(
     start: flags.Start = None,
     forced: flags.Forced = None,
     blocks: Annotated[str | None, Option(help="The number of blocks, or their sizes, such as 7,7,6.")] = None,
+    resolvable: Annotated[
+        bool, Option("--resolvable", help="Group the blocks into complete replicates.")
+    ] = False,
     center_runs: Annotated[
         int, Option("--center-runs", "--centre-runs", help="So many of the runs are at the centre.")
     ] = 0,
@@ -55,6 +58,7 @@ def make(
         start=start_runs,
         forced=forced_runs,
         blocks=sizes,
+        resolvable=resolvable,
         center_runs=center_runs,
         repeats=repeats,
         find_only=find_only,

@@ -17,6 +17,7 @@ from .fields import factorisation, galois_field, is_prime_power, multiplicity
 from .folding import strength_three_plans
 from .geometry import regular_column_count, regular_pool
 from .hadamard import fold_over, hadamard_kinds, two_level_array
+from .latin_squares import graeco_latin_square, has_graeco_latin_square
 from .mixed import orthogonal_plans
 from .parent import Maker, Recipe, column_limit
 from .plans import Demand, Plan
@@ -69,7 +70,9 @@ def _planned(plan: Plan, strength: int, demand: Demand) -> Recipe:
 def _orthogonal(n: int, demand: Demand) -> list[Recipe]:
     """Parents of strength 2 or more, by the factors they cover and then by strength."""
     found = [*_full_factorial(n, demand), *_codes(n, demand)]
-    two_level = dict(demand).keys() == {2}
+    two_level, (s, count) = dict(demand).keys() == {2}, demand[0]
+    if n == s * s and demand == ((s, 4),) and has_graeco_latin_square(s):
+        found.append(_recipe("Graeco-Latin square", (s,) * count, 2, partial(graeco_latin_square, s), demand))
     if two_level:
         found += _two_level(n, demand)
     if not (two_level and hadamard_kinds(n)):

@@ -77,6 +77,8 @@ class BlockAberration(_OnBlocks):
 
     def remarks(self, standing: Standing) -> Iterator[str]:
         plan = standing.plan
+        if plan.request.m == 1 and plan.concurrences is not None:
+            return iter(())  # How often the treatments meet says more.
         return on_whole_plots(plan) if plan.model.hard_to_change else _on_blocks(plan)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import log
 
 from ..bounds import KnownBounds
+from ..bounds.efficiency.guarantee import meets
 from ..plans import Plan
 from ..request import Request
 from ..request.types import Ties
@@ -26,7 +27,9 @@ class Efficiency(Criterion):
         return request.criterion == self.name
 
     def is_proven(self, plan: Plan, bounds: KnownBounds) -> bool:
-        return plan.efficiency_proof is not None
+        return plan.efficiency_proof is not None or (
+            bounds.on_merit is not None and meets(bounds.on_merit, plan.rivals.merit)
+        )
 
     def outweighs_words(self, plan: Plan | None) -> bool:
         """At 100% a factorial plan is orthogonal, and the word counts choose among such plans."""
@@ -41,8 +44,8 @@ class Efficiency(Criterion):
 
     def verdict(self, standing: Standing) -> str | None:
         if proof := standing.plan.efficiency_proof:
-            return f"Proven: no plan of this size has {self.better} ({proof})."
-        return super().verdict(standing)
+            return f"Proven: no {standing.plan.rivals.name} has {self.better} ({proof})."
+        return f"Not proven best. {standing.plan.efficiency_statement}"
 
 
 class DEfficiency(Efficiency):

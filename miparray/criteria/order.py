@@ -4,6 +4,7 @@ from ..bounds import KnownBounds
 from ..plans import Plan
 from ..request import Request
 from .blocks import BlockAberration, BlockConfounding
+from .concurrences import Concurrences, EfficiencyFactor, SharedConfounding
 from .criterion import Criterion, Standing
 from .efficiency import DEfficiency, EfficiencyTie, Estimability, IEfficiency
 from .model_confounding import ModelConfounding
@@ -22,8 +23,11 @@ CRITERIA: list[Criterion] = [
     Balance(),
     ModelConfounding(),
     BlockConfounding(),
+    Concurrences(),
+    EfficiencyFactor(),
     Aberration(),
     BlockAberration(),
+    SharedConfounding(),
     Repeats(),
     EfficiencyTie(ties="d-efficiency"),
     WorstCaseTie(),

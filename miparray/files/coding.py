@@ -44,7 +44,9 @@ def column_labels(column: Column, decimal_comma: bool, notes: list[str], most: i
     first: dict[Any, Any] = {}
     labels = [first.setdefault(_as_seen(label), label) for label in labels]
     if len(first) > (most or MAX_LEVELS):
-        raise ValueError(f"{column} has {len(first)} different values, past the limit of {MAX_LEVELS} levels")
+        raise ValueError(
+            f"{column} has {len(first)} different values, past the limit of {most or MAX_LEVELS:,} levels"
+        )
     if len(set(column.cells)) > len(first):
         notes.append(f"{column} spells one level in several ways, which were read as the same.")
     _note_suspects(column, labels, notes)

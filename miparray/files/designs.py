@@ -1,12 +1,15 @@
 """A table in a file as a Design."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from ..errors import InfeasibleError, InputError
 from ..messages import Argument, Keyword, Message
+from ..plans import Plan
+from ..plans.admissible import blocking_violation
 from ..request import Request, make_request
 from ..request.blocks import sizes_of
 from ..request.checks import flag, shown, whole_number
@@ -165,6 +168,11 @@ def _request(runs: Runs, notes: list[str]) -> Request:
     request = partial(
         make_request, len(runs.array), runs.factors, forced=runs.forced, blocks=sizes_of(runs.blocks)
     )
+    if runs.has_replicates and not runs.hard_to_change:
+        with suppress(ValueError, InfeasibleError):
+            resolvable = request(resolvable=True)
+            if not blocking_violation(Plan(runs.array, resolvable, runs.blocks)):
+                return resolvable
     if not runs.hard_to_change:
         return request()
     names = [runs.factors.names[at] for at in runs.hard_to_change]

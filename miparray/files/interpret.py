@@ -11,8 +11,8 @@ from ..errors import InputError
 from ..messages import Argument, Keyword, Message
 from ..request.checks import shown
 from ..request.factors import Factors, default_names, parse_factors
-from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
-from ..request.limits import MAX_VALUES
+from ..request.frame_roles import BLOCK, CODES, PLAN_ROW, REPLICATE
+from ..request.limits import MAX_TREATMENTS, MAX_VALUES
 from ..request.ranges import Listed, is_quantity
 from ..result.cells import keyword
 from ..result.kept import Kept, block_labels
@@ -25,7 +25,7 @@ from .derived import derived_columns, note_nested_factors
 from .keeping import Roles, kept_from
 from .layout import Column
 from .roles import factor_columns, report_left_out
-from .run_sheet import FORCED, REPLICATE, RUN, RunSheet, as_run_sheet, name_and_unit
+from .run_sheet import FORCED, RUN, RunSheet, as_run_sheet, name_and_unit
 from .surfaces import composite_columns, mixture_columns, setting_columns
 from .writing import unused_name
 
@@ -42,6 +42,8 @@ class Runs:
     hard_to_change: tuple[int, ...] = ()
     # The file itself shows that factors are numeric, but not for which model.
     needs_a_model: bool = False
+    # Its blocks are numbered on through the values of a Replicate column, as ours are.
+    has_replicates: bool = False
 
     @property
     def block_labels(self) -> list[Any] | None:
@@ -130,10 +132,11 @@ def interpret(
         )
     if is_guessed and not settings:
         note_nested_factors(chosen, array, notes)
+    has_replicates = has_blocks and _groups_blocks(found, blocking, block_column)
     if run_sheet is not None:
         runs, rows = _in_plan_order(runs, run_sheet, notes)
         is_unfolded = REPLICATE in run_sheet.leading and len(runs.array) == len(inside)
-        if is_unfolded and block_column and has_blocks and block is None:
+        if is_unfolded and block_column and has_blocks and block is None and not has_replicates:
             both = Argument("block", [run_sheet.leading[REPLICATE].name, block_column.name])
             remark = "Blocks of the same number in different replicates were read as one."
             notes.append(Message(remark, hint("To keep them apart, pass ", both, ".")))
@@ -147,11 +150,19 @@ def interpret(
     )
     return replace(
         runs,
+        has_replicates=has_replicates,
         needs_a_model=bool(factors.numeric) and not declared,
         kept=kept_from(
             table, roles, dict(zip(inside, rows, strict=True)), run_sheet is not None, decimal_comma
         ),
     )
+
+
+def _groups_blocks(found: list[Column], blocking: Blocking | None, blocks: Column | None) -> bool:
+    named = [column for column in found if column.name == REPLICATE]
+    if not (named and blocking and blocks) or blocking.column is not blocking.named:
+        return False
+    return len(set(zip(named[0].cells, blocks.cells, strict=True))) == len(set(blocks.cells))
 
 
 def _with_ranges(factors: Factors, declared: Factors | None, units: list[str | None]) -> Factors:
@@ -294,9 +305,8 @@ def _coded(
         refuse_error_values(column, known)
         is_numeric = column in settings or bool(declared and declared.range_of(position))
         # A value that occurs once is no likely typing error in a numeric factor.
-        labels = column_labels(
-            column, decimal_comma, [] if is_numeric else notes, MAX_VALUES if is_numeric else 0
-        )
+        most = MAX_VALUES if is_numeric else MAX_TREATMENTS if len(chosen) == 1 else 0
+        labels = column_labels(column, decimal_comma, [] if is_numeric else notes, most)
         if declared:
             levels = declared.labels[position]
             if declared.range_of(position):

@@ -121,6 +121,13 @@ def new_entries(design: Design, rows: list[int]) -> list[Entry]:
     ]
 
 
+def replicate_numbers(design: Design, entries: list[Entry]) -> list[int | None]:
+    """For each line of a resolvable plan, its replicate from 1."""
+    assert design.replicates is not None
+    of_block = dict(zip(block_names(design), (design.replicates + 1).tolist(), strict=True))
+    return [of_block.get(entry.block) for entry in entries]
+
+
 def labelled_runs(design: Design) -> list[list[Any]]:
     return [[str(x) if x is None else x for x in run] for run in design.factors.decode(design.array)]
 

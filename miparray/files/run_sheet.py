@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..messages import Argument
+from ..messages import Advice, Argument
 from ..request.checks import flag, shown, whole_number
 from ..request.factors import Factors
-from ..request.frame_roles import BLOCK, CODES, PLAN_ROW
+from ..request.frame_roles import BLOCK, CODES, PLAN_ROW, REPLICATE
 from ..request.limits import MAX_CELLS, MAX_FACTORS, MAX_RUNS
 from ..request.options import seed_from
 from ..request.region.runs import region_centre
@@ -21,11 +21,11 @@ from ..result.cells import is_number, keyword
 from ..result.design import Design
 from ..result.kept import ASIDE
 from ..runtime.atomic import PathLike
-from .keeping import Entry, new_entries, old_entries, written_kept
+from .keeping import Entry, new_entries, old_entries, replicate_numbers, written_kept
 from .layout import Column
 from .writing import check_design, unused_name, write_rows
 
-RUN, REPLICATE, POINT, FORCED = "Run", "Replicate", "Point", "Forced"
+RUN, POINT, FORCED = "Run", "Point", "Forced"
 _MOST_CENTRE_POINTS = 100
 _CODE_LIST = re.compile(r"\[~?[0-9]{1,5}( ~?[0-9]{1,5})*\]")
 _NUMERIC_MARK = "~"
@@ -51,8 +51,8 @@ def write_run_sheet(
     path
         A name ending in .csv, .tsv, .txt or .xlsx.
     randomize, rng
-        Whether to shuffle the runs within each block, and whole plots too, and the seed or generator
-        for that. The old runs of an extended plan keep their order and their responses.
+        Whether to shuffle the runs within each block, whole plots, and the blocks of each replicate; and the
+        seed or generator for that. The old runs of an extended plan keep their order and their responses.
     replicates
         How often the whole design is run. Replicates follow each other, each in an order of its own.
     responses
@@ -78,6 +78,9 @@ def run_sheet_rows(
     center_points: int = 0,
 ) -> tuple[list[str], list[list[Any]]]:
     replicates, results = check_sheet_options(design.n, design.names, replicates, responses)
+    if replicates > 1 and design.replicates is not None:
+        advice = Advice("; ask for them in the plan, with ", Argument("n", replicates * design.n))
+        raise InputError(Argument("replicates"), " would repeat the blocks of a resolvable plan", advice)
     kept, old = written_kept(design), old_entries(design)
     copies = Counter(entry.row for entry in old if entry.row != ASIDE)
     generator = np.random.default_rng(seed_from(rng)) if flag("randomize", randomize) else None
@@ -166,8 +169,10 @@ def _in_working_order(
         if row not in done:
             by_block.setdefault(int(blocks[row]), []).append(row)
     groups = list(by_block.values())
-    if generator is not None and design.request.hard_to_change:
+    if generator is not None and (design.request.hard_to_change or design.replicates is not None):
         groups = [groups[place] for place in generator.permutation(len(groups))]
+    if (replicates := design.replicates) is not None:
+        groups.sort(key=lambda own: replicates[own[0]])
     ordered = []
     for own in groups:
         first = own[0]
@@ -182,6 +187,8 @@ def _leading_columns(design: Design, entries: list[Entry]) -> dict[str, list[Any
     leading: dict[str, list[Any]] = {RUN: list(range(1, len(rows) + 1))}
     if len(rows) - rows.count(ASIDE) > design.n:
         leading[REPLICATE] = [None if row == ASIDE else seen.update([row]) or seen[row] for row in rows]
+    elif design.replicates is not None:
+        leading[REPLICATE] = replicate_numbers(design, entries)
     if design.blocks is not None:
         leading[BLOCK] = [entry.block for entry in entries]
     kept = written_kept(design)

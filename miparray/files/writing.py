@@ -7,12 +7,12 @@ from typing import Any
 from ..errors import InputError
 from ..messages import Argument
 from ..request.checks import flag, one_of, shown
-from ..request.frame_roles import BLOCK
+from ..request.frame_roles import BLOCK, REPLICATE
 from ..result.cells import as_cell, as_labels, is_numeric
 from ..result.design import Design
 from ..result.kept import ASIDE
 from ..runtime.atomic import PathLike, write_atomically
-from .keeping import new_entries, old_entries, written_kept
+from .keeping import new_entries, old_entries, replicate_numbers, written_kept
 from .oa import write_oa
 from .text import as_path
 from .workbook import workbook_bytes
@@ -26,9 +26,10 @@ _NEEDS_QUOTES = re.compile('[,;|\t\n"]')
 def write_table(design: Design, path: PathLike, *, decimal: str = ".", overwrite: bool = False) -> None:
     """Write a header of factor names and one row of labels for each run, in the design's order.
 
-    A blocked design starts with a Block column. The ending of `path` chooses the format: .csv, .tsv
-    or .txt, .xlsx, .oa (codes only) or .json (`Design.save`). `decimal=","` gives decimal commas
-    and, in CSV, semicolons. A plan from a file keeps its centre points and, once extended, its responses.
+    A blocked design starts with a Block column, after Replicate if it is resolvable.
+    The ending of `path` chooses the format: .csv, .tsv or .txt, .xlsx, .oa (codes only) or .json
+    (`Design.save`). `decimal=","` gives decimal commas and, in CSV, semicolons.
+    A plan from a file keeps its centre points and, once extended, its responses.
     """
     check_design(design)
     ending = checked_ending(path, TABLE_ENDINGS)
@@ -54,6 +55,9 @@ def table_rows(design: Design) -> tuple[list[str], list[list[Any]]]:
     for entry in entries:
         settings = [entry.block, *entry.labels] if block else entry.labels
         rows.append([*entry.cells[: kept.leading], *settings, *entry.cells[kept.leading :]])
+    if design.replicates is not None and REPLICATE not in kept.columns:
+        header.insert(0, unused_name(REPLICATE, header))
+        rows = [[own, *row] for own, row in zip(replicate_numbers(design, entries), rows, strict=True)]
     return header, rows
 
 

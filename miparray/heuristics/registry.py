@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 from ..criteria import Criterion
+from ..criteria.concurrences import Concurrences
 from .codes.search import CodeSearch, QuaternaryCodeSearch
 from .codes.unions import UnionSearch
 from .columns.columnwise import ColumnwiseSearch
@@ -31,9 +32,13 @@ from .swaps.proportions import ProportionalBlocking
 from .swaps.relabelling import Relabelled
 from .symmetry.orbits import OrbitSearch
 from .symmetry.representatives import RepresentativeSearch
+from .treatments.base_blocks import BaseBlockSearch
+from .treatments.swaps import TreatmentSwaps
 
 # Of those with equal shares, the earlier gets the first turn.
 HEURISTICS: list[type[Heuristic]] = [
+    BaseBlockSearch,
+    TreatmentSwaps,
     CoordinateExchange,
     RunExchange,
     WeighingFoldOver,
@@ -84,7 +89,7 @@ def _suited(kinds: Iterable[type[Heuristic]], problem: Problem) -> Shares:
     chosen = [each for kind in kinds if problem.features in kind.handles for each in kind.suited_to(problem)]
     is_dominated = any(share == DOMINANT for _, share in chosen)
     for heuristic, share in chosen:
-        if is_tiny(problem) and heuristic.kernels:
+        if is_tiny(problem) and heuristic.kernels and Concurrences not in heuristic.serves:
             continue
         if is_dominated and heuristic.builds_structure and share < DOMINANT:
             share *= MINOR / STRONG

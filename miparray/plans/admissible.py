@@ -49,6 +49,11 @@ def blocking_violation(plan: Plan) -> str | None:
         return "has blocks of other sizes"
     if not set(request.hard_to_change) <= set(constant_within_blocks(array, blocks)):
         return "changes a hard-to-change factor within a plot"
+    if (
+        plan.replicates is not None
+        and len(np.unique(np.column_stack([array, plan.replicates]), axis=0)) < plan.n
+    ):
+        return "has a run twice in one replicate"
     if request.forced_blocks is not None:
         forced = np.column_stack([request.forced, request.forced_blocks])
         if _run_counts(forced) - _run_counts(np.column_stack([array, blocks])):

@@ -7,8 +7,9 @@ from math import inf
 
 import numpy as np
 
-from ..bounds import efficiency_proof, settled_block_words
-from ..quality.blocking import block_words
+from ..bounds import Bound, settled_block_words
+from ..bounds.efficiency.guarantee import Rivals
+from ..quality.blocking import block_words, concurrences, efficiency_factor, incidence
 from ..quality.confounding import block_confounding, confounding
 from ..quality.efficiency import Fit
 from ..quality.pattern import as_fractions, repeated_runs, resolution_of, word_counts
@@ -21,7 +22,7 @@ from ..request.blocks import sizes_of
 from ..request.factors import Factors
 from ..request.model import Model
 from ..request.types import Label
-from ..runtime.arrays import IntArray
+from ..runtime.arrays import IntArray, Matrix
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,11 +161,59 @@ class Plan:
         is_folded = sorted(outer.tolist()) == sorted((-outer).tolist())
         return is_folded and bool((zeros.sum(axis=0) == 2).all())
 
-    @cached_property
+    @property
     def efficiency_proof(self) -> str | None:
         """The argument by which no plan of this size is more efficient; None if there is none."""
-        is_average = self.request.criterion == "i-efficiency"
-        return efficiency_proof(self.model, self.array, self.blocks, is_average=is_average)
+        return self.rivals.proof if self.n >= self.model.parameters else None
+
+    @property
+    def efficiency(self) -> float | None:
+        """A guarantee: no plan of this size for this request is so good that this has less, in percent.
+
+        It is for I-efficiency if that is the criterion, and otherwise for D. If it is None, or covers only a
+        grid of the ranges, `efficiency_statement` says so.
+        """
+        return self.rivals.guarantee.percent
+
+    @property
+    def efficiency_statement(self) -> str:
+        """The guarantee as a sentence."""
+        rivals = self.rivals
+        return rivals.guarantee.sentence("I-efficiency" if rivals.is_average else "D-efficiency", rivals.name)
+
+    @cached_property
+    def rivals(self) -> Rivals:
+        return Rivals(self.blocked_request, self.array, self.blocks, self._solver_bound)
+
+    @property
+    def _solver_bound(self) -> Bound | None:
+        return None
+
+    @cached_property
+    def concurrences(self) -> dict[int, int] | None:
+        """For treatments in incomplete blocks, how many pairs of them share a block how often."""
+        if self.blocks is None or not self.blocked_request.has_incomplete_blocks:
+            return None
+        return concurrences(self._incidence)
+
+    @cached_property
+    def efficiency_factor(self) -> float | None:
+        """For those, the variance of a difference in complete blocks over its mean variance here."""
+        return None if self.concurrences is None else efficiency_factor(self._incidence)
+
+    @property
+    def replicates(self) -> IntArray | None:
+        """The replicate of each run, from 0, if the plan is resolvable."""
+        if self.blocks is None or not self.request.is_resolvable:
+            return None
+        return self.blocks // (self.request.blocks * self.request.full_size // self.n)
+
+    @cached_property
+    def _incidence(self) -> Matrix:
+        assert self.blocks is not None
+        return incidence(
+            np.ravel_multi_index(tuple(self.array.T), self.levels), self.request.full_size, self.blocks
+        )
 
     @cached_property
     def confounding_count(self) -> int:
@@ -203,7 +252,12 @@ class Plan:
     @cached_property
     def blocked_request(self) -> Request:
         """The request with this plan's block sizes. A table that was read may have blocks of its own."""
-        return replace(self.request, block_sizes=tuple(sizes_of(self.blocks) or ()))
+        sizes = tuple(sizes_of(self.blocks) or ())
+        if sizes == self.request.block_sizes:
+            return self.request
+        return replace(
+            self.request, block_sizes=sizes, is_resolvable=False, forced_blocks=None, fixed_blocks=None
+        )
 
     @cached_property
     def without_blocks(self) -> "Plan":

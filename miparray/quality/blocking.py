@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..runtime.arrays import IntArray
+from ..runtime.arrays import IntArray, Matrix
 from .pattern import word_counts_within
 
 
@@ -31,3 +31,29 @@ def constant_within_blocks(array: IntArray, blocks: IntArray) -> list[int]:
     leaders = np.zeros(blocks.max() + 1, dtype=np.int64)
     leaders[blocks] = np.arange(len(blocks))
     return np.flatnonzero((array == array[leaders[blocks]]).all(axis=0)).tolist()
+
+
+def incidence(treatments: IntArray, count: int, blocks: IntArray) -> Matrix:
+    """How often each of so many treatments is in each block."""
+    width = int(blocks.max()) + 1
+    return (
+        np.bincount(treatments * width + blocks, minlength=count * width).reshape(count, width).astype(float)
+    )
+
+
+def concurrences(incidence: Matrix) -> dict[int, int]:
+    """For each number of times that two treatments share a block, how many pairs do."""
+    meetings = (incidence @ incidence.T).astype(np.int64)
+    pairs = np.bincount(meetings[np.tri(len(meetings), k=-1, dtype=bool)])
+    return {times: count for times, count in enumerate(pairs.tolist()) if count}
+
+
+def efficiency_factor(incidence: Matrix) -> float:
+    """The mean variance of a difference without blocks and with equal replication, over that here."""
+    count, replication = len(incidence), incidence.sum(axis=1)
+    eigenvalues = np.linalg.eigvalsh(np.diag(replication) - incidence / incidence.sum(axis=0) @ incidence.T)[
+        1:
+    ]
+    if eigenvalues[0] < 1e-9:
+        return 0.0
+    return round(float((count - 1) / replication.mean() / (1 / eigenvalues).sum()), 12)

@@ -45,11 +45,7 @@ class Fit:
             return 0.0
         # At best, a whole-plot contrast has the mean's share of the information of the others.
         logarithm = np.log(eigenvalues).sum() - model.whole_plot_degrees * np.log(self._weights.mean())
-        if model.factors.numeric:
-            return float(np.exp((logarithm + _log_scale_of_a_mixture(model)) / model.parameters))
-        if model.is_reduced:  # Nothing is orthogonal, so each allowed run once is the standard.
-            return float(np.exp((logarithm - np.linalg.slogdet(model.moments)[1]) / (model.parameters - 1)))
-        return min(1.0, float(np.exp(logarithm / (model.parameters - 1))))
+        return d_efficiency_from(model, logarithm)
 
     @cached_property
     def covariance(self) -> Matrix:
@@ -80,6 +76,15 @@ class Fit:
     @cached_property
     def _centroid(self) -> Matrix:
         return self._weights @ self.columns / self._weights.sum()
+
+
+def d_efficiency_from(model: Model, logarithm: float) -> float:
+    """That of a plan whose information, divided by its runs, has this log determinant."""
+    if model.factors.numeric:
+        return float(np.exp((logarithm + _log_scale_of_a_mixture(model)) / model.parameters))
+    if model.is_reduced:  # Nothing is orthogonal, so each allowed run once is the standard.
+        return float(np.exp((logarithm - np.linalg.slogdet(model.moments)[1]) / (model.parameters - 1)))
+    return min(1.0, float(np.exp(logarithm / (model.parameters - 1))))
 
 
 def _log_scale_of_a_mixture(model: Model) -> float:

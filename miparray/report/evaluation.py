@@ -43,6 +43,8 @@ class Evaluation(Findings):
     d_efficiency_with_blocks, higher_d_efficiency
         The same beside the blocks or whole plots; and one over 3 points higher that a quick search found,
         of which `efficiency_note` tells.
+    efficiency, concurrences, efficiency_factor
+        As of a `Design`: the guarantee, and the figures of treatments in incomplete blocks.
     prediction, classical
         With numeric factors, the `average`, `largest` and `quantiles` of the prediction variance; and the
         same for the central composite and Box-Behnken plans of about this size.

@@ -118,6 +118,18 @@ class Findings(TermFindings, SurfaceFindings):
         return None if self.blocks is None else _affordable_efficiency(self.plan)
 
     @property
+    def efficiency(self) -> float | None:
+        return self.plan.efficiency
+
+    @property
+    def concurrences(self) -> dict[int, int] | None:
+        return self.plan.concurrences
+
+    @property
+    def efficiency_factor(self) -> float | None:
+        return self.plan.efficiency_factor
+
+    @property
     def estimable(self) -> bool | None:
         efficiency = _affordable_efficiency(self.plan)
         return None if efficiency is None else efficiency > 0

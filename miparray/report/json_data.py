@@ -19,7 +19,7 @@ _PLAIN_FIELDS = (
     *("nonorthogonal_pairs", "level_counts", "repeats", "block_spread", "notes"),
     *("terms", "inestimable", "aliases", "power", "effect_size", "alpha", "error_df", "whole_plot_error_df"),
     *("d_efficiency_with_blocks", "higher_d_efficiency", "model_confounding", "block_words", "formula"),
-    *("vif", "pure_error_df", "lack_of_fit_df"),
+    *("vif", "pure_error_df", "lack_of_fit_df", "efficiency", "efficiency_factor"),
 )
 
 
@@ -40,6 +40,8 @@ def evaluation_data(plan: Findings) -> dict[str, Any]:
         "tables": list(map(_tables, plan.tables.values())),
         "comparison": comparison,
         "ranges": [None if own is None else vars(own) for own in ranges],
+        "efficiency_statement": plan.plan.efficiency_statement,
+        "concurrences": plan.concurrences and list(map(list, plan.concurrences.items())),
         "constraints": texts_of(plan.plan.factors.constraints),
         "mixture": mixture and {"names": list(mixture.names), "total": mixture.total},
         "prediction": plan.prediction and plain(vars(plan.prediction)),

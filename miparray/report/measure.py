@@ -117,7 +117,13 @@ def evaluate(
         make_request(n, table.factors, blocks=sizes_of(blocks)) if design is None else design.request
     )
     request = with_model(own_request, **{name: value for name, value in given.items() if value is not None})
-    plan = Design(table.array, request, blocks)
+    is_same = design is not None and (design.model, design.request.criterion) == (
+        request.model,
+        request.criterion,
+    )
+    plan = Design(
+        table.array, request, blocks, model_proof=design.model_proof if design and is_same else None
+    )
     _check_plots(plan)
 
     # What a search has noted holds only for its own model. Notes on how a file was read hold for any.

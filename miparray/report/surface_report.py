@@ -69,6 +69,8 @@ def beside_the_classical_plan(plan: Findings) -> Iterator[str]:
 
 def room(plan: Findings) -> Iterator[str]:
     own, rival = plan.plan, plan.comparison
+    if own.d_efficiency and not own.efficiency_proof:
+        yield own.efficiency_statement
     if own.efficiency_proof:
         better = next(each.better for each in Ranking(own.request).criteria if each.outweighs_words(None))
         yield f"Proven: no plan of this size has {better} ({own.efficiency_proof})."

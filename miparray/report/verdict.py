@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from math import comb
 
+from ..criteria.concurrences import concurrence_verdict, on_concurrences
 from ..messages import Argument, Message
 from ..phrases import counted, exact, joined, listed, number, percent, word_range
 from ..request.numeric import numbers_as_categories
@@ -111,6 +112,15 @@ def _quantities(plan: Findings) -> Iterator[str]:
 
 
 def _efficiency(plan: Findings) -> Iterator[str]:
+    if (
+        plan.efficiency is not None
+        and plan.d_efficiency_with_blocks != 100
+        and (plan.blocks is not None or plan.d_efficiency != 100)
+    ):
+        proof = plan.plan.efficiency_proof
+        yield (
+            f"No plan of this size is more efficient ({proof})." if proof else plan.plan.efficiency_statement
+        )
     if plan.efficiency_note is not None:
         yield plan.efficiency_note
 
@@ -158,6 +168,10 @@ def _blocks(plan: Findings) -> Iterator[str]:
     blocks = counted(int(plan.blocks.max()) + 1, "block")
     hard = [plan.names[column] for column in plan.model.hard_to_change]
     spreads = {name: own for name, own in zip(plan.names, plan.block_spread, strict=True) if name not in hard}
+    if plan.concurrences is not None:
+        yield from on_concurrences(plan.plan)
+        if len(plan.levels) == 1:
+            return
     if hard:
         yield (
             f"The blocks are whole plots, within which {listed(hard)} "
@@ -184,6 +198,9 @@ def _repeats(plan: Findings) -> Iterator[str]:
 def _room(plan: Findings) -> Iterator[str]:
     """What the bounds say. They never say that a plan exists."""
     rivals = f"{plan.n}-run plan for these factors{' under the same restrictions' if plan.restricted else ''}"
+    if len(plan.levels) == 1 and plan.concurrences is not None:
+        yield concurrence_verdict(plan.plan)
+        return
     if plan.proven == len(plan.levels):
         yield f"Proven: no {rivals} has a better word length pattern (generalized minimum aberration)."
         return

@@ -22,7 +22,7 @@ from ..runtime.arrays import IntArray, Matrix
 from .checks import mention, shown, whole_number
 from .frame_roles import block_column, with_factors_only, without
 from .frames import FrameColumn, named_series, plain_series, read_frame
-from .limits import MAX_FACTORS, MAX_LEVELS, MAX_VALUES, most_listed_runs
+from .limits import MAX_FACTORS, MAX_LEVELS, MAX_TREATMENTS, MAX_VALUES, most_listed_runs
 from .ranges import Range, as_grid, is_quantity
 from .region.constraints import Constraint
 
@@ -302,11 +302,12 @@ def parse_factors(levels: Any, argument: str = "levels", quantities: Collection[
             f" needs a different, non-empty name for each factor, got {shown(names)}",
             value=levels,
         )
+    most = MAX_TREATMENTS if len(entries) == 1 else MAX_LEVELS
     labels = [
         _labels(
             entry,
             Message(mention(argument), f": factor {name}"),
-            MAX_VALUES if name in quantities else MAX_LEVELS,
+            MAX_VALUES if name in quantities else most,
         )
         for name, entry in zip(names, entries, strict=True)
     ]
@@ -374,7 +375,7 @@ def _labels(entry: Any, owner: Message, most: int) -> tuple[Any, ...]:
         return entry.grid()
     entry = plain_series(entry)
     if isinstance(entry, Number) or not _is_collection(entry):
-        return tuple(range(whole_number(Message(owner, ": the number of levels"), entry, 2, MAX_LEVELS)))
+        return tuple(range(whole_number(Message(owner, ": the number of levels"), entry, 2, most)))
     if isinstance(entry, set | frozenset):
         raise InputError(owner, ": a set has no order; give the labels as a list", value=entry)
     labels = tuple(x.item() if isinstance(x, np.generic) else x for x in _at_most(entry, most))

@@ -18,6 +18,7 @@ class Feature(Flag):
     OTHER_TERMS = auto()  # The model is not factorial.
     REPEATED_RUNS = auto()
     CONSTRAINTS = auto()  # On numeric factors, as a mixture's total is.
+    REPLICATES = auto()  # So few can keep these that they are not among ALL.
 
     # A plan keeps these when its levels are relabelled and like factors permuted.
     SYMMETRIC = BLOCKS | WHOLE_PLOTS | INTERACTIONS | IRREGULAR_INTERACTIONS | OTHER_TERMS

@@ -9,7 +9,7 @@ from .checks import mention
 from .frames import FrameColumn, PlainFrame
 
 # The headings that our own tables and run sheets have.
-BLOCK, PLAN_ROW, CODES = "Block", "Plan row", "Codes"
+REPLICATE, BLOCK, PLAN_ROW, CODES = "Replicate", "Block", "Plan row", "Codes"
 _CODE_LIST = re.compile(r"\[~?[0-9]+( ~?[0-9]+)*\]")
 
 
@@ -23,6 +23,20 @@ def block_column(frame: PlainFrame, factor_names: Sequence[str]) -> FrameColumn 
     if len(found) != 1 or BLOCK in factor_names or len(frame.columns) in (1, len(factor_names)):
         return None
     return found[0]
+
+
+def without_replicates(frame: PlainFrame, factor_names: Sequence[str]) -> PlainFrame:
+    """The frame without a leading Replicate column that only groups its blocks."""
+    leading = [name.rstrip("_") for name in frame.names[:2]]
+    if (
+        leading != [REPLICATE, BLOCK]
+        or frame.names[0] in factor_names
+        or len(frame.names) == len(factor_names)
+    ):
+        return frame
+    replicates, blocks = (list(map(str, column.cells)) for column in frame.columns[:2])
+    is_nested = len(set(zip(replicates, blocks, strict=True))) == len(set(blocks)) < frame.height
+    return without(frame, frame.columns[0]) if is_nested else frame
 
 
 def is_blocking(frame: PlainFrame, column: FrameColumn) -> bool:

@@ -23,6 +23,7 @@ from .numeric_goals import with_numeric_goals
 from .region.linked import linked_groups
 from .region.runs import listed_where_allowed
 from .region.stating import with_region
+from .replicates import in_replicates
 from .request import Request
 from .types import (
     Blocks,
@@ -66,6 +67,7 @@ def make_request(
     mixture_total: float | None = None,
     center_runs: int = 0,
     repeats: int = 0,
+    resolvable: bool = False,
 ) -> Request:
     """Validate the arguments of `mip_array` that describe the array."""
     n = whole_number("n", n, 2, MAX_RUNS)
@@ -109,6 +111,8 @@ def make_request(
         squares_are_optional=is_plain_screening and not interactions,
     )
     check_forced(request)
+    if flag("resolvable", resolvable):
+        request = in_replicates(request, are_sizes_stated=isinstance(blocks, Iterable))
     request = with_numeric_goals(request, whole_number("center_runs", center_runs, 0, MAX_RUNS))
     if criterion != "aberration" and min_gr == "max":
         both = Message(Argument("min_gr", min_gr), " and ", Argument("criterion", criterion))

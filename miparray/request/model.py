@@ -61,6 +61,11 @@ class Model:
         are_effects = all(isinstance(term, Effect) and len(term.factors) <= 2 for term in self.terms)
         return are_effects and sum(is_main_effect) == len(self.levels)
 
+    @property
+    def is_polynomial(self) -> bool:
+        """Whether its terms are all products of contrasts and powers."""
+        return all(isinstance(term, Effect | Polynomial) for term in self.terms)
+
     @cached_property
     def kind(self) -> str | None:
         """Its name, such as "quadratic", if it has one."""
@@ -162,14 +167,13 @@ class Model:
             return None
         labels = tuple((0, 1) if factors.range_of(f) else own for f, own in enumerate(factors.labels))
         ends = Factors(factors.names, labels)
-        are_products = all(isinstance(term, Effect | Polynomial) for term in self.terms)
         model = replace(
             self,
             factors=ends,
             within=None,
             terms=tuple(Effect.of(t.factors, ends.levels) for t in self.terms),
         )
-        return model if are_products and model.is_factorial and not self.has_curvature else None
+        return model if self.is_polynomial and model.is_factorial and not self.has_curvature else None
 
     @cached_property
     def parameters(self) -> int:

@@ -12,6 +12,7 @@ from .factors import Factors
 from .features import Feature
 from .forbidden import Forbidden
 from .interactions import Pairs
+from .limits import MAX_TREATMENTS
 from .model import Model
 from .region.linked import outside
 from .region.moments import Region
@@ -31,7 +32,8 @@ class Request:
     holds the leading columns of an existing plan (possibly no columns), and `fixed_blocks` its blocks
     if it has any. `block_sizes` is empty without blocking. `criteria.criteria_of` gives the ranking.
     With a numeric factor there are no word counts, and `quality.screening` says what a resolution means.
-    Screening without a stated model has the squares in it, but `squares_are_optional`.
+    Screening without a stated model has the squares in it, but `squares_are_optional`. If it
+    `is_resolvable`, consecutive blocks make up replicates of the full factorial, each of as many blocks.
     """
 
     n: int
@@ -52,6 +54,7 @@ class Request:
     candidates: IntArray | None = None
     least_repeats: int = 0
     squares_are_optional: bool = False
+    is_resolvable: bool = False
 
     def __post_init__(self) -> None:
         """Tell the model which runs no plan can have, as it has no parameters for those."""
@@ -99,6 +102,18 @@ class Request:
     def full_size(self) -> int:
         """N, the number of runs in the full factorial."""
         return prod(self.levels)
+
+    @property
+    def has_incomplete_blocks(self) -> bool:
+        """Whether it matters how often treatments meet: those of one factor, or of whole replicates."""
+        is_of_treatments = (self.m == 1 or self.is_resolvable) and not (
+            self.is_numeric or self.hard_to_change
+        )
+        return (
+            is_of_treatments
+            and 2 < self.full_size <= MAX_TREATMENTS
+            and any(size % self.full_size for size in self.block_sizes)
+        )
 
     @property
     def strength(self) -> int:
@@ -150,6 +165,7 @@ class Request:
             Feature.BLOCKS: self.blocks > 1,
             Feature.UNEQUAL_BLOCKS: len(set(self.block_sizes)) > 1,
             Feature.GIVEN_BLOCKS: self.forced_blocks is not None or self.fixed_blocks is not None,
+            Feature.REPLICATES: self.is_resolvable,
             Feature.WHOLE_PLOTS: bool(self.hard_to_change),
             Feature.INTERACTIONS: bool(self.interactions),
             Feature.OTHER_TERMS: not self.model.is_factorial,

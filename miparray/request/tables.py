@@ -13,7 +13,7 @@ from ..messages import Advice, Argument, Message
 from ..runtime.arrays import IntArray
 from .checks import mention, shown
 from .factors import Factors, default_names, parse_factors
-from .frame_roles import block_column, is_blocking, with_factors_only, without
+from .frame_roles import block_column, is_blocking, with_factors_only, without, without_replicates
 from .frames import PlainFrame, read_frame
 from .limits import MAX_FACTORS, MAX_RUNS
 
@@ -92,6 +92,7 @@ def _split_off_blocks(
     frame: PlainFrame, factors: Factors | None, table: Any, argument: str
 ) -> tuple[PlainFrame, IntArray | None]:
     """The frame without its Block column, and that column as codes; or the whole frame and None."""
+    frame = without_replicates(frame, factors.names if factors else ())
     column = block_column(frame, factors.names if factors else ())
     if column is None or not is_blocking(frame, column):
         return frame, None

@@ -119,5 +119,6 @@ class ArrayOptions(SearchOptions, GoalOptions, total=False):
 
     forced: Runs | None
     blocks: Blocks | None
+    resolvable: bool
     center_runs: int
     repeats: int

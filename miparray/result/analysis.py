@@ -8,7 +8,7 @@ from keyword import iskeyword
 from numbers import Number
 from typing import TYPE_CHECKING, Any
 
-from ..request.frame_roles import BLOCK
+from ..request.frame_roles import BLOCK, REPLICATE
 from ..request.frames import BLOCKS_LEAD
 from ..request.model import Model
 from ..request.model_terms import term_of
@@ -48,11 +48,22 @@ def formula(design: Record, response: str) -> str:
     model = design.model
     kept = _written_terms(model)
     terms = [":".join(part(f, term.product.count(f)) for f in term.factors) for term in kept]
-    if design.blocks is not None and not model.hard_to_change:
+    if design.replicates is not None:
+        terms = [*_blocks_in_replicates(design, columns), *terms]
+    elif design.blocks is not None and not model.hard_to_change:
         terms.insert(0, _category(block, range(design.blocks.max() + 1), columns, contrasts))
     if mixture:
         terms = _without_a_mean(model, kept, terms)
     return f"{_quoted(response, columns)} ~ {' + '.join(terms)}"
+
+
+def _blocks_in_replicates(design: Record, columns: Collection[str]) -> list[str]:
+    """Blocks are numbered on through the replicates, so their remainders tell them apart within one."""
+    count = design.n // design.request.full_size
+    replicate = _category(_unused(REPLICATE, design.names), range(count), columns, None)
+    within = f"{_quoted(_block_name(design), columns)}.astype(int).mod({design.request.blocks // count})"
+    within = f"{within}.astype('category')" if "C" in columns else f"C({within})"
+    return [replicate, f"{replicate}:{within}"]
 
 
 def _written_terms(model: Model) -> list[Term]:
@@ -96,6 +107,10 @@ def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd
     columns: list[tuple[str, Any]] = []
     if design.blocks is not None:
         blocks = pd.Series(_blocks(design, lines))
+        if design.replicates is not None:
+            replicates = (blocks - 1) // (design.request.blocks * design.request.full_size // design.n) + 1
+            name = _unused(REPLICATE, design.names)
+            columns.append((name, replicates.astype("category") if categorical else replicates))
         name = _block_name(design) if categorical or responses else BLOCK
         columns.append((name, blocks.astype("category") if categorical else blocks))
     for factor, (name, labels) in enumerate(zip(design.names, design.labels, strict=True)):
@@ -113,6 +128,8 @@ def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd
             )
         columns.append((name, column))
     for at, name in enumerate(kept.columns[: None if responses else kept.leading] if kept else ()):
+        if name == REPLICATE and design.replicates is not None:
+            continue
         cells = [as_text(line.cells[at]) if line.cells else "" for line in lines]
         name = _response_name(design, name)
         is_identifier = kept and kept.has_identifiers and at < kept.leading

@@ -48,7 +48,7 @@ class Design(Record):
     interrupted
         True if Ctrl-C ended the search; the array is the best found until then.
     model_proof
-        A solver's bound on the confounding within the model, or None.
+        A solver's bound on the confounding within the model or on the efficiency, or None.
     kept
         What its file held beside the plan, or None.
     """
@@ -136,7 +136,7 @@ class Design(Record):
         return formula(self, response)
 
     def to_frame(self, *, categorical: bool = False, responses: bool = False) -> "pd.DataFrame":
-        """A pandas data frame of labels, with a leading Block column (from 1) if there are blocks.
+        """A pandas data frame of labels, led by Replicate and Block columns (from 1) where there are such.
 
         `categorical` makes the blocks and factors categorical, with the labels in the order of their codes.
         Numeric factors stay numbers, in their real units.

@@ -65,6 +65,10 @@ class Record(Plan):
         if self.blocks is not None:
             object.__setattr__(self, "blocks", read_only(self.blocks))
 
+    @property
+    def _solver_bound(self) -> Bound | None:
+        return self.model_proof if self.model_proof and not self.model_proof.given else None
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self.__post_init__()

@@ -24,7 +24,6 @@ from ..request.given_runs import with_runs_done
 from ..request.limits import MAX_FILE_BYTES
 from ..request.ranges import Listed, Range
 from ..request.region.constraints import texts_of
-from ..request.terms import Effect, Polynomial
 from ..runtime.arrays import IntArray
 from ..runtime.atomic import PathLike
 from .kept import ASIDE, Kept, Line
@@ -43,7 +42,7 @@ _PREDICATE_LOST = (
 def encode(record: Record) -> bytes:
     request = record.request
     factors, model = request.factors, request.model
-    if not all(isinstance(term, Effect | Polynomial) for term in model.terms):
+    if not model.is_polynomial:
         raise ValueError("the format has no entry for a term of this model")
     mixture = factors.mixture
     stated = dict(zip(mixture.names, mixture.stated, strict=True)) if mixture else {}
@@ -78,6 +77,7 @@ def encode(record: Record) -> bytes:
             "terms": None if model.is_factorial else [term.product for term in model.terms],
             "squares_are_optional": request.squares_are_optional,
             "repeats": request.least_repeats,
+            "resolvable": request.is_resolvable,
             "criterion": request.criterion,
             "candidates": _listed(request.candidates),
             "hard_to_change": request.hard_to_change,
@@ -87,6 +87,7 @@ def encode(record: Record) -> bytes:
         "blocks": _listed(record.blocks),
         "proofs": [vars(bound) for bound in record.proofs],
         "model_proof": record.model_proof and vars(record.model_proof),
+        "efficiency": record.efficiency if request.criterion != "aberration" else None,
         "kept": record.kept and vars(record.kept),
         "history": [vars(improvement) for improvement in record.history],
         "notes": record.notes,
@@ -213,8 +214,14 @@ def _from_version_2(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_version_3(document: dict[str, Any]) -> dict[str, Any]:
-    """Add what version 3 lacks. Its region was a box, and it knew no identifiers."""
-    request: dict[str, Any] = {**document["request"], "allowed": None, "constraints": [], "mixture": None}
+    """Add what version 3 lacks. Its region was a box, and it knew no identifiers or replicates."""
+    request: dict[str, Any] = {
+        **document["request"],
+        "allowed": None,
+        "constraints": [],
+        "mixture": None,
+        "resolvable": False,
+    }
     kept = document["kept"] and {**document["kept"], "has_identifiers": False}
     return {**document, "request": request, "kept": kept}
 
@@ -311,6 +318,7 @@ def _decode_request(entry: dict[str, Any], factors: Factors, array: IntArray) ->
         mixture=mixture["names"],
         mixture_total=mixture["total"],
         repeats=entry["repeats"],
+        resolvable=entry["resolvable"],
         criterion=entry["criterion"],
         candidates=entry["candidates"] and _integers(entry["candidates"], m, "candidates"),
         hard_to_change=entry["hard_to_change"],

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..criteria import Standing
 from ..messages import Message
-from ..phrases import joined, number
+from ..phrases import counted, joined, number
 from ..plans import Plan
 from ..quality.efficiency import d_efficiency
 from ..quality.worst_case import worst_case_cost
@@ -24,6 +24,7 @@ _MEANINGS = {
     4: "orthogonal, and main effects are clear of two-factor interactions",
     5: "orthogonal, and all main effects and two-factor interactions are clear of each other",
 }
+_FULL = "A full factorial: all runs occur equally often, so no two factorial effects are confounded."
 _MOST_SIZES_SHOWN = 8
 _MOST_ROWS_SHOWN = 100
 _MOST_WORDS_SHOWN = 15
@@ -71,7 +72,10 @@ def _headlines(standing: Standing) -> Iterator[str]:
     factors = "1 factor" if len(levels) == 1 else f"{len(levels)} factors"
     yield f"{plan.n} runs{_in_blocks(plan)} of {factors} with levels {format_levels(levels)}"
     if resolution > len(levels):
-        yield "A full factorial: all runs occur equally often, so no two factorial effects are confounded."
+        if plan.concurrences is not None and len(levels) == 1:
+            yield f"Each treatment has {counted(plan.n // levels[0], 'run')}."
+        else:
+            yield _FULL
         if plan.blocks is not None:
             yield from (f"It has {figure}." for figure in _efficiency(plan))
         return
@@ -95,6 +99,8 @@ def _in_blocks(plan: Plan) -> str:
         return ""
     sizes = np.bincount(plan.blocks).tolist()
     text = f" in {len(sizes)} {'whole plots' if plan.model.hard_to_change else 'blocks'}"
+    if plan.replicates is not None:
+        text = f" in {counted(plan.n // plan.request.full_size, 'replicate')} and {len(sizes)} blocks"
     if len(set(sizes)) == 1:
         return text
     if len(sizes) > _MOST_SIZES_SHOWN:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from math import prod
 from typing import Any, Unpack
 
 import numpy as np
@@ -102,6 +103,8 @@ def mip_array(
         With numeric factors the default is the last for a model with squares and interactions, or else D.
     blocks
         The number of blocks, whose sizes then differ by one at most, or a list of sizes.
+    resolvable
+        Consecutive blocks make up replicates, each with every run of the full factorial once.
     hard_to_change, variance_ratio
         Factors that stay the same within each block, which makes the blocks whole plots; and the variance
         between plots as a multiple of that between runs, for the D-efficiency.
@@ -165,6 +168,9 @@ def mip_array(
         return replace(request, kmax=request.strength) if find_only else request
 
     if n is None:
+        if stated.get("resolvable"):
+            advice = Advice("; use ", Argument("n", 3 * prod(factors.levels)), end=" for three")
+            raise InputError(Argument("resolvable", True), " needs the runs of all replicates", advice)
         if start is not None or isinstance(stated.get("blocks"), Iterable):
             fault = Message(Argument("start"), " and a list of block sizes both fix the number of runs")
             raise InputError(fault, Advice("; give it as ", Argument("n")))

@@ -55,6 +55,7 @@ def more_efficient(plan: Plan, seed: int = 0) -> Offer | None:
     request, model = plan.request, plan.model
     cells = plan.n * (model.parameters + request.blocks - 1)
     is_quick = model.runs_needed(request.blocks) <= plan.n and cells <= _MOST_CELLS_LOOKED_AT
+    is_quick = is_quick and not request.is_resolvable
     if not (is_quick and Ranking(request).is_led_by_words()) or plan.d_efficiency >= 100 - WORTH_A_MENTION:
         return None
     wanted = replace(

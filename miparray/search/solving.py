@@ -23,6 +23,7 @@ _NAMES = {
     Feature.EXISTING_COLUMNS: _GIVEN_RUNS,
     Feature.INTERACTIONS: Message(Argument("interactions")),
     Feature.CANDIDATES: Message(Argument("candidates")),
+    Feature.REPLICATES: Message(Argument("resolvable", True)),
     Feature.WHOLE_PLOTS: Message(Argument("hard_to_change")),
 }
 

@@ -105,7 +105,7 @@ class Search:
         return self.bounds.on_confounding(imbalance)
 
     def add_model_bound(self, bound: Bound) -> None:
-        self._unsaved |= self.bounds.add_on_confounding(bound)
+        self._unsaved |= self.bounds.add_on_model(bound)
 
     def refute(self, reason: str, kind: str = BY_SOLVER) -> NoReturn:
         """End the search with a proof that no array is admissible. Its kind says what it rests on."""
@@ -195,7 +195,7 @@ class Search:
             request=best.request,
             blocks=None if best.blocks is None else best.blocks[order],
             proofs=tuple(proofs),
-            model_proof=self.bounds.model_proof(best.counts[1]),
+            model_proof=self.bounds.on_merit or self.bounds.model_proof(best.counts[1]),
             history=tuple(self._history),
             notes=(*notes_on(best, self.least, self.ranking), *self.remarks),
             details={**best.details, **self.details},

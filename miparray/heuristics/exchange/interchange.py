@@ -104,6 +104,18 @@ def blocks_for(model: Model, array: IntArray, sizes: Sequence[int], given: IntAr
     return max(found, key=lambda each: round(each[0], 9))[1]
 
 
+def within_replicates(
+    model: Model, array: IntArray, blocks: IntArray, blocks_in_each: int, rng: Random
+) -> tuple[IntArray, float]:
+    """Return blocks that cost the model less, with each run in the replicate that it had, and the effort."""
+    blocks, columns, spent = blocks.copy(), model.matrix(array), 0.0
+    replicates = blocks // blocks_in_each
+    for replicate in range(replicates.max() + 1):
+        given = np.where(replicates == replicate, -1, blocks)
+        spent += _better_blocks(columns, blocks, given, _SECONDS_FOR_A_START, rng)[1]
+    return blocks, spent
+
+
 def _dealt(sizes: Sequence[int], given: IntArray, rng: Random) -> IntArray:
     room = np.array(sizes) - np.bincount(given[given >= 0], minlength=len(sizes))
     blocks, spare = given.copy(), np.arange(len(sizes)).repeat(room).tolist()

@@ -49,6 +49,10 @@ class Polytope:
         return self._extremes() if self._vertices is None else self._vertices
 
     @property
+    def has_all_corners(self) -> bool:
+        return self._vertices is not None
+
+    @property
     def has_volume(self) -> bool:
         corners = self.corners
         return len(corners) > 0 and np.linalg.matrix_rank(corners - corners[0], 1e-7) == self.dimension
@@ -92,13 +96,13 @@ class Polytope:
     def is_integrable(self, degree: int) -> bool:
         """Whether `rule` is exact for polynomials of twice this degree, and no sample."""
         nodes = comb(self.dimension + degree + 1, degree)
-        return self._simplices is not None and len(self._simplices) * nodes <= _MOST_NODES
+        return self.simplices is not None and len(self.simplices) * nodes <= _MOST_NODES
 
     def rule(self, degree: int) -> tuple[Matrix, Matrix]:
         """Points, and weights that add up to 1, for the mean of a product of two polynomials."""
         if not self.is_integrable(degree):
             return self.sample, np.full(len(self.sample), 1 / len(self.sample))
-        simplices = self.corners[np.array(self._simplices)]
+        simplices = self.corners[np.array(self.simplices)]
         volumes = np.abs(np.linalg.det(simplices[:, 1:] - simplices[:, :1]))
         shares, weights = _grundmann_moeller(self.dimension, degree)
         return (shares @ simplices).reshape(-1, self.dimension), np.kron(volumes / volumes.sum(), weights)
@@ -143,7 +147,7 @@ class Polytope:
         return np.unique(found.round(12), axis=0)
 
     @cached_property
-    def _simplices(self) -> list[tuple[int, ...]] | None:
+    def simplices(self) -> list[tuple[int, ...]] | None:
         """A triangulation that joins a face's first vertex to the facets without it; None if it is long."""
         if self._vertices is None:
             return None

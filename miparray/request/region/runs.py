@@ -77,7 +77,7 @@ def listed_where_allowed(
         lattice, columns = lattice_of(group), group.columns_in(factors)
         factors, codes = with_values(factors, columns, lattice.at(lattice.coarse_runs(int(room) + 1)))
         parts.append((columns, codes))
-    runs = _crossed(parts)
+    runs = crossed(parts)
     runs = np.unique(
         np.vstack([runs[~outside(factors, runs, settled=factors.names[:settled])], given]), axis=0
     )
@@ -85,7 +85,7 @@ def listed_where_allowed(
     return factors, Forbidden(allowed[:0], allowed=allowed)
 
 
-def _crossed(parts: list[tuple[list[int], IntArray]]) -> IntArray:
+def crossed(parts: list[tuple[list[int], IntArray]]) -> IntArray:
     """Every combination of one row of each part or, of very many, a sample."""
     counts = [len(codes) for _, codes in parts]
     if prod(counts) <= 2 * _MOST_LISTED_RUNS:

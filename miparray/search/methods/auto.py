@@ -2,19 +2,31 @@
 
 import numpy as np
 
+from ...criteria import Criterion
+from ...criteria.concurrences import Concurrences
 from ...heuristics.heuristic import FAIR
 from ...heuristics.registry import heuristics_for
+from ...request.features import Feature
+from ...request.limits import MAX_LEVELS
 from ...runtime.arrays import all_runs
 from ..efficiency import look_for_efficiency, open_with_exchange
 from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
 from ..portfolio.simpler import balanced_for_covariates, resolution_without_blocks, start_at_the_ends
 from ..portfolio.steering import bound_longer_words, steer
+from ..portfolio.treatments import (
+    allot_treatments_at_random,
+    block_each_replicate,
+    offer_a_lattice,
+    offer_treatments_in_turn,
+)
 from ..provers.exhaust import could_help
 from ..provers.orthogonality import OrthogonalitySolver
 from ..provers.turns import Provers
 from ..state import Search
 from .classical import offer_classical_plans
+
+_PLAIN_TREATMENTS = Feature.BLOCKS | Feature.UNEQUAL_BLOCKS | Feature.REPLICATES
 
 
 def run(search: Search) -> None:
@@ -42,12 +54,33 @@ def _with_numeric_factors(search: Search) -> None:
         solver.work_alone()
 
 
+def _for_treatments(search: Search) -> None:
+    """Dealing them out in turn settles every word count, so only how they meet is left."""
+    request = search.request
+    offer_treatments_in_turn(search)
+    if request.is_resolvable and search.running:
+        offer_a_lattice(search, _minimise)
+    if search.running and request.has_incomplete_blocks:
+        encoding, wanted = Encoding.of(request, whole=True), list[Criterion]([Concurrences()])
+        if request.needs_estimable and request.full_size <= MAX_LEVELS:  # Unequal replication may pay.
+            wanted.append(search.ranking.criteria[0])
+        if heuristics := heuristics_for(encoding.problem, wanted):
+            steer(search, encoding, heuristics)
+    allot_treatments_at_random(search)
+
+
 def _minimise(search: Search) -> None:
     request = search.request
     if request.n % request.full_size == 0 and request.blocks == 1:
         runs = all_runs(request.levels)
         if search.offer(np.tile(runs, (request.n // request.full_size, 1)), "full factorial"):
             return
+    if request.is_resolvable and request.m > 1:
+        block_each_replicate(search, _minimise)
+        return
+    if request.m == 1 and request.features in _PLAIN_TREATMENTS:
+        _for_treatments(search)
+        return
     encoding = Encoding.of(request, resolution=resolution_without_blocks(search, _minimise))
     if settled_by_construction(search, encoding):
         bound_longer_words(search)

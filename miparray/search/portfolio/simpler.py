@@ -46,7 +46,7 @@ def resolution_without_blocks(search: Search, method: Callable[[Search], None]) 
     # Blocks rank after the word counts, so a search without them shows which of those matter.
     seconds = min(search.budget.left * tuning.SMALL_SHARE, tuning.SHORT_WHILE)
     unblocked = replace(request, block_sizes=(), forced_blocks=None, fixed_blocks=None)
-    _search_briefly(search, unblocked, seconds, method, offer)
+    search_briefly(search, unblocked, seconds, method, offer)
     return max(3, *reached) if reached else None
 
 
@@ -76,7 +76,7 @@ def start_at_the_ends(search: Search, method: Callable[[Search], None]) -> None:
         return
     if not could_be_orthogonal(Encoding.of(two_level).problem):  # Otherwise the word counts choose first.
         open_with_exchange(search)
-    _search_briefly(search, two_level, min(search.budget.left / 2, tuning.SHORT_WHILE), method, offer)
+    search_briefly(search, two_level, min(search.budget.left / 2, tuning.SHORT_WHILE), method, offer)
 
 
 def balanced_for_covariates(search: Search, encoding: Encoding, method: Callable[[Search], None]) -> bool:
@@ -89,7 +89,7 @@ def balanced_for_covariates(search: Search, encoding: Encoding, method: Callable
     alone = make_request(
         request.n, model.factors, model=[term.product for term in model.terms], criterion=request.criterion
     )
-    _search_briefly(search, alone, min(search.budget.left / 2, tuning.SHORT_WHILE), method, found.append)
+    search_briefly(search, alone, min(search.budget.left / 2, tuning.SHORT_WHILE), method, found.append)
     if not found:
         return False
     array = encoding.encode(Plan(np.hstack([request.fixed, found[0].array]), request, request.fixed_blocks))
@@ -109,7 +109,7 @@ def balanced_for_covariates(search: Search, encoding: Encoding, method: Callable
     return (search.best.covariate_correlation or 0) < _NEGLIGIBLE_CORRELATION
 
 
-def _search_briefly(
+def search_briefly(
     search: Search,
     request: Request,
     seconds: float,

@@ -1,0 +1,1 @@
+"""Treatments in incomplete blocks, where it matters how often each two of them meet."""
