@@ -17,7 +17,9 @@ def export(
     runs: flags.Runs,
     *,
     factor_flags: FactorFlags,
-    resolution: Annotated[int, Option("--resolution", "-r", help="The least resolution.")] = 3,
+    resolution: Annotated[
+        int | None, Option("--resolution", "-r", help="The least resolution; 3 for word counts.")
+    ] = None,
     length: Annotated[
         int | None, Option(help="The word length to minimise; one past the resolution needs --start.")
     ] = None,
@@ -33,6 +35,12 @@ def export(
     forbid: flags.Forbid = None,
     interactions: flags.Interactions = None,
     candidates: flags.Candidates = None,
+    criterion: flags.Criterion = None,
+    numeric: flags.Numeric = None,
+    model: flags.Model = None,
+    constraint: flags.Constraint = None,
+    mixture: flags.Mixture = None,
+    mixture_total: flags.MixtureTotal = None,
     solution: Annotated[
         Path | None, Option(metavar="FILE", help="Read this solution of the model, and output its plan.")
     ] = None,
@@ -55,7 +63,15 @@ def export(
     from .inputs import factors_and_runs, forbidden_combinations, model_options, stated_levels
     from .outputs import Outputs, check_paths
 
-    stated = stated_levels(factor_flags)
+    goal = ModelFlags(
+        numeric=numeric,
+        model=model,
+        constraint=constraint,
+        mixture=mixture,
+        mixture_total=mixture_total,
+        interactions=interactions,
+    )
+    stated = stated_levels(factor_flags, goal)
     factors, (start_runs, forced_runs, listed) = factors_and_runs(stated, start, forced, candidates)
     step: dict[str, Any] = {
         "length": length,
@@ -66,7 +82,8 @@ def export(
         "forbidden": forbidden_combinations(forbid, factors),
         "distinct": distinct,
         "candidates": listed,
-        **model_options(ModelFlags(interactions=interactions), factors.names),
+        "criterion": criterion or "aberration",
+        **model_options(goal, factors.names),
     }
     counts = None if order is None else parse_factors(order, "order").levels
     if all_orders and (order or solution):
@@ -87,12 +104,12 @@ def export(
         return
     warm_start = None if start is None else Path(f"{prefix}_start.sol")
     check_paths(output, warm_start, overwrite=overwrite)
-    model = build_model(runs, factors, resolution, order=counts, **step)
-    model.write(output, overwrite=overwrite)
-    say(f"Wrote {output}: {model.description}")
+    built = build_model(runs, factors, resolution, order=counts, **step)
+    built.write(output, overwrite=overwrite)
+    say(f"Wrote {output}: {built.description}")
     if warm_start is not None:
         try:
-            model.write_start(warm_start, overwrite=overwrite)
+            built.write_start(warm_start, overwrite=overwrite)
         except ValueError:
             tell("The --start plan is no solution of this model, so no warm start was written.")
         else:

@@ -21,7 +21,8 @@ def mps_lines(program: Program, names: Sequence[str], comments: Iterable[str]) -
     yield from (f" {'E' if lower == upper else 'L'} row{row}" for row, (lower, upper) in limits)
     yield from (f" L cone{index}" for index in range(len(program.cones)))
     yield "COLUMNS"
-    matrix, heads, marked = program.matrix.tocsc(), {c.head: i for i, c in enumerate(program.cones)}, False
+    matrix, marked = program.matrix.tocsc(), False
+    heads = {cone.head: index for index, cone in enumerate(program.cones) if cone.second_head is None}
     for column, name in enumerate(names):
         if program.integer[column] != marked:
             marked = not marked
@@ -54,6 +55,9 @@ def mps_lines(program: Program, names: Sequence[str], comments: Iterable[str]) -
         yield from (
             f"    {names[i]} {names[i]} {w:.17g}" for i, w in zip(cone.members, cone.weights, strict=True)
         )
+        if cone.second_head is not None:
+            one, other = names[cone.head], names[cone.second_head]
+            yield from (f"    {one} {other} -0.5", f"    {other} {one} -0.5")
     yield "ENDATA"
 
 
@@ -81,11 +85,11 @@ def lp_lines(program: Program, names: Sequence[str], comments: Iterable[str]) ->
         if -math.inf < lower < upper:
             yield from (f" row{row}_low:", *left, f" >= {lower:.17g}")
     for index, cone in enumerate(program.cones):
-        yield from (
-            f" cone{index}: - {names[cone.head]} + [",
-            *terms(cone.members, cone.weights, "^2"),
-            " ] <= 0",
-        )
+        head, squares = names[cone.head], terms(cone.members, cone.weights, "^2")
+        if cone.second_head is None:
+            yield from (f" cone{index}: - {head} + [", *squares, " ] <= 0")
+        else:
+            yield from (f" cone{index}: [", *squares, f" - {head} * {names[cone.second_head]} ] <= 0")
     yield "Bounds"
     for name, lower, upper in zip(names, program.lower, program.upper, strict=True):
         yield f" {lower:.17g} <= {name} <= {upper:.17g}"

@@ -9,7 +9,7 @@ The last product is 0 at q and q + 1, and the k-th unit beyond either adds 2k. O
 each such unit makes the objective linear and exact.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import ceil, comb, gcd, isqrt, prod
@@ -22,12 +22,12 @@ from scipy import sparse
 from ..errors import InputError
 from ..messages import Argument
 from ..quality.confounding import word_weights
-from ..quality.pattern import interaction_degrees
+from ..quality.pattern import interaction_degrees, word_counts
 from ..request import Request
 from ..request.limits import MAX_PROGRAM_VARIABLES
 from ..request.terms import Effect
 from ..runtime.arrays import IntArray
-from .kronecker import contrast_rows, margin_rows
+from .kronecker import contrast_rows
 from .size import TooLargeError, check_size
 from .space import RunSpace, row_labels, run_space
 from .sparse import Builder, Cone, FloatArray, Program, first_equal_rows, widened
@@ -47,7 +47,7 @@ class Step:
     Without a formulation nothing is minimised, which is problem (1). "attain" asks for any array
     with n² A_j ≤ `ceiling`, by default the bound of Proposition 1. "linear" may leave out arrays
     above `ceiling`. `confounding` caps that within the request's model; with `for_model`, that is what
-    is minimised in place of n² A_j.
+    is minimised in place of n² A_j. No cell of a j-factor table is more than `reach` from an even count.
     """
 
     given: tuple[int, ...]
@@ -55,6 +55,7 @@ class Step:
     ceiling: int | None = None
     confounding: int | None = None
     for_model: bool = False
+    reach: int | None = None
 
     @property
     def length(self) -> int:
@@ -81,6 +82,10 @@ class StepProgram:
     floor: int
     spacing: int
     ceiling: int | None
+
+    @property
+    def request(self) -> Request:
+        return self.space.request
 
     def safe_bound(self, dual_bound: float) -> int:
         """The bound on n² A_j that follows from a solver's; infinity stands for infeasible."""
@@ -114,7 +119,7 @@ def formulate(
             f" must be a permutation of the columns 0 to {request.m - 1}, got {order}",
             value=order,
         )
-    draft = _Draft(run_space(request, order, orbit_of), order, step.strength, start)
+    draft = Draft(run_space(request, order, orbit_of), order, step.strength, start)
     is_conic = step.formulation in ("conic", "quadratic")
     for length in range(step.strength + 1, len(step.given) + 1):
         count = step.given[length - 1]
@@ -140,7 +145,11 @@ def formulate(
         attain = step.formulation == "attain"
         ceiling = max(floor, 0) if attain and step.ceiling is None else step.ceiling
         draft.add_cells(
-            step.length, None if ceiling is None else ceiling - floor, capped=attain, minimised=True
+            step.length,
+            None if ceiling is None else ceiling - floor,
+            capped=attain,
+            minimised=True,
+            reach=step.reach,
         )
         # A variable fixed at 1 carries the constant: file formats disagree on an objective offset.
         draft.add_variables(1, 1, 1, cost=floor)
@@ -150,15 +159,23 @@ def formulate(
 
 
 def _floor(request: Request, given: tuple[int, ...]) -> int:
-    """n² A_j of an array with these shorter words whose j-factor tables were as even as can be."""
+    """n² A_j of an array with these shorter words whose j-factor tables were as even as they can be."""
     n, m, length = request.n, request.m, len(given) + 1
-    unevenness = sum(
-        n % cells * (cells - n % cells) for cells in map(prod, combinations(request.levels, length))
-    )
+    tables = _open_tables(request, range(m), length)
+    widths = (prod(request.levels[factor] for factor in own) for own in tables)
+    unevenness = sum(n % cells * (cells - n % cells) for cells in widths)
+    if (settled := request.fixed.shape[1]) >= length:
+        counts = word_counts(request.fixed, request.levels[:settled], length)
+        unevenness += sum(comb(settled - i, length - i) * counts[i] for i in range(1, length + 1))
     return unevenness - sum(comb(m - i, length - i) * count for i, count in enumerate(given, 1))
 
 
-class _Draft(Builder):
+def _open_tables(request: Request, order: Iterable[int], length: int) -> list[tuple[int, ...]]:
+    """The sets of so many factors, but for those of existing columns, which no solution can change."""
+    return [own for own in combinations(order, length) if max(own) >= request.fixed.shape[1]]
+
+
+class Draft(Builder):
     """Problem (1), to which word lengths are added one by one."""
 
     def __init__(
@@ -174,48 +191,66 @@ class _Draft(Builder):
         self.add_variables(
             forced, np.maximum(forced, np.minimum(most * allowed, request.n // space.orbit_sizes)), self.start
         )
-        self._require(sparse.csr_array(np.ones((1, len(space.runs)))), request.n)
+        self.add_rows(sparse.csr_array(space.orbit_sizes[None].astype(float)), request.n, request.n)
         if strength:
-            for factors in combinations(order, strength):
-                rows = margin_rows(space.runs, request.levels, factors)
-                self._require(rows, request.n / rows.shape[0])
+            tables = list(combinations(order, strength))
+            rows, table, _ = space.margins(tables)
+            totals = request.n / self._cells_of(tables)[table]
+            self.add_rows(rows, totals, totals)
+            self._keep_within(rows, totals)
         if request.fixed.size:
             self._keep_fixed_columns()
 
-    def add_cells(self, length: int, slack: int | None, *, capped: bool, minimised: bool = False) -> None:
+    def add_cells(
+        self,
+        length: int,
+        slack: int | None,
+        *,
+        capped: bool,
+        minimised: bool = False,
+        reach: int | None = None,
+    ) -> None:
         """Price uneven j-factor tables. `slack` is the most that matters of n² A_j above its floor."""
-        units, prices = [], []
-        for factors in combinations(self.order, length):
-            rows = self.space.reduce(margin_rows(self.space.runs, self.request.levels, factors))
-            cells = rows.shape[0]
-            copies = np.ones(cells, dtype=np.int64)
-            if self.space.is_reduced:
-                kept, copies = np.unique(first_equal_rows(rows, copies), return_counts=True)
-                rows = rows[kept]
-            even, spare = divmod(self.request.n, cells)
-            reach = self.request.n if slack is None else (isqrt(1 + 4 * (max(slack, 0) // cells)) - 1) // 2
-            most = self._most_in_cell([self.request.levels[factor] for factor in factors])
-            above, below = np.arange(1, min(reach, most - even - 1) + 1), np.arange(1, min(reach, even) + 1)
-            if self.size + len(copies) * (len(above) + len(below)) > 2 * MAX_PROGRAM_VARIABLES:
-                raise TooLargeError
-            surplus = (rows @ self.start - even)[:, None]
-            used = np.hstack([surplus - 1 >= above, -surplus >= below])
-            price = np.outer(2 * cells * copies, np.r_[above, below]).ravel()
-            signs = np.r_[-np.ones(len(above)), np.ones(len(below))]
-            rows = widened(rows, self.size)
-            if len(signs):
-                rows = sparse.hstack(
-                    [rows, sparse.kron(sparse.eye_array(len(copies)), signs[None], "csr")], "csr"
-                )
-            self.add_rows(rows, even, even + 1 if spare or len(below) else even)
-            units.append(self.add_variables(0, 1, used.ravel(), cost=price if minimised else 0))
-            prices.append(price)
-        columns = np.concatenate(units)
-        if capped and len(columns):
-            total = sparse.csr_array(
-                (np.concatenate(prices), columns, [0, len(columns)]), shape=(1, self.size)
+        n, tables = self.request.n, _open_tables(self.request, self.order, length)
+        if not tables:
+            return
+        rows, table, copies = self.space.margins(tables)
+        cells = self._cells_of(tables)[table]
+        most = np.array([self._most_in_cell([self.request.levels[f] for f in own]) for own in tables])[table]
+        (even, spare), units = np.divmod(n, cells), np.full(len(cells), n if reach is None else reach)
+        if slack is not None:
+            shares, share_of = np.unique(cells * copies, return_inverse=True)
+            affordable = [(isqrt(1 + 4 * (max(slack, 0) // own)) - 1) // 2 for own in shares.tolist()]
+            units = np.minimum(units, np.array(affordable)[share_of])
+        above, below = np.minimum(units, most - even - 1).clip(0), np.minimum(units, even)
+        if self.size + (count := int((above + below).sum())) > 2 * MAX_PROGRAM_VARIABLES:
+            raise TooLargeError
+        # Each row has its units above the even counts, and then those below.
+        row, firsts = np.arange(len(cells)).repeat(above + below), np.r_[0, (above + below).cumsum()]
+        unit = np.arange(count) - firsts[row] + 1
+        is_above = unit <= above[row]
+        unit -= np.where(is_above, 0, above[row])
+        surplus, prices = (rows @ self.start - even)[row], 2.0 * (cells * copies)[row] * unit
+        signs = sparse.csr_array(
+            (np.where(is_above, -1.0, 1.0), np.arange(count), firsts), (len(cells), count)
+        )
+        upper = even + ((spare > 0) | (below > 0))
+        self.add_rows(sparse.hstack([widened(rows, self.size), signs], "csr"), even, upper)
+        self._keep_within(rows, upper + above)
+        used = np.where(is_above, surplus - 1, -surplus) >= unit
+        columns = self.add_variables(0, 1, used, cost=prices if minimised else 0)
+        if capped and count:
+            self.add_rows(
+                sparse.csr_array((prices, columns, [0, count]), shape=(1, self.size)), -np.inf, slack
             )
-            self.add_rows(total, -np.inf, slack)
+
+    def _cells_of(self, tables: Sequence[Sequence[int]]) -> IntArray:
+        return np.array([prod(self.request.levels[factor] for factor in own) for own in tables])
+
+    def _keep_within(self, rows: sparse.csr_array, most: ArrayLike) -> None:
+        """Most orbits overfill some cell by themselves. A solver would see that only after loading them."""
+        if self.space.is_reduced:
+            self.limit_variables(rows.indices, np.repeat(most, np.diff(rows.indptr)) // rows.data)
 
     def add_contrasts(self, length: int, *, minimised: bool) -> tuple[IntArray, Any, float]:
         """Add y = M_jᵀ r. Returns the variables, their weights and n² A_j of the start."""

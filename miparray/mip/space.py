@@ -12,8 +12,9 @@ from scipy import sparse
 from ..errors import InputError
 from ..messages import Argument
 from ..request import Request
-from ..runtime.arrays import IntArray
+from ..runtime.arrays import IntArray, is_among
 from .counting import full_factorial
+from .sparse import first_equal_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,30 @@ class RunSpace:
         starts = np.arange(len(self.runs) + 1)
         return rows @ sparse.csr_array((np.ones(len(self.runs)), self.variable_of, starts))
 
+    def margins(self, tables: Sequence[Sequence[int]]) -> tuple[sparse.csr_array, IntArray, IntArray]:
+        """Rows over the variables that count the cells of these tables of factors, each different one once.
+
+        Also returns the table of each row, and for how many cells it stands.
+        """
+        levels, columns = self.request.levels, np.ascontiguousarray(self.runs.T, dtype=np.int32)
+        widths = np.array([prod(levels[factor] for factor in own) for own in tables])
+        cells = np.zeros((len(tables), len(self.runs)), np.int32)
+        for row, own, first in zip(cells, tables, (widths.cumsum() - widths).tolist(), strict=True):
+            for factor in own:
+                row *= levels[factor]
+                row += columns[factor]
+            row += first
+        by_variable = cells.T[self.variable_of.argsort(kind="stable")] if self.is_reduced else cells.T
+        starts = np.r_[0, self.orbit_sizes.cumsum()] * len(tables)
+        entries = np.ones(cells.size), by_variable.ravel(), starts
+        rows = sparse.csc_array(entries, shape=(widths.sum(), self.size)).tocsr()
+        table = np.arange(len(tables)).repeat(widths)
+        if not self.is_reduced:
+            return rows, table, np.ones(len(table), np.int64)
+        rows.sum_duplicates()
+        kept, copies = np.unique(first_equal_rows(rows, widths[table]), return_counts=True)
+        return rows[kept], table[kept], copies
+
     def encode(self, array: IntArray) -> IntArray:
         """The least values of the variables that cover those runs of the array which are candidates."""
         counts = np.zeros(self.size, dtype=np.int64)
@@ -79,20 +104,21 @@ def run_space(request: Request, order: Sequence[int], orbit_of: Any = None) -> R
         runs = np.hstack([np.repeat(heads, len(tails), axis=0), np.tile(tails, (len(heads), 1))])
         orbits = np.arange(len(runs))
     else:
-        runs, orbits = full_factorial(request.levels), np.asarray(orbit_of)
-        if orbits.shape != (len(runs),) or orbits.dtype.kind not in "iu":
+        orbits = np.asarray(orbit_of)
+        if orbits.shape != (request.full_size,) or orbits.dtype.kind not in "iu":
             raise InputError(
                 Argument("orbit_of"),
-                f" must be {len(runs):,} integers, one for each run of the full factorial",
+                f" must be {request.full_size:,} integers, one for each run of the full factorial",
                 value=orbit_of,
             )
-    labels = row_labels(np.vstack([runs, request.forced]))
-    excluded = (orbits < 0) | (request.bars(runs) & ~np.isin(labels[: len(runs)], labels[len(runs) :]))
-    if fixed.size:
-        labels = row_labels(np.vstack([fixed, runs[:, : fixed.shape[1]]]))
-        excluded |= ~np.isin(labels[len(fixed) :], labels[: len(fixed)])
-    ranking = np.lexsort(runs.T[list(order)[::-1]])
-    ranking = ranking[~np.isin(orbits, orbits[excluded])[ranking]]
+        kept = np.flatnonzero(orbits >= 0)
+        runs, orbits = np.column_stack(np.unravel_index(kept, request.levels)), orbits[kept]
+    ranking = np.lexsort(runs.T[list(order)[::-1]].astype(np.int16))
+    if not request.is_symmetric and len(runs):
+        excluded = request.bars(runs) & ~is_among(runs, request.forced)
+        if fixed.size:
+            excluded |= ~is_among(runs[:, : fixed.shape[1]], fixed)
+        ranking = ranking[~np.isin(orbits, orbits[excluded])[ranking]]
     _, first, orbit_index = np.unique(orbits[ranking], return_index=True, return_inverse=True)
     return RunSpace(request, runs[ranking], np.argsort(np.argsort(first))[orbit_index])
 
@@ -107,7 +133,7 @@ def candidate_count(request: Request) -> int:
 
 def row_labels(rows: IntArray) -> IntArray:
     """Integers from 0 that are equal exactly where the rows are."""
-    order = np.lexsort(rows.T)
+    order = np.lexsort(rows.T.astype(np.int16))
     labels = np.empty(len(rows), dtype=np.int64)
     labels[order] = np.r_[0, np.cumsum((np.diff(rows[order], axis=0) != 0).any(axis=1))]
     return labels

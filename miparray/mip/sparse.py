@@ -14,19 +14,24 @@ FloatArray = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Cone:
-    """Σ weights · x[members]² ≤ x[head]: a rotated cone whose second head is a constant."""
+    """Σ weights · x[members]² ≤ x[head] · x[second_head]. Without a second head, that is 1."""
 
     head: int
     members: IntArray
     weights: FloatArray
+    second_head: int | None = None
+
+    def excess(self, point: FloatArray) -> float:
+        room = point[self.head] * (1 if self.second_head is None else point[self.second_head])
+        return float((self.weights @ point[self.members] ** 2 - room) / max(1, room))
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise cost · x + squares · x² subject to row_lower ≤ matrix x ≤ row_upper and the cones.
 
-    The optimum is an integer, and all variable bounds and upper row limits are finite. `start` is a
-    feasible point, if one is known.
+    All variable bounds and upper row limits are finite. `start` is a feasible point, if one is known. The
+    optimum is an integer, unless there is a `gap`: then a solver may stop when it is that near its bound.
     """
 
     lower: FloatArray
@@ -39,6 +44,7 @@ class Program:
     row_upper: FloatArray
     cones: tuple[Cone, ...] = ()
     start: FloatArray | None = None
+    gap: float = 0.0
 
     @property
     def size(self) -> int:
@@ -56,7 +62,7 @@ class Program:
             np.abs(point - np.rint(point))[self.integer],
             self.row_lower - rows,
             rows - self.row_upper,
-            [(c.weights @ point[c.members] ** 2 - point[c.head]) / max(1, point[c.head]) for c in self.cones],
+            [cone.excess(point) for cone in self.cones],
         ]
         return bool((np.concatenate(excesses) <= tolerance).all())
 
@@ -99,6 +105,11 @@ class Builder:
         first, self.size = self.size, self.size + len(fields[0])
         return np.arange(first, self.size)
 
+    def limit_variables(self, indices: IntArray, upper: FloatArray) -> None:
+        """Lower the upper bounds of some of the first block of variables, but not past their lower ones."""
+        lower, own = self._variables[0][:2]
+        np.minimum.at(own, indices, np.maximum(upper, lower[indices]))
+
     def add_rows(self, rows: sparse.csr_array, lower: Any, upper: Any) -> None:
         """Add rows over the leading variables."""
         self._rows.append(rows)
@@ -110,6 +121,8 @@ class Builder:
         matrix = sparse.vstack([widened(rows, self.size) for rows in self._rows], format="csr")
         limits = np.hstack(self._limits)
         if drop_duplicates:
+            matrix.data[((lower == 0) & (upper == 0))[matrix.indices]] = 0
+            matrix.eliminate_zeros()
             kept = np.unique(first_equal_rows(matrix, limits.T))
             matrix, limits = matrix[kept], limits[:, kept]
         program = Program(
@@ -126,7 +139,7 @@ def first_equal_rows(rows: sparse.csr_array, tags: NDArray[Any]) -> IntArray:
     """For each row, the first one with the same entries and the same tag."""
     rows.sort_indices()
     seen: dict[tuple[bytes, ...], int] = {}
-    spans = map(slice, rows.indptr[:-1], rows.indptr[1:])
+    spans = map(slice, rows.indptr[:-1].tolist(), rows.indptr[1:].tolist())
     keys = (
         (rows.indices[s].tobytes(), rows.data[s].tobytes(), t.tobytes())
         for s, t in zip(spans, tags, strict=True)

@@ -31,6 +31,14 @@ def offer_by_exchange(search: Search) -> None:
             return
 
 
+def improve_by_exchange(search: Search) -> None:
+    """Make a moment's attempts, as a start for a solver."""
+    for effort in _attempts(search):
+        search.budget.spend(effort)
+        if not search.running:
+            return
+
+
 def open_with_exchange(search: Search) -> None:
     """Make a few short attempts on this thread. They often reach the best D before workers have begun."""
     if search.running and search.request.n * search.request.model.parameters <= _MOST_CELLS_TO_OPEN:

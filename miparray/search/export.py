@@ -15,6 +15,7 @@ from ..bounds import refuse_if_impossible
 from ..errors import InputError
 from ..messages import Advice, Argument, Message, Part
 from ..mip import FORMULATIONS, Formulation, Step, StepProgram, formulate
+from ..mip.efficiency import EfficiencyProgram, formulate_efficiency
 from ..mip.formats import lp_lines, mps_lines, solution_values
 from ..phrases import joined
 from ..plans import Plan
@@ -23,16 +24,28 @@ from ..quality.confounding import confounding
 from ..quality.pattern import word_counts
 from ..request import Request, make_request
 from ..request.checks import flag, one_of, shown, whole_number
-from ..request.factors import categorical, parse_factors
+from ..request.factors import parse_factors
+from ..request.features import Feature
 from ..request.limits import MAX_FILE_BYTES
+from ..request.making import factors_in_region
 from ..request.options import make_options
-from ..request.types import ForbiddenRuns, Interactions, Levels, Runs
+from ..request.types import (
+    Constraints,
+    Criterion,
+    ForbiddenRuns,
+    Interactions,
+    Levels,
+    Runs,
+    SomeFactors,
+    Terms,
+)
 from ..result.design import Design
 from ..runtime.arrays import IntArray, read_only
 from ..runtime.atomic import PathLike, check_writable, write_atomically
 from ..runtime.budget import Budget
 from ..solvers.cvxpy import as_problem
 from .orders import chosen_orders, column_order
+from .solving import check_method
 from .state import Search
 
 if TYPE_CHECKING:
@@ -57,7 +70,7 @@ class CvxpyModel(NamedTuple):
 class ArrayModel:
     """The result of `build_model`. Its objective is n² A_length; `length` is None if it is no word count."""
 
-    _step: StepProgram
+    _step: StepProgram | EfficiencyProgram
     length: int | None
     formulation: str | None
     order: tuple[int, ...]
@@ -149,6 +162,9 @@ class ArrayModel:
         request, program = self._request, self._step.program
         objective = "the confounding within the model" if self.length is None else f"n^2 A_{self.length}"
         task = f"minimise {objective} ({self.formulation})" if self.formulation else "find any array"
+        if isinstance(self._step, EfficiencyProgram):
+            task = f"maximise the {request.criterion.capitalize()} (conic)"
+            task += "" if self._step.is_complete else " on some of the possible runs"
         return (
             f"{request.n} runs, resolution {request.resolution}, {task}; "
             f"{program.size:,} variables, {program.matrix.shape[0]:,} rows"
@@ -156,7 +172,7 @@ class ArrayModel:
 
     @property
     def _request(self) -> Request:
-        return self._step.space.request
+        return self._step.request
 
     @cached_property
     def _names(self) -> list[str]:
@@ -184,12 +200,18 @@ class StepOptions(TypedDict, total=False):
     orbit_of: ArrayLike | None
     interactions: Interactions | None
     candidates: Runs | None
+    criterion: Criterion
+    model: Terms | None
+    numeric: SomeFactors | None
+    constraints: Constraints | None
+    mixture: SomeFactors | None
+    mixture_total: float | None
 
 
 def build_model(
     n: int,
     levels: Levels,
-    resolution: int = 3,
+    resolution: int | None = None,
     *,
     length: int | None = None,
     find_only: bool = False,
@@ -202,13 +224,23 @@ def build_model(
     orbit_of: ArrayLike | None = None,
     interactions: Interactions | None = None,
     candidates: Runs | None = None,
+    criterion: Criterion = "aberration",
+    model: Terms | None = None,
+    numeric: SomeFactors | None = None,
+    constraints: Constraints | None = None,
+    mixture: SomeFactors | None = None,
+    mixture_total: float | None = None,
 ) -> ArrayModel:
-    """One step of Grömping & Fontana's algorithm, to be solved elsewhere.
+    """One step of Grömping & Fontana's algorithm, or an efficiency's conic model, to solve elsewhere.
 
     Parameters
     ----------
-    n, levels, resolution, forced, forbidden, distinct, candidates
+    n, levels, forced, forbidden, distinct, candidates, model, numeric, constraints, mixture, mixture_total
         As in `mip_array`.
+    resolution
+        A hard minimum: by default 3 for word counts, and none for an efficiency.
+    criterion
+        As in `mip_array`. An efficiency has one model, a conic one. A range without a step gets a grid.
     interactions
         As in `mip_array`. Without `length`, the confounding within this model is what is minimised. With
         `length` or `find_only`, it is held at that of `start`, or else at 0.
@@ -225,21 +257,41 @@ def build_model(
     orbit_of
         For each run of the full factorial its orbit, or −1 to exclude it; see `model.orbits_from`.
     """
+    region = {
+        "numeric": numeric,
+        "constraints": constraints,
+        "mixture": mixture,
+        "mixture_total": mixture_total,
+    }
+    factors = factors_in_region(
+        levels, model=model, **{k: own for k, own in region.items() if own is not None}
+    )
+    for name, own in {"forced": forced, "candidates": candidates, "start": start}.items():
+        factors = factors.including(own, name)
+    is_for_efficiency = criterion != "aberration" or bool(factors.numeric)
     request = make_request(
         n,
-        categorical(parse_factors(levels)),
-        resolution,
+        factors,
+        3 if resolution is None and not is_for_efficiency else resolution,
         distinct=distinct,
         forced=forced,
         forbidden=forbidden,
         interactions=interactions,
         candidates=candidates,
+        criterion=criterion,
+        model=model,
     )
+    check_method(request, "a solver's model", Feature.ALL, has_conic_models=True)
     one_of("formulation", formulation, FORMULATIONS)
     columns = column_order(request.levels, order)
     if flag("find_only", find_only) and length is not None:
         clash = Message(Argument("length"), " asks for a minimum, which ", Argument("find_only", True))
         raise InputError(clash, " skips; drop one of the two")
+    if is_for_efficiency:
+        if length is not None or find_only:
+            clashing = Argument("find_only", True) if find_only else Argument("length")
+            raise InputError(clashing, " is for word counts, not for an efficiency", Advice("; leave it out"))
+        return _efficiency_model(request, columns, orbit_of, start)
     for_model = bool(request.interactions) and length is None and not find_only
     if length is not None:
         length = whole_number("length", length, request.resolution, request.m)
@@ -275,11 +327,22 @@ def build_model(
     )
 
 
+def _efficiency_model(
+    request: Request, columns: tuple[int, ...], orbit_of: ArrayLike | None, start: Runs | None
+) -> ArrayModel:
+    refuse_if_impossible(request)
+    array = None if start is None else request.factors.encode(start, "start")
+    if array is not None:
+        _admissible_counts(request, array, Argument("start"))
+    conic = formulate_efficiency(request, order=columns, orbit_of=orbit_of, start=array)
+    return ArrayModel(conic, None, "conic", tuple(request.levels[column] for column in columns))
+
+
 def export_models(
     prefix: PathLike,
     n: int,
     levels: Levels,
-    resolution: int = 3,
+    resolution: int | None = None,
     *,
     orders: Iterable[Levels] | None = None,
     format: str = "mps",
@@ -292,8 +355,8 @@ def export_models(
     `<prefix>_<number>_start.sol`. Further arguments are those of `build_model`.
     """
     one_of("format", format, _WRITERS)
-    request = make_request(n, levels, resolution)
-    chosen, count = chosen_orders(request.levels, orders)
+    factors = parse_factors(levels)
+    chosen, count = chosen_orders(factors.levels, orders)
     if count > _MOST_FILES:
         advice = Advice("; choose some with ", Argument("orders"))
         raise InputError(Argument("levels"), f" have more than {_MOST_FILES:,} orders", advice)
@@ -307,14 +370,21 @@ def export_models(
     rows.writerow(["file", "runs", "resolution", "length", "formulation", "order"])
     written = []
     for stem, order in zip(stems, chosen, strict=True):
-        model = build_model(n, request.factors, resolution, order=order, **model_arguments)
+        model = build_model(n, factors, resolution, order=order, **model_arguments)
         path = Path(f"{stem}.{format}")
         model.write(path, overwrite)
         if model._step.program.start is not None:
             model.write_start(f"{stem}_start.sol", overwrite)
         # "./" keeps a file name such as "=x" from being a formula in a spreadsheet.
         rows.writerow(
-            [f"./{path.name}", n, resolution, model.length, model.formulation, " ".join(map(str, order))]
+            [
+                f"./{path.name}",
+                n,
+                model._request.resolution,
+                model.length,
+                model.formulation,
+                " ".join(map(str, order)),
+            ]
         )
         written.append(ExportedModel(path, order))
     write_atomically(contents, table.getvalue().encode(), overwrite=overwrite)

@@ -46,9 +46,11 @@ def as_problem(program: Program, leading: int) -> tuple[Any, Any, Any]:
     if ranged.any():
         constraints.append(program.matrix[ranged] @ x >= program.row_lower[ranged])
     for cone in program.cones:
-        constraints.append(
-            cp.sum_squares(cp.multiply(np.sqrt(cone.weights), x[cone.members])) <= x[cone.head]
-        )
+        members = cp.multiply(np.sqrt(cone.weights), x[cone.members])
+        if cone.second_head is None:
+            constraints.append(cp.sum_squares(members) <= x[cone.head])
+        else:
+            constraints.append(cp.quad_over_lin(members, x[cone.second_head]) <= x[cone.head])
     objective = program.cost @ x
     if len(squared := np.flatnonzero(program.squares)):
         objective += cp.sum_squares(cp.multiply(np.sqrt(program.squares[squared]), x[squared]))

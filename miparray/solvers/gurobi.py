@@ -82,6 +82,7 @@ def _parameters(program: Program, settings: Settings) -> dict[str, Any]:
     return {
         **(_RECOMMENDED if program.cost.any() or program.squares.any() else {}),
         "MIPGap": 0.0,
+        **({"MIPGapAbs": program.gap} if program.gap else {}),
         "BestObjStop": settings.target + HALF_UNIT,
         "TimeLimit" if settings.timed else "WorkLimit": settings.seconds,
         "Threads": settings.threads,
@@ -128,7 +129,8 @@ def _load(gurobi: Any, program: Program) -> Any:
             gurobi.addMConstr(program.matrix[chosen], x, sense, side[chosen])
     for cone in program.cones:
         # Gurobi's rotated cone is yᵀy ≤ t₁ t₂, without the factor 2 of Mosek's.
-        second_head, y = gurobi.addVar(lb=1, ub=1), x[cone.members]
+        second_head = gurobi.addVar(lb=1, ub=1) if cone.second_head is None else x[cone.second_head].item()
+        y = x[cone.members]
         gurobi.addConstr((cone.weights * y) @ y <= x[cone.head].item() * second_head)
     objective = program.cost @ x
     if len(squared := np.flatnonzero(program.squares)):

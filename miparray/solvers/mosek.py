@@ -125,12 +125,15 @@ def build_task(program: Program, settings: Settings) -> Any:
     if squared := np.flatnonzero(program.squares).tolist():
         task.putqobj(squared, squared, 2 * program.squares[squared])  # The objective is ½ xᵀQx.
     for cone in program.cones:
-        # Mosek's rotated cone is 2 t₁ t₂ ≥ yᵀy, so t₂ is ½.
+        # Mosek's rotated cone is 2 t₁ t₂ ≥ yᵀy, so t₂ is half the second head.
         first, width = task.getnumafe(), len(cone.members) + 2
         task.appendafes(width)
         rows = [first, *range(first + 2, first + width)]
         task.putafefentrylist(rows, [cone.head, *cone.members.tolist()], np.r_[1, np.sqrt(cone.weights)])
-        task.putafeg(first + 1, 0.5)
+        if cone.second_head is None:
+            task.putafeg(first + 1, 0.5)
+        else:
+            task.putafefentry(first + 1, cone.second_head, 0.5)
         task.appendaccseq(task.appendrquadraticconedomain(width), first, None)
     if program.start is not None:
         task.putxx(mosek.soltype.itg, program.start)

@@ -23,7 +23,7 @@ class Settings:
     """One solve. `seconds` is the clock if `timed`, otherwise counted effort.
 
     `target` is a value at which to stop, known to be a lower bound. `options` are native
-    parameters, which override the defaults of the back end.
+    parameters, which override the defaults of the back end. A solve that `is_brief` should branch at once.
     """
 
     solver: str = "scip"
@@ -33,6 +33,7 @@ class Settings:
     threads: int = 1
     seed: int = 0
     options: Mapping[Any, Any] = field(default_factory=dict)
+    is_brief: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from ..mip.sparse import FloatArray, Program
@@ -15,7 +15,6 @@ from .protocol import HALF_UNIT, Link, Outcome, Settings, Status, iteration_effo
 _DEFAULTS = {
     "misc/catchctrlc": False,
     "limits/gap": 0.0,
-    "limits/absgap": 0.0,
     # The cones are convex and need only cuts. The NLP solver is not safe to use from several threads.
     "nlp/disable": True,
     # The relaxation stays flat until most counts are fixed, so strong branching learns nothing.
@@ -23,6 +22,17 @@ _DEFAULTS = {
 }
 # For the same reason cuts only slow a linear program down.
 _NO_CUTS = {"separating/maxrounds": 0, "separating/maxroundsroot": 0}
+# SCIP would otherwise treat the product in a rotated cone as one more nonconvex term.
+_MANY_SMALL_CONES = {
+    "nlhdlr/bilinear/enabled": False,
+    "nlhdlr/quadratic/enabled": False,
+    "constraints/nonlinear/propfreq": -1,
+    "propagating/obbt/freq": -1,
+    **{f"separating/{name}/freq": -1 for name in ("rlt", "minor", "aggregation", "gomory")},
+    "separating/maxroundsroot": 8,
+    "separating/maxrounds": 1,
+    "branching/pscost/priority": 200_000,
+}
 _STATUSES: dict[str, Status] = {"optimal": "optimal", "infeasible": "infeasible", "userinterrupt": "limit"}
 _NO_TIME_LIMIT = 1e20
 _ITERATIONS_PER_NODE = 8
@@ -35,7 +45,12 @@ def check(settings: Settings) -> None:
 def solve(program: Program, settings: Settings, link: Link) -> Outcome:
     program = program.with_linear_objective()
     scip = pyscipopt.Model()
-    defaults = _DEFAULTS if program.cones else _DEFAULTS | _NO_CUTS
+    if settings.is_brief or program.gap:
+        scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+        scip.setPresolve(SCIP_PARAMSETTING.FAST)
+        scip.setParam("misc/usesymmetry", 0)
+        scip.setParam("conflict/enable", False)
+    defaults = _DEFAULTS | (_MANY_SMALL_CONES if program.gap else {} if program.cones else _NO_CUTS)
     _configure(scip, defaults | _limits(program, settings) | dict(settings.options))
     variables = _load(scip, program, link)
     if link.stop.is_set():
@@ -61,7 +76,10 @@ def solve(program: Program, settings: Settings, link: Link) -> Outcome:
 
 
 def _limits(program: Program, settings: Settings) -> dict[str, Any]:
-    limits: dict[str, Any] = {"randomization/randomseedshift": settings.seed % 2**20}
+    limits: dict[str, Any] = {
+        "randomization/randomseedshift": settings.seed % 2**20,
+        "limits/absgap": program.gap,
+    }
     if math.isfinite(settings.target):
         limits["limits/primal"] = settings.target + HALF_UNIT
     if settings.timed:
@@ -99,7 +117,8 @@ def _load(scip: Any, program: Program, link: Link) -> list[Any]:
     for cone in program.cones:
         members = [variables[member] for member in cone.members]
         squares = pyscipopt.quicksum(w * y * y for w, y in zip(cone.weights.tolist(), members, strict=True))
-        scip.addCons(squares <= variables[cone.head])
+        second_head = 1 if cone.second_head is None else variables[cone.second_head]
+        scip.addCons(squares <= variables[cone.head] * second_head)
     if program.start is not None:
         solution = scip.createSol()
         for index in np.flatnonzero(program.start):

@@ -28,6 +28,16 @@ class Listing:
     between: tuple[int, ...]
 
     @property
+    def is_complete(self) -> bool:
+        """Whether the request allows no values but these, as when it lists them."""
+        factors = self.request.factors
+        return not (self.between and linked_groups(factors)) and all(
+            isinstance(factors.range_of(column), Listed)
+            and len(np.unique(self.runs[:, column])) == factors.levels[column]
+            for column in self.between
+        )
+
+    @property
     def name(self) -> str:
         """Such as "a grid of 21 values of each range"."""
         factors = self.request.factors

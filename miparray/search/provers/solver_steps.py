@@ -2,8 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -11,11 +10,12 @@ from ...bounds.proof import BY_SOLVER, Bound
 from ...errors import SolverError
 from ...messages import Advice, Argument, Message
 from ...mip import Size, Step, TooLargeError, formulate, program_size
-from ...mip.sparse import FloatArray
+from ...mip.sparse import FloatArray, Program
 from ...request import Request
 from ...runtime.arrays import IntArray
 from ...runtime.budget import Budget
 from ...solvers import Settings, loading_effort, solve
+from ...solvers.protocol import Outcome, Status
 from ..state import Search
 
 _SHARE_FOR_ATTAINING = 0.4
@@ -63,12 +63,12 @@ def solve_step(
             confounding=least.confounding_count if least else None,
             for_model=True,
         )
-        if not _run(search, budget, step, orbit_of, order):
+        if run_step(search, budget, step, orbit_of, order) == "error":
             return False
         if least is not None or search.least is not None:
             return True
     if search.least is None:
-        return _run(search, budget, Step((0,) * request.strength), orbit_of, order)
+        return run_step(search, budget, Step((0,) * request.strength), orbit_of, order) != "error"
     length = length or search.open_length
     if length is None:
         return True
@@ -82,7 +82,7 @@ def solve_step(
         else:
             share, ceiling = budget, counts[length]
         held = search.least.confounding_count if request.interactions and given else None
-        if not _run(search, share, Step(given, name, ceiling, held), orbit_of, order):
+        if run_step(search, share, Step(given, name, ceiling, held), orbit_of, order) == "error":
             return False
     return True
 
@@ -92,56 +92,47 @@ def remark_once(search: Search, remark: str) -> None:
         search.remarks.append(remark)
 
 
-def _run(
-    search: Search, budget: Budget, step: Step, orbit_of: IntArray | None, order: Sequence[int] | None
-) -> bool:
+def run_step(
+    search: Search,
+    budget: Budget,
+    step: Step,
+    orbit_of: IntArray | None,
+    order: Sequence[int] | None,
+    most_seconds: float = math.inf,
+) -> Status:
+    """Build one program and solve it. With `most_seconds` it proves nothing. A skip is a "limit"."""
     request, options = search.request, search.options
     kept = 1.0 if orbit_of is None else len(np.unique(orbit_of)) / len(orbit_of)
+    listed = 1.0 if orbit_of is None else float(np.mean(orbit_of >= 0))
     size = program_size(request, step.strength, step.length, step.formulation or "linear")
-    if _least_seconds(size, kept) >= budget.left:
-        return True
+    if _least_seconds(size, kept, listed) >= budget.left:
+        return "limit"
     start = None if search.least is None else search.least.array
     try:
         problem = formulate(request, step, order=order, orbit_of=orbit_of, start=start)
     except TooLargeError:
-        return True
-    program, proves = problem.program, orbit_of is None and request.forbidden.predicate is None
+        return "limit"
+    program, is_brief = problem.program, most_seconds < math.inf
+    proves = orbit_of is None and request.forbidden.predicate is None and not is_brief
     budget.spend(loading_effort(program.size, program.matrix.nnz))
     if not problem.space.size and proves:
         search.refute("no run is left to choose from")
     if budget.expired or not problem.space.size:
-        return True
-    settings = Settings(
-        solver=options.solver,
-        seconds=budget.left,
-        timed=budget.timed,
-        # A solver's path depends on its number of threads, and a counted search must not.
-        threads=options.workers if budget.timed else 1,
-        seed=int(search.rng.integers(2**31)),
-        options=options.solver_options,
-    )
+        return "limit" if problem.space.size else "infeasible"
+    target = -math.inf
     if step.formulation is not None:
-        known = search.model_bound(step.given[0]) if step.for_model else search.bound(step.given)
-        settings = replace(settings, target=known.value)
+        target = (search.model_bound(step.given[0]) if step.for_model else search.bound(step.given)).value
     source = f"{options.solver}, {step.formulation or 'feasibility'} model"
     source += "" if orbit_of is None else " on orbits"
-
-    def keep_going() -> bool:
-        search.report()
-        return not budget.cancelled
 
     def offer(point: FloatArray) -> None:
         if len(array := problem.space.decode(point)) == request.n:
             search.offer(array, source)
 
-    outcome = solve(program, settings, on_point=offer, keep_going=keep_going)
-    budget.spend(outcome.effort)
+    outcome = run_program(search, budget, program, offer, target, most_seconds)
     _log.debug("%s, length %d: %s (%s)", source, step.length, outcome.status, outcome.detail)
-    if outcome.objection:
-        remark_once(search, Message(f"Proofs by {options.solver} are off: ", outcome.objection, "."))
     if outcome.status == "error":
-        _give_up(search, outcome.detail)
-        return False
+        return "error"
     if proves and step.for_model:
         bound, least = Bound(step.given[:1], problem.safe_bound(outcome.bound), BY_SOLVER), search.least
         if least is None or least.counts[1:2] != bound.given or least.confounding_count >= bound.value:
@@ -150,7 +141,42 @@ def _run(
         _record(search, Bound(step.given, problem.safe_bound(outcome.bound), BY_SOLVER))
     elif proves and outcome.status == "infeasible":
         search.refute(f"{options.solver} proved that the model of this request has no solution")
-    return True
+    return outcome.status
+
+
+def run_program(
+    search: Search,
+    budget: Budget,
+    program: Program,
+    offer: Callable[[FloatArray], None],
+    target: float = -math.inf,
+    most_seconds: float = math.inf,
+) -> Outcome:
+    """Run the search's solver, and note what it costs and what goes wrong."""
+    options = search.options
+    settings = Settings(
+        solver=options.solver,
+        seconds=min(budget.left, most_seconds),
+        timed=budget.timed,
+        target=target,
+        # A solver's path depends on its number of threads, and a counted search must not.
+        threads=options.workers if budget.timed else 1,
+        seed=int(search.rng.integers(2**31)),
+        options=options.solver_options,
+        is_brief=most_seconds < math.inf,
+    )
+
+    def keep_going() -> bool:
+        search.report()
+        return not (budget.cancelled or (program.gap and search.finished))
+
+    outcome = solve(program, settings, on_point=offer, keep_going=keep_going)
+    budget.spend(outcome.effort)
+    if outcome.objection:
+        remark_once(search, Message(f"Proofs by {options.solver} are off: ", outcome.objection, "."))
+    if outcome.status == "error":
+        _give_up(search, outcome.detail)
+    return outcome
 
 
 def _give_up(search: Search, detail: str) -> None:
@@ -174,10 +200,10 @@ def _record(search: Search, bound: Bound) -> None:
         search.add_bound(bound)
 
 
-def _least_seconds(size: Size, kept: float = 1.0) -> float:
-    """`kept` is the share of the variables that a reduction to orbits leaves."""
+def _least_seconds(size: Size, kept: float = 1.0, listed: float = 1.0) -> float:
+    """`kept` and `listed` are the shares of the variables and of the runs that a reduction leaves."""
     if not size.allowed:
         return math.inf
-    building = _BUILD_SECONDS_PER_NONZERO * size.nonzeros + _BUILD_SECONDS_PER_ROW * size.rows
+    building = _BUILD_SECONDS_PER_NONZERO * listed * size.nonzeros + _BUILD_SECONDS_PER_ROW * size.rows
     loading = loading_effort(int(kept * (size.runs + size.rows)), int(kept * size.nonzeros))
     return (building + loading) / _MOST_SHARE_FOR_LOADING

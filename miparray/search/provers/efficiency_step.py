@@ -1,0 +1,40 @@
+"""One solver run on the conic program for D- or I-efficiency."""
+
+from math import ceil, inf
+
+from ...bounds.efficiency.guarantee import PARTS_OF_A_MERIT, SOLVER_TOLERANCE
+from ...bounds.proof import BY_SOLVER, Bound
+from ...mip.efficiency import formulate_efficiency
+from ...mip.sparse import FloatArray
+from ...plans import Plan
+from ...runtime.budget import Budget
+from ...solvers import loading_effort
+from ...solvers.protocol import Status
+from ..state import Search
+from .solver_steps import run_program
+
+_SECONDS_PER_CONE = 4e-4
+
+
+def solve_for_efficiency(search: Search, budget: Budget, order: tuple[int, ...]) -> Status:
+    """Offer what the solver finds from the best plan so far, and record its bound on the merit."""
+    request, best = search.request, search.best
+    start = best.array if best is not None and best.factors == request.factors else None
+    conic = formulate_efficiency(request, order=order, start=start)
+    program, space = conic.program, conic.space
+    loading = loading_effort(program.size, program.matrix.nnz) + _SECONDS_PER_CONE * len(program.cones)
+    if 2 * loading > budget.left:
+        return "limit"
+    budget.spend(loading)
+
+    def offer(point: FloatArray) -> None:
+        if len(array := space.decode(point)) == request.n:
+            search.offer(Plan(array, conic.request), f"{search.options.solver}, conic model")
+
+    outcome = run_program(search, budget, program, offer)
+    is_valid = conic.is_complete and request.forbidden.predicate is None and abs(outcome.bound) < inf
+    if is_valid and search.best is not None:
+        merit, reached = conic.merit_at(outcome.bound), search.best.rivals.merit
+        if reached * (1 - SOLVER_TOLERANCE) <= merit < inf:
+            search.add_model_bound(Bound((), ceil(max(merit, reached) * PARTS_OF_A_MERIT), BY_SOLVER))
+    return outcome.status
