@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Context, Option
 
 from ..errors import InputError
 from . import flags
@@ -17,9 +17,10 @@ def export(
     runs: flags.Runs,
     *,
     factor_flags: FactorFlags,
+    context: Context,
     resolution: Annotated[
-        int | None, Option("--resolution", "-r", help="The least resolution; 3 for word counts.")
-    ] = None,
+        int, Option("--resolution", "-r", help="The least resolution; for an efficiency, only if given.")
+    ] = 3,
     length: Annotated[
         int | None, Option(help="The word length to minimise; one past the resolution needs --start.")
     ] = None,
@@ -85,26 +86,26 @@ def export(
         "criterion": criterion or "aberration",
         **model_options(goal, factors.names),
     }
+    if getattr(context.get_parameter_source("resolution"), "name", "") != "DEFAULT":
+        step["resolution"] = resolution
     counts = None if order is None else parse_factors(order, "order").levels
     if all_orders and (order or solution):
         raise InputError("--all-orders goes with neither --order nor --solution; drop one of the two")
     if solution is not None:
         outputs = Outputs(OutputFlags(output=output, save=save, overwrite=overwrite))
         outputs.check(runs, factors, blocked=False)
-        outputs.deliver(build_model(runs, factors, resolution, order=counts, **step).read_solution(solution))
+        outputs.deliver(build_model(runs, factors, order=counts, **step).read_solution(solution))
         return
     if output is None or save is not None:
         raise InputError("give --output model.mps to write a model; --save goes only with --solution")
     ending, prefix = checked_ending(output, _MODEL_ENDINGS), output.with_suffix("")
     if all_orders:
-        files = export_models(
-            prefix, runs, factors, resolution, format=ending[1:], overwrite=overwrite, **step
-        )
+        files = export_models(prefix, runs, factors, format=ending[1:], overwrite=overwrite, **step)
         say(f"Wrote {len(files)} models, listed in {prefix}_toc.csv")
         return
     warm_start = None if start is None else Path(f"{prefix}_start.sol")
     check_paths(output, warm_start, overwrite=overwrite)
-    built = build_model(runs, factors, resolution, order=counts, **step)
+    built = build_model(runs, factors, order=counts, **step)
     built.write(output, overwrite=overwrite)
     say(f"Wrote {output}: {built.description}")
     if warm_start is not None:

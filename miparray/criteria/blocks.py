@@ -77,7 +77,7 @@ class BlockAberration(_OnBlocks):
 
     def remarks(self, standing: Standing) -> Iterator[str]:
         plan = standing.plan
-        if plan.request.m == 1 and plan.concurrences is not None:
+        if plan.request.m == 1 and plan.concurrences is not None and plan.counts[1] == 0:
             return iter(())  # How often the treatments meet says more.
         return on_whole_plots(plan) if plan.model.hard_to_change else _on_blocks(plan)
 

@@ -14,7 +14,9 @@ from .columns.overshoot import OvershootSearch
 from .columns.projection import InteractionColumns, ProjectionSearch, Rearranged
 from .columns.stacking import StackSearch
 from .exchange.candidates import CandidateSearch
+from .exchange.column_swaps import DeterminantSwaps
 from .exchange.coordinates import CoordinateExchange
+from .exchange.cyclic_signs import CyclicSigns
 from .exchange.interchange import BlockInterchange, TreatmentInterchange
 from .exchange.runs import RunExchange
 from .heuristic import DOMINANT, MINOR, STRONG, Heuristic, Shares, Wrapper
@@ -41,6 +43,8 @@ HEURISTICS: list[type[Heuristic]] = [
     TreatmentSwaps,
     CoordinateExchange,
     RunExchange,
+    CyclicSigns,
+    DeterminantSwaps,
     WeighingFoldOver,
     ColumnwiseFoldOver,
     MomentSearch,

@@ -58,6 +58,13 @@ _EFFORT_FOR_BOUNDS = 2.0
 _INTEGER_TOLERANCE = 1e-3
 
 
+class _Default(int):
+    """A default that can be told from the same number given on purpose."""
+
+
+_UNSTATED = _Default(3)
+
+
 class CvxpyModel(NamedTuple):
     """A cvxpy Problem, its integer Variable of counts, and the run (as codes) that each entry counts."""
 
@@ -211,7 +218,7 @@ class StepOptions(TypedDict, total=False):
 def build_model(
     n: int,
     levels: Levels,
-    resolution: int | None = None,
+    resolution: int | None = _UNSTATED,
     *,
     length: int | None = None,
     find_only: bool = False,
@@ -238,7 +245,7 @@ def build_model(
     n, levels, forced, forbidden, distinct, candidates, model, numeric, constraints, mixture, mixture_total
         As in `mip_array`.
     resolution
-        A hard minimum: by default 3 for word counts, and none for an efficiency.
+        A hard minimum. For an efficiency there is none unless it is given.
     criterion
         As in `mip_array`. An efficiency has one model, a conic one. A range without a step gets a grid.
     interactions
@@ -272,7 +279,7 @@ def build_model(
     request = make_request(
         n,
         factors,
-        3 if resolution is None and not is_for_efficiency else resolution,
+        (None if is_for_efficiency else 3) if resolution is _UNSTATED else resolution,
         distinct=distinct,
         forced=forced,
         forbidden=forbidden,
@@ -342,7 +349,7 @@ def export_models(
     prefix: PathLike,
     n: int,
     levels: Levels,
-    resolution: int | None = None,
+    resolution: int | None = _UNSTATED,
     *,
     orders: Iterable[Levels] | None = None,
     format: str = "mps",

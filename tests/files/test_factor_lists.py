@@ -63,7 +63,7 @@ def test_a_square_of_words_is_not_read_silently(saved, caplog):
         ("Factor,Low,High\nA,x,\n", "f.csv", "factor A needs from 2"),
         ("A = [low, high]", "f.toml", "not valid TOML"),
         ('A = "low"', "f.toml", "'A' needs a name and a list"),
-        ("A = 999999999", "f.toml", "at most 256"),
+        ("A = 999999999", "f.toml", "at most 1,000"),
         ("A = " + "[" * 5000, "f.toml", "not valid TOML"),
         ("a." * 5000 + "a = 2", "f.toml", "nested too deeply"),
     ],

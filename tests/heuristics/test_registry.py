@@ -17,6 +17,9 @@ from miparray.search.portfolio.encoding import Encoding
 HALF = all_runs([2] * 5)[::2]
 REQUESTS = [
     (7, "2^4", {"forced": [[0, 0, 0, 0], [1, 1, 0, 0]], "criterion": "d-efficiency"}),
+    (21, [7], {"blocks": 7}),
+    (14, "2^13", {"criterion": "d-efficiency"}),
+    (18, "2^3 3^2 4", {"criterion": "d-efficiency"}),
     (28, "2^17", {}),
     (20, "2^8", {"min_gr": "max"}),
     (256, "2^24", {"kmax": 5}),

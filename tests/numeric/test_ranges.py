@@ -8,7 +8,6 @@ import pytest
 from miparray import (
     InfeasibleError,
     Range,
-    build_model,
     lower_bound,
     mip_array,
     mip_search,
@@ -78,7 +77,7 @@ def test_models_by_name_and_by_terms(model, terms):
         ({"numeric": ["Lid"]}, "not all numbers"),
         ({"resolution": 5}, "resolution=4"),
         ({"min_gr": 3.5}, "categorical factors alone"),
-        ({"method": "mip"}, 'cannot honour numeric factors; use method="auto"'),
+        ({"method": "j2"}, 'cannot honour numeric factors; use method="auto"'),
         ({"forced": [(500, 10, "on")]}, "the nearest is 200"),
         ({"forced": [(150, 12, "on")]}, "the nearest is 10"),
         ({"center_runs": 30}, "leaves no room"),
@@ -115,7 +114,7 @@ def test_numbers_stay_categories_but_a_poor_result_names_the_option():
     assert "numeric" not in str(mip_array(9, {"A": [1, 2, 5], "B": [10, 20, 30]}))
 
 
-@pytest.mark.parametrize("function", [oa_feasible, lower_bound, build_model, mip_search])
+@pytest.mark.parametrize("function", [oa_feasible, lower_bound, mip_search])
 def test_what_knows_only_word_counts_refuses_a_range(function):
     with pytest.raises(ValueError, match="numeric factor Heat"):
         function(20, FACTORS, 2)

@@ -32,6 +32,7 @@ SOURCES = [
     ),
     (512, "2^30", {}, "exchange_characters exchange_unions"),
     (20, "2^9", {"min_gr": 3.3}, "even_out_margins"),
+    (24, [8], {"blocks": 8}, "even_out_meetings swap_blocks"),
 ]
 
 
@@ -43,6 +44,8 @@ def shortened(function, arguments):
     """A copy of the arguments, with little enough work for plain Python."""
     named = signature(function).bind(*deepcopy(arguments)).arguments
     limits = {"work": 50_000, "steps": 5}
+    if hasattr(named.get("search"), "runs_tried"):
+        named["search"] = named["search"]._replace(steps=5)
     if "position" in named:
         limits["last_step"] = named["position"][STEPS] + 10_000
     return tuple(min(value, limits[name]) if name in limits else value for name, value in named.items())

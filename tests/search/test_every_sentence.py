@@ -156,6 +156,11 @@ def no_claim(*_):
     return True
 
 
+GUARANTEES = {
+    rf"(?:Not proven best\. )?It is at least {NUMBER}% as efficient as any .*plan of this size \(D.*": (
+        lambda r, percent: float(percent) / 100 * max(r.efficiencies()) <= r.with_blocks + 1e-6
+    ),
+}
 SUMMARY = {
     r"(\d+) runs(?: in (\d+) blocks)?.* of (\d+) factors with levels .*": lambda r, n, blocks, m: (
         (int(n), int(m), int(blocks or 1)) == (r.n, r.m, 1 if r.blocks is None else r.blocks.max() + 1)
@@ -188,9 +193,10 @@ SUMMARY = {
     r"Proven best up to A_(\d)( among .*|); longer words are not proven minimal\.": lambda r, j, scope: (
         r.is_proven(int(j)) and bool(scope) == bool(r.pairs)
     ),
-    r"Proven: no plan of this size has a higher D-efficiency .*": lambda r: (
+    r"Proven: no (?:admissible )?plan of this size has a higher D-efficiency .*": lambda r: (
         r.with_blocks > 100 - 1e-6 or r.with_blocks > max(r.efficiencies()) - 1e-6
     ),
+    **GUARANTEES,
     r"Not proven best: .* may exist\.": no_claim,
     r"Proofs are among plans that estimate the model.*": lambda r: bool(r.pairs),
     r"The bounds and proofs are for plans with .*": no_claim,
@@ -226,6 +232,7 @@ SUMMARY = {
     r"With the blocks in the model, the main effects are not all estimable\.": lambda r: r.with_blocks == 0,
 }
 VERDICT = {
+    **GUARANTEES,
     r"Balanced: .*": lambda r: r.counts[1] == 0,
     r"Nearly balanced: the level counts of (.*) differ by one, .*": lambda r, names: (
         max(r.spreads().values()) == 1 and named(names) == {name for name, own in r.spreads().items() if own}

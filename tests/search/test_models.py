@@ -51,7 +51,7 @@ def test_every_way_to_name_interactions():
         ({"interactions": 3}, "interactions must be"),
         ({"interactions": "A:B", "method": "j2"}, "cannot honour interactions"),
         ({"criterion": "a"}, "criterion must be one of"),
-        ({"criterion": D, "method": "mip"}, "cannot honour criterion"),
+        ({"criterion": D, "method": "penalty"}, "cannot honour criterion"),
         ({"criterion": D, "min_gr": "max"}, "drop one"),
         ({"candidates": []}, "candidates must have"),
     ],
@@ -206,7 +206,7 @@ def test_d_efficiency_against_brute_force(seed, either_search):
         (9, "2^6", 96.788, "Ehlich"),
         (12, "2^7", 100, "orthogonality"),
         (12, "3 4 5", 87.557, None),
-        (7, "2^5", 85, None),
+        (7, "2^5", 85, "Ehlich"),
     ],
 )
 def test_efficiency_is_called_proven_only_at_a_bound(n, levels, figure, proof):

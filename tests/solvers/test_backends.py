@@ -184,10 +184,11 @@ def test_the_size_limit_of_gurobi_names_scip(name):
             pytest.skip("the licence has no size limit")
         except gurobipy.GurobiError:
             pass
+    full = {"method": "mip", "solver": name, "method_options": {"formulation": "linear"}}
     with pytest.raises(SolverError, match=r'size-limited.*solver="scip"'):
-        mip_array(12, "2^11", 2, method="mip", solver=name)
+        mip_array(12, "2^11", 2, **full)
     start = np.arange(12)[:, None] % ([2] * 11)
-    design = mip_array(12, "2^11", 2, method="mip", solver=name, start=start, time_limit=60)
+    design = mip_array(12, "2^11", 2, start=start, time_limit=60, **full)
     assert plain_counts(design.array, [2] * 11) == plain_counts(start, [2] * 11)
     assert "size-limited" in design.notes[-1]
 

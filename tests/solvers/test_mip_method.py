@@ -90,7 +90,7 @@ def test_bad_requests_are_named(levels, options, message):
 
 def test_a_skipped_step_is_reported(caplog):
     start = np.arange(12)[:, None] % ([2] * 11 + [3, 4])
-    design = mip_array(12, "2^11 3 4", 2, start=start, method="mip")
+    design = mip_array(12, "2^11 3 4", 2, start=start, method="mip", method_options={"formulation": "linear"})
     assert design.proven == 1
     assert "A_2 is too large" in caplog.text
 
@@ -102,6 +102,13 @@ def test_calls_from_several_threads_agree():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(plan, range(8))) == [plan(0)] * 8
+
+
+def test_reduced_models_reach_the_example_and_leave_its_proof_to_the_bound():
+    design = mip_array(72, "2^4 3^2 4", 3, kmax=3, method="mip")
+    assert plain_counts(design.array, design.levels)[:4] == (72**2, 0, 0, 384)
+    assert all(step.source.startswith("scip") for step in design.history)
+    assert design.proven >= 3 and BY_SOLVER not in {bound.kind for bound in design.proofs}
 
 
 def test_a_closed_gap_is_recorded_as_the_solvers_proof():

@@ -27,6 +27,8 @@ def counted_bounds(request: Request, model: Model, *, is_average: bool) -> Itera
     Whole plots are left aside.
     """
     n, p = request.n, model.parameters
+    if set(model.levels) == {2} and n > 3 and not is_average:
+        yield exp((_log_of_greatest_determinant(n, p) - p * log(n)) / (p - 1)), BY_BARBA
     if model.is_factorial and len(model.terms) <= _MOST_TERMS_PAIRED:
         # With a mean of 1 and this spread, they do best if one is large and the rest are equal (Cohn 1967).
         gap = min(sqrt(_least_confounding(n, model) / (p * (p - 1))) / n, 1 - 1e-9)
@@ -45,8 +47,6 @@ def counted_bounds(request: Request, model: Model, *, is_average: bool) -> Itera
     yield exp(sum(degrees * log(share) for degrees, share in shares) / (p - 1)), argument
     products = sum(log(count * s / n) for s in main_effects for count in even_sizes(n, s))
     yield exp(products / (p - 1)), BY_EVEN_COUNTS
-    if set(model.levels) == {2} and n > 3:
-        yield exp((_log_of_greatest_determinant(n, p) - p * log(n)) / (p - 1)), BY_BARBA
     if request.is_resolvable and request.m == 1:
         count, factor = resolvable_spectrum(request)
         yield factor ** (count / (p - 1)), BY_REPLICATES

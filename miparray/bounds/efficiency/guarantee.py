@@ -25,7 +25,7 @@ SOLVER_TOLERANCE = 1e-4
 PARTS_OF_A_MERIT = 10**12
 _TOLERANCE = 1e-9
 _TOLERANCE_BETWEEN_VALUES = 1e-3
-_MOST_LISTED_CELLS = 400_000
+_MOST_LISTED_CELLS = 250_000
 # A bound on a grid alone is preferred only if it is lower by this factor.
 _WORTH_A_GRID = 1.01
 

@@ -14,7 +14,7 @@ import numpy as np
 from ...request.region.linked import Linked
 from ...runtime.arrays import Matrix
 
-_MOST_CELLS = 2_500_000
+_MOST_CELLS = 1_500_000
 
 
 def largest_variance_in(

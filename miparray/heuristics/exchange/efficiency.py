@@ -17,6 +17,7 @@ from ...request.model import Model
 from ...runtime.arrays import IntArray
 from ..heuristic import DOMINANT, FAIR, STRONG, Heuristic, Shares
 from ..problem import Key, Problem
+from ..shapes import is_tiny
 from ..trials import Task
 from ..weights import log_uniform
 
@@ -45,7 +46,8 @@ class EfficiencySearch(Heuristic):
         has_many_blocks = problem.blocks > MAX_PARAMETERS and Feature.WHOLE_PLOTS not in problem.features
         if problem.model.parameters > MAX_PARAMETERS or has_many_blocks:
             return
-        if problem.numeric_resolution > 1:  # It meets that only by luck.
+        meets_it_by_luck = problem.numeric_resolution > 1
+        if meets_it_by_luck or (not problem.is_led_by_words and is_priced_by_pair_sums(problem)):
             yield cls(problem), FAIR
         elif not problem.is_led_by_words:
             yield cls(problem), STRONG if could_be_orthogonal(problem) else DOMINANT
@@ -94,6 +96,18 @@ def efficiency_key(problem: Problem, array: IntArray, model: Model | None = None
     fit = Fit(model, model.matrix(array), problem.blocks_of(array))
     efficiency = 1 / (problem.n * fit.average_variance) if problem.is_for_prediction else fit.d_efficiency
     return -round(efficiency * _KEY_SCALE)
+
+
+def is_priced_by_pair_sums(problem: Problem) -> bool:
+    """Whether the other searches are as good a way to an efficient plan.
+
+    For main effects, the logarithm of the determinant is −A_1 − A_2 to second order. Their swaps and
+    symmetries keep the balance that each change of a single cell must first break.
+    """
+    is_plain = problem.features in Feature.BLOCKS | Feature.UNEQUAL_BLOCKS
+    return (
+        is_plain and problem.factor_levels[-1] > 2 and len(problem.factor_levels) > 2 and not is_tiny(problem)
+    )
 
 
 def could_be_orthogonal(problem: Problem) -> bool:

@@ -151,8 +151,8 @@ def _descend(
         inverse, effort = np.linalg.inv(information), effort + step_seconds
         rows = free if len(free) == tried else free[rng.sample(range(len(free)), tried)]
         a, b = columns[rows, :width], columns[rows, width:]
-        ratios = (1 - _differences(a @ inverse[:width, width:] @ b.T)) ** 2
-        ratios -= _differences(a @ inverse[:width, :width] @ a.T) * _differences(
+        ratios = (1 - differences(a @ inverse[:width, width:] @ b.T)) ** 2
+        ratios -= differences(a @ inverse[:width, :width] @ a.T) * differences(
             b @ inverse[width:, width:] @ b.T
         )
         if ratios.max(initial=0) <= 1 + 1e-8 or effort > max(seconds, 2 * step_seconds):
@@ -161,6 +161,6 @@ def _descend(
         order[pair] = order[pair[::-1]]
 
 
-def _differences(products: Matrix) -> Matrix:
+def differences(products: Matrix) -> Matrix:
     """(u_i − u_j)'(v_i − v_j) from all u_i'v_j."""
     return np.diag(products)[:, None] + np.diag(products) - products - products.T

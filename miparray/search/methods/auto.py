@@ -12,7 +12,12 @@ from ...runtime.arrays import all_runs
 from ..efficiency import look_for_efficiency, open_with_exchange
 from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
-from ..portfolio.simpler import balanced_for_covariates, resolution_without_blocks, start_at_the_ends
+from ..portfolio.simpler import (
+    balanced_for_covariates,
+    orthogonal_by_words,
+    resolution_without_blocks,
+    start_at_the_ends,
+)
 from ..portfolio.steering import bound_longer_words, steer
 from ..portfolio.treatments import (
     allot_treatments_at_random,
@@ -33,7 +38,7 @@ def run(search: Search) -> None:
     search.options.method_settings()
     if search.request.is_numeric:
         _with_numeric_factors(search)
-    else:
+    elif search.request.m == 1 or search.request.is_resolvable or not orthogonal_by_words(search, run):
         _minimise(search)
         look_for_efficiency(search)
 

@@ -49,7 +49,12 @@ def run(search: Search) -> None:
     )
     minimise_in_turn(search, order, formulation)
     length = search.open_length
-    if length and search.running and not affordable(request, length, search.budget.seconds):
+    if (
+        length
+        and search.running
+        and not is_reduced
+        and not affordable(request, length, search.budget.seconds)
+    ):
         ways = [Message("use ", Argument("method", "auto"))]
         if affordable(request, length, math.inf):
             ways.insert(0, Message("raise ", Argument("time_limit")))

@@ -17,6 +17,7 @@ from ...heuristics.trials import Task
 from ...plans import Plan
 from ...quality.pattern import resolution_of, word_counts
 from ...request import Request, make_request
+from ...request.features import Feature
 from ...runtime.arrays import codes_at
 from ..efficiency import open_with_exchange
 from ..offer import Offer
@@ -48,6 +49,33 @@ def resolution_without_blocks(search: Search, method: Callable[[Search], None]) 
     unblocked = replace(request, block_sizes=(), forced_blocks=None, fixed_blocks=None)
     search_briefly(search, unblocked, seconds, method, offer)
     return max(3, *reached) if reached else None
+
+
+def orthogonal_by_words(search: Search, method: Callable[[Search], None]) -> bool:
+    """Start from the least confounded plan for main effects. Returns whether that is orthogonal.
+
+    Constructions and symmetries reach such plans only if they are steered by the word counts alone.
+    """
+    request, budget = search.request, search.budget
+    is_plain = request.model.is_main_effects and request.features in Feature.BLOCKS | Feature.UNEQUAL_BLOCKS
+    if (
+        request.criterion == "aberration"
+        or not is_plain
+        or not search.running
+        or is_tiny(Encoding.of(request).problem)
+    ):
+        return False
+    by_words = replace(request, criterion="aberration")
+    inner = search_briefly(
+        search, by_words, budget.left / 2, method, lambda best: search.offer(best, best.source)
+    )
+    if inner.best is not None and inner.best.d_efficiency == 100:
+        for bound in inner.bounds.proofs(inner.best.counts[1:]):
+            search.add_bound(bound)
+        return search.finished or not budget.timed
+    if not budget.timed:  # The patience of what follows is counted from here.
+        budget.spend(-inner.budget.used)
+    return False
 
 
 def start_at_the_ends(search: Search, method: Callable[[Search], None]) -> None:
@@ -115,7 +143,7 @@ def search_briefly(
     seconds: float,
     method: Callable[[Search], None],
     use: Callable[[Offer], object],
-) -> None:
+) -> Search:
     inner = Search(
         request, replace(search.options, progress=False, checkpoint=None), search.budget.part(seconds), print
     )
@@ -125,3 +153,4 @@ def search_briefly(
     finally:  # Also after Ctrl-C.
         if inner.best:
             use(inner.best)
+    return inner
