@@ -19,7 +19,7 @@ from ..quality.efficiency import d_efficiency_from
 from ..request import Request
 from ..request.limits import MAX_PROGRAM_NONZEROS, MAX_PROGRAM_VARIABLES
 from ..runtime.arrays import IntArray
-from .formulations import Draft
+from .draft import Draft
 from .size import TooLargeError
 from .space import RunSpace, run_space
 from .sparse import Cone, FloatArray, Program
@@ -63,7 +63,7 @@ def formulate_efficiency(
     start: IntArray | None = None,
 ) -> EfficiencyProgram:
     """Build the program for the request's criterion and resolution. Blocks are left aside."""
-    listing, order = _listing(request), tuple(range(request.m) if order is None else order)
+    listing, order = listing_for(request), tuple(range(request.m) if order is None else order)
     listed = replace(listing.request, candidates=listing.runs)
     space = run_space(listed, order, orbit_of)
     model, n = listed.model, request.n
@@ -85,7 +85,7 @@ def formulate_efficiency(
     return EfficiencyProgram(program, listing.request, space, merit, listing.is_complete and orbit_of is None)
 
 
-def _listing(request: Request) -> Listing:
+def listing_for(request: Request) -> Listing:
     """All runs that can matter if they are few enough, and otherwise the coarsest grid that will do."""
     parameters = request.model.parameters
     most = min(MAX_PROGRAM_VARIABLES // (2 * parameters), MAX_PROGRAM_NONZEROS // parameters**2)

@@ -1,34 +1,26 @@
-"""One step of the algorithm as a file or a CVXPY problem, and its solution as a design."""
+"""Building the model of one step, or of an efficiency, for a solver elsewhere."""
 
 import csv
 import io
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypedDict, Unpack
+from typing import NamedTuple, TypedDict, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ..bounds import refuse_if_impossible
 from ..errors import InputError
-from ..messages import Advice, Argument, Message, Part
-from ..mip import FORMULATIONS, Formulation, Step, StepProgram, formulate
-from ..mip.efficiency import EfficiencyProgram, formulate_efficiency
-from ..mip.formats import lp_lines, mps_lines, solution_values
+from ..messages import Advice, Argument, Message
+from ..mip import FORMULATIONS, Formulation, Step, formulate
+from ..mip.efficiency import formulate_efficiency
 from ..phrases import joined
-from ..plans import Plan
-from ..plans.admissible import model_violation, run_violation
 from ..quality.confounding import confounding
-from ..quality.pattern import word_counts
 from ..request import Request, make_request
-from ..request.checks import flag, one_of, shown, whole_number
+from ..request.checks import flag, one_of, whole_number
 from ..request.factors import parse_factors
 from ..request.features import Feature
-from ..request.limits import MAX_FILE_BYTES
 from ..request.making import factors_in_region
-from ..request.options import make_options
 from ..request.types import (
     Constraints,
     Criterion,
@@ -39,23 +31,13 @@ from ..request.types import (
     SomeFactors,
     Terms,
 )
-from ..result.design import Design
-from ..runtime.arrays import IntArray, read_only
 from ..runtime.atomic import PathLike, check_writable, write_atomically
-from ..runtime.budget import Budget
-from ..solvers.cvxpy import as_problem
+from .array_model import WRITERS, ArrayModel, admissible_counts
+from .array_model import CvxpyModel as CvxpyModel
 from .orders import chosen_orders, column_order
 from .solving import check_method
-from .state import Search
 
-if TYPE_CHECKING:
-    import cvxpy
-
-_WRITERS = {"mps": mps_lines, "lp": lp_lines}
-_COUNT_PREFIX = "r_"
 _MOST_FILES = 10_000
-_EFFORT_FOR_BOUNDS = 2.0
-_INTEGER_TOLERANCE = 1e-3
 
 
 class _Default(int):
@@ -63,128 +45,6 @@ class _Default(int):
 
 
 _UNSTATED = _Default(3)
-
-
-class CvxpyModel(NamedTuple):
-    """A cvxpy Problem, its integer Variable of counts, and the run (as codes) that each entry counts."""
-
-    problem: "cvxpy.Problem"
-    counts: "cvxpy.Variable"
-    runs: IntArray
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ArrayModel:
-    """The result of `build_model`. Its objective is n² A_length; `length` is None if it is no word count."""
-
-    _step: StepProgram | EfficiencyProgram
-    length: int | None
-    formulation: str | None
-    order: tuple[int, ...]
-
-    @cached_property
-    def runs(self) -> IntArray:
-        """The run that each count stands for, as codes with columns in the order of `levels`."""
-        return read_only(self._step.space.representatives)
-
-    def write(self, path: PathLike, overwrite: bool = False) -> None:
-        """Write an .mps or .lp file. The variable r_0_2_1 counts the run with the codes 0, 2, 1."""
-        suffix = Path(path).suffix.lower().lstrip(".")
-        if suffix not in _WRITERS:
-            rule = f' must end in .mps or .lp, such as "model.mps", got {shown(str(path))}'
-            raise InputError(Argument("path"), rule, value=path)
-        check_writable(path, overwrite=overwrite)
-        factors = self._request.factors
-        # ascii() escapes line breaks, so that no name can leave its comment.
-        legend = [f"{name[:20]!a}: {s} levels" for name, s in zip(factors.names, factors.levels, strict=True)]
-        _write_lines(
-            path, _WRITERS[suffix](self._step.program, self._names, [repr(self), *legend]), overwrite
-        )
-
-    def write_start(self, path: PathLike, overwrite: bool = False) -> None:
-        """Write `start` as a solution file, which SCIP and Gurobi read as a warm start (name it .sol)."""
-        start = self._step.program.start
-        if start is None:
-            raise ValueError(
-                "the model has no start that is one of its solutions; pass start= to build_model"
-            )
-        _write_lines(
-            path, (f"{name} {value:.17g}" for name, value in zip(self._names, start, strict=True)), overwrite
-        )
-
-    def read_solution(self, path: PathLike) -> Design:
-        """The design in a .sol file of SCIP or Gurobi. What the solver says of optimality is not used."""
-        with Path(path).open("rb") as stream:
-            content = stream.read(MAX_FILE_BYTES + 1)
-        if len(content) > MAX_FILE_BYTES:
-            raise ValueError(f"{path} is past the limit of {MAX_FILE_BYTES // 2**20} MB for a solution file")
-        try:
-            values = solution_values(content.decode("utf-8-sig", errors="replace"))
-            counts = [values.pop(name, 0.0) for name in self._names[: len(self.runs)]]
-            for name, value in values.items():
-                if name.startswith(_COUNT_PREFIX) and abs(value) > _INTEGER_TOLERANCE:
-                    raise ValueError(f"it has the unknown run {shown(name)}")
-            return self.decode(counts)
-        except ValueError as error:
-            raise InputError(f"{path} is no solution of this model: ", error.args[0]) from None
-
-    def to_cvxpy(self) -> CvxpyModel:
-        """The model as `(problem, counts, runs)`. Add constraints on `counts`, solve, then `decode` it."""
-        problem, counts, _ = as_problem(self._step.program, len(self.runs))
-        return CvxpyModel(problem, counts, self.runs)
-
-    def decode(self, counts: "ArrayLike | cvxpy.Expression") -> Design:
-        """The design of a vector, or solved cvxpy Variable, of counts. It claims only what bounds prove."""
-        request, space = self._request, self._step.space
-        try:
-            values = np.asarray(getattr(counts, "value", counts), dtype=float)
-        except (TypeError, ValueError):
-            values = np.empty(0)
-        if values.shape != (space.size,):
-            raise ValueError(
-                f"counts must be {space.size:,} numbers, one for each run; was a solution found?"
-            )
-        whole = np.rint(values)
-        if not ((whole >= 0) & (whole <= request.n)).all() or abs(values - whole).max() > _INTEGER_TOLERANCE:
-            raise InputError(
-                Argument("counts"), " must be whole numbers from 0 to ", Argument("n", request.n)
-            )
-        if (total := int(whole @ space.orbit_sizes)) != request.n:
-            raise InputError(
-                Argument("counts"), f" add up to {total} runs, but ", Argument("n"), f" is {request.n}"
-            )
-        array = space.decode(whole)
-        _admissible_counts(request, array, "the array of counts")
-        search = Search(request, make_options(workers=1), Budget(_EFFORT_FOR_BOUNDS, timed=False), print)
-        search.offer(array, "a solution of the exported model")
-        search.tighten()
-        return search.design()
-
-    def __repr__(self) -> str:
-        return f"<ArrayModel: {self.description}>"
-
-    @property
-    def description(self) -> str:
-        """Its task and its size, in one line."""
-        request, program = self._request, self._step.program
-        objective = "the confounding within the model" if self.length is None else f"n^2 A_{self.length}"
-        task = f"minimise {objective} ({self.formulation})" if self.formulation else "find any array"
-        if isinstance(self._step, EfficiencyProgram):
-            task = f"maximise the {request.criterion.capitalize()} (conic)"
-            task += "" if self._step.is_complete else " on some of the possible runs"
-        return (
-            f"{request.n} runs, resolution {request.resolution}, {task}; "
-            f"{program.size:,} variables, {program.matrix.shape[0]:,} rows"
-        )
-
-    @property
-    def _request(self) -> Request:
-        return self._step.request
-
-    @cached_property
-    def _names(self) -> list[str]:
-        counts = [_COUNT_PREFIX + "_".join(map(str, run)) for run in self.runs.tolist()]
-        return counts + [f"y{index}" for index in range(self._step.program.size - len(counts))]
 
 
 class ExportedModel(NamedTuple):
@@ -307,7 +167,7 @@ def build_model(
     array, given = None, (0,) * request.strength
     if start is not None:
         array = request.factors.encode(start, "start")
-        given = _admissible_counts(request, array, Argument("start"))[1 : length or request.resolution]
+        given = admissible_counts(request, array, Argument("start"))[1 : length or request.resolution]
     elif length is not None and length > request.resolution:
         ways = (
             Message("pass one as ", Argument("start")),
@@ -340,7 +200,7 @@ def _efficiency_model(
     refuse_if_impossible(request)
     array = None if start is None else request.factors.encode(start, "start")
     if array is not None:
-        _admissible_counts(request, array, Argument("start"))
+        admissible_counts(request, array, Argument("start"))
     conic = formulate_efficiency(request, order=columns, orbit_of=orbit_of, start=array)
     return ArrayModel(conic, None, "conic", tuple(request.levels[column] for column in columns))
 
@@ -361,7 +221,7 @@ def export_models(
     Files are `<prefix>_<number>.<format>`. With a `start` that solves the model, each gets a
     `<prefix>_<number>_start.sol`. Further arguments are those of `build_model`.
     """
-    one_of("format", format, _WRITERS)
+    one_of("format", format, WRITERS)
     factors = parse_factors(levels)
     chosen, count = chosen_orders(factors.levels, orders)
     if count > _MOST_FILES:
@@ -396,17 +256,3 @@ def export_models(
         written.append(ExportedModel(path, order))
     write_atomically(contents, table.getvalue().encode(), overwrite=overwrite)
     return written
-
-
-def _admissible_counts(request: Request, array: IntArray, subject: Part) -> tuple[int, ...]:
-    """n² (A_0, ..., A_m) of an array that must meet the request."""
-    plan = Plan(array, request)
-    if reason := run_violation(plan) or model_violation(plan):
-        raise InputError(subject, " ", reason)
-    return word_counts(array, request.levels)
-
-
-def _write_lines(path: PathLike, lines: Iterable[str], overwrite: bool) -> None:
-    content = io.BytesIO()
-    content.writelines(f"{line}\n".encode() for line in lines)
-    write_atomically(path, content.getvalue(), overwrite=overwrite)

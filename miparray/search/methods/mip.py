@@ -28,7 +28,7 @@ _LEAST_RUNS_FOR_WORDS_FIRST = 40
 _SHARE_WITHOUT_A_START = 0.4
 _FIRST_ROUND = 0.6
 _ROUND_GROWTH = 3
-_SHARE_OF_THE_FULL_MODEL = 0.3
+_SHARE_OF_THE_FULL_MODEL, _SHARE_IF_EASY = 0.3, 3.0
 _OPTIONS = Argument("method_options")
 _log = logging.getLogger("miparray")
 
@@ -170,7 +170,7 @@ def _solve_in_rounds(
                 return False
         if is_open():
             search.tighten()
-        share = budget.part(seconds * _SHARE_OF_THE_FULL_MODEL)
+        share = budget.part(seconds * (_SHARE_IF_EASY if reduced.are_easy else _SHARE_OF_THE_FULL_MODEL))
         if is_open() and not solve_step(search, share, order=order, length=length):
             return False
         seconds *= _ROUND_GROWTH

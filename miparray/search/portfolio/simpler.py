@@ -27,6 +27,8 @@ from .encoding import Encoding
 
 # It raises a variance by one part in 10,000.
 _NEGLIGIBLE_CORRELATION = 0.01
+# More than a search at the default effort takes.
+_MOST_SECONDS_BY_WORDS = 5.0
 
 
 def resolution_without_blocks(search: Search, method: Callable[[Search], None]) -> int | None:
@@ -66,9 +68,8 @@ def orthogonal_by_words(search: Search, method: Callable[[Search], None]) -> boo
     ):
         return False
     by_words = replace(request, criterion="aberration")
-    inner = search_briefly(
-        search, by_words, budget.left / 2, method, lambda best: search.offer(best, best.source)
-    )
+    seconds = min(budget.left / 2, _MOST_SECONDS_BY_WORDS)
+    inner = search_briefly(search, by_words, seconds, method, lambda best: search.offer(best, best.source))
     if inner.best is not None and inner.best.d_efficiency == 100:
         for bound in inner.bounds.proofs(inner.best.counts[1:]):
             search.add_bound(bound)

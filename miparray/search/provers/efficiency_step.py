@@ -4,14 +4,16 @@ from math import ceil, inf
 
 from ...bounds.efficiency.guarantee import PARTS_OF_A_MERIT, SOLVER_TOLERANCE
 from ...bounds.proof import BY_SOLVER, Bound
-from ...mip.efficiency import formulate_efficiency
+from ...mip.efficiency import formulate_efficiency, listing_for
+from ...mip.size import TooLargeError
 from ...mip.sparse import FloatArray
 from ...plans import Plan
+from ...request.limits import MAX_PROGRAM_VARIABLES
 from ...runtime.budget import Budget
 from ...solvers import loading_effort
 from ...solvers.protocol import Status
 from ..state import Search
-from .solver_steps import run_program
+from .solver_steps import remark_once, run_program
 
 _SECONDS_PER_CONE = 4e-4
 
@@ -20,11 +22,18 @@ def solve_for_efficiency(search: Search, budget: Budget, order: tuple[int, ...])
     """Offer what the solver finds from the best plan so far, and record its bound on the merit."""
     request, best = search.request, search.best
     start = best.array if best is not None and best.factors == request.factors else None
+    try:
+        parts = len(listing_for(request).runs) * request.model.parameters
+    except TooLargeError:
+        if best is None:
+            raise
+        parts = MAX_PROGRAM_VARIABLES
+    loading = loading_effort(2 * parts, parts * request.model.parameters) + _SECONDS_PER_CONE * parts
+    if 2 * loading > budget.left or parts >= MAX_PROGRAM_VARIABLES:
+        remark_once(search, "The conic model was too large to load in its share of the time.")
+        return "limit"
     conic = formulate_efficiency(request, order=order, start=start)
     program, space = conic.program, conic.space
-    loading = loading_effort(program.size, program.matrix.nnz) + _SECONDS_PER_CONE * len(program.cones)
-    if 2 * loading > budget.left:
-        return "limit"
     budget.spend(loading)
 
     def offer(point: FloatArray) -> None:

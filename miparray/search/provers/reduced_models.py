@@ -24,8 +24,10 @@ _LEAST_LISTED_RUNS = 65
 _SECONDS_PER_DRAW = 2e-3
 _SECONDS_PER_IMAGE = 5e-9
 _FIRST_SECONDS = 0.05
+_FIRST_SECONDS_THROUGH_CVXPY = 0.4
 _GROWTH = 0.015
 _CARE = 8
+_SMALL_GROUP = 2.6
 _REACHES = 1, 1, 2
 # Models pay between the groups that leave none of the arrays and those that leave too many orbits.
 # The first show quickly, so the order of the next group falls slowly and rises fast.
@@ -72,8 +74,14 @@ class ReducedModels:
         return works
 
     @property
+    def are_easy(self) -> bool:
+        """Whether even those of the smallest groups get solved, so that the full one may be too."""
+        return self.group_order < _SMALL_GROUP
+
+    @property
     def _seconds(self) -> float:
-        return _FIRST_SECONDS + _GROWTH * self.spent
+        is_direct = not self.search.options.solver.startswith("cvxpy")
+        return (_FIRST_SECONDS if is_direct else _FIRST_SECONDS_THROUGH_CVXPY) + _GROWTH * self.spent
 
     def _under_a_symmetry(self, given: tuple[int, ...], budget: Budget) -> bool:
         search, least, rng = self.search, self.search.least, self.rng
