@@ -34,6 +34,7 @@ LAYERS = [
     "search",
     "files",
     "report",
+    "web",
     "cli",
 ]
 LAYER_OF_MODULE = {"options": "request", "model": "mip", "__main__": "cli"}

@@ -21,6 +21,7 @@ from .groups import with_groups_spelled_out
 from .improve import improve
 from .make import make
 from .repeats import CommandWithRepeats
+from .serve import serve
 from .sizes import sizes
 
 # Plain help and errors: Rich takes long to import, and would read brackets in a user's text as markup.
@@ -33,6 +34,7 @@ app = typer.Typer(
     epilog=EXIT_CODES,
 )
 _COMMANDS: dict[str, Callable[..., None]] = {
+    "serve": serve,
     "make": make,
     "check": check,
     "sizes": sizes,

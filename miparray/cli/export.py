@@ -58,10 +58,11 @@ def export(
 
     Then: miparray export --runs 18 --levels "2 3^3" --solution model.sol --output plan.csv
     """
+    from ..files.typed import forbidden_combinations
     from ..files.writing import checked_ending
     from ..request.factors import parse_factors
     from ..search.export import build_model, export_models
-    from .inputs import factors_and_runs, forbidden_combinations, model_options, stated_levels
+    from .inputs import factors_and_runs, model_options, stated_levels
     from .outputs import Outputs, check_paths
 
     goal = ModelFlags(

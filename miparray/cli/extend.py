@@ -50,9 +50,10 @@ def extend(
 
     Example: miparray extend sheet.xlsx --runs 8 --output longer.xlsx
     """
+    from ..files.typed import block_sizes
     from ..request.factors import parse_factors
     from ..search import extending
-    from .inputs import block_sizes, factors_and_runs, goal_options, read_plan, search_options, stated_levels
+    from .inputs import factors_and_runs, goal_options, read_plan, search_options, stated_levels
     from .outputs import Outputs
 
     adds_factors, sizes = levels is not None or factor_file is not None or bool(factor), block_sizes(blocks)

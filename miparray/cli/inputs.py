@@ -16,21 +16,19 @@ from ..files.factor_lists import factor_list
 from ..files.interpret import Runs
 from ..files.readback import factors_text
 from ..files.text import naming_file
+from ..files.typed import forbidden_combinations, typed_factors
 from ..messages import Argument, Message
 from ..request.checks import shown
 from ..request.factors import Factors, parse_factors
-from ..request.ranges import LabelsOfRange, Range
+from ..request.ranges import LabelsOfRange
 from ..request.types import Levels, Method, SearchOptions
-from ..result.cells import as_labels, number
+from ..result.cells import number
 from ..result.design import Design
 from ..result.largest_model import MODEL_TAKEN
 from ..result.quantities import with_quantities
 from .console import tell
 from .groups import GoalFlags, LevelFlags, ModelFlags, PlanFlags, SearchFlags, TableFlags
 from .wording import withholding, worded
-
-_NUMBER = r"([-+]?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?)"
-_RANGE = re.compile(rf"{_NUMBER} ?\.\. ?{_NUMBER}(?: ?: ?{_NUMBER})?(?: +(.+))?")
 
 
 def stated_levels(given: LevelFlags, model: ModelFlags | None = None, *, show: bool = False) -> Levels:
@@ -62,24 +60,6 @@ def stated_levels(given: LevelFlags, model: ModelFlags | None = None, *, show: b
     if notes or show:
         tell(f"{given.factor_file}: Read {factors_text(parse_factors(levels))}.")
     return levels
-
-
-def typed_factors(texts: list[str]) -> dict[str, Any]:
-    """Each text is like "Lid=on,off", "Heat=150..200" or, with a step and a unit, "Time=10..30:5 min"."""
-    factors: dict[str, Any] = {}
-    for text in texts:
-        name, _, levels = (part.strip() for part in text.partition("="))
-        if not (name and levels) or name in factors:
-            forms = 'a new name and its levels, as in "Heat=150..200" or "Lid=on,off"'
-            raise InputError(Argument("factor"), f" needs {forms}, got {shown(text)}", value=text)
-        if found := _RANGE.fullmatch(levels):
-            low, high, step = (None if part is None else float(part) for part in found.groups()[:3])
-            factors[name] = Range(low or 0, high or 0, step, unit=found[4] or "")
-        elif levels.isdecimal() and len(levels) < 9:
-            factors[name] = int(levels)
-        else:
-            factors[name] = as_labels([part.strip() for part in levels.split(",")], decimal_comma=False)
-    return factors
 
 
 def model_options(given: ModelFlags, names: tuple[str, ...]) -> dict[str, Any]:
@@ -120,20 +100,6 @@ def goal_options(given: GoalFlags, factors: Factors, candidates: Runs | None) ->
         "ties": given.ties,
     }
     return model_options(given, factors.names) | {name: x for name, x in options.items() if x is not None}
-
-
-def block_sizes(text: str | None) -> int | list[int] | None:
-    """A count, or sizes such as 7,7,6."""
-    if text is None:
-        return None
-    if not re.fullmatch(r"-?[0-9]{1,9}([, ]+[0-9]{1,9})*", text := text.strip("[], ")):
-        raise InputError(
-            Argument("blocks"),
-            f" must be a number of blocks, or their sizes as in 7,7,6, got {shown(text)}",
-            value=text,
-        )
-    numbers = list(map(int, re.split("[, ]+", text)))
-    return numbers if len(numbers) > 1 else numbers[0]
 
 
 def _listed(texts: list[str] | None, names: tuple[str, ...]) -> list[str] | None:
@@ -225,40 +191,6 @@ def factors_and_runs(levels: Levels, *paths: Path | None) -> tuple[Factors, list
         tables.append(replace(runs, array=array, factors=stated))
         levels = stated
     return parse_factors(levels), tables
-
-
-def forbidden_combinations(texts: list[str] | None, factors: Factors) -> list[dict[str, list[Any]]]:
-    """Each text is like "A=1,B=x|y". A comma starts a new setting only before a name and "="."""
-    combinations = []
-    for text in texts or []:
-        combination: dict[str, list[Any]] = {}
-        for setting in re.split(r",(?=[^,=]*=)", text):
-            name, equals, value = (part.strip() for part in setting.partition("="))
-            if not equals or name not in factors.names or name in combination:
-                raise InputError(
-                    Argument("forbidden"),
-                    f" needs different factors out of {shown(factors.names)}, each with a level, "
-                    f"as in '{factors.names[0]}={factors.labels[0][0]}', got {shown(text)}",
-                    value=text,
-                )
-            combination[name] = _named_levels(name, value, factors.labels[factors.names.index(name)])
-        combinations.append(combination)
-    return combinations
-
-
-def _named_levels(name: str, text: str, labels: tuple[Any, ...]) -> list[Any]:
-    by_text = {str(label): label for label in labels}
-    chosen = []
-    for part in [text] if text in by_text else map(str.strip, text.split("|")):
-        label = by_text.get(part, number(part))
-        if label is None or label not in labels:
-            raise InputError(
-                Argument("forbidden"),
-                f" has the level {shown(part)} for {name}; use one of {shown(labels)}",
-                value=part,
-            )
-        chosen.append(label)
-    return chosen
 
 
 def named_values(argument: str, texts: list[str] | None) -> dict[str, Any]:

@@ -36,8 +36,9 @@ def make(
 
     Example: miparray make --runs 72 --levels "2^4 3^2 4" --resolution 3 --output plan.csv
     """
+    from ..files.typed import block_sizes
     from ..request.types import Classical
-    from .inputs import block_sizes, factors_and_runs, goal_options, search_options, stated_levels
+    from .inputs import factors_and_runs, goal_options, search_options, stated_levels
     from .outputs import Outputs
 
     with_model = (

@@ -194,12 +194,12 @@ class Plan:
         """For treatments in incomplete blocks, how many pairs of them share a block how often."""
         if self.blocks is None or not self.blocked_request.has_incomplete_blocks:
             return None
-        return concurrences(self._incidence)
+        return concurrences(self.incidence)
 
     @cached_property
     def efficiency_factor(self) -> float | None:
         """For those, the variance of a difference in complete blocks over its mean variance here."""
-        return None if self.concurrences is None else efficiency_factor(self._incidence)
+        return None if self.concurrences is None else efficiency_factor(self.incidence)
 
     @property
     def replicates(self) -> IntArray | None:
@@ -209,7 +209,8 @@ class Plan:
         return self.blocks // (self.request.blocks * self.request.full_size // self.n)
 
     @cached_property
-    def _incidence(self) -> Matrix:
+    def incidence(self) -> Matrix:
+        """How often each run of the full factorial is in each block."""
         assert self.blocks is not None
         return incidence(
             np.ravel_multi_index(tuple(self.array.T), self.levels), self.request.full_size, self.blocks

@@ -81,6 +81,11 @@ class Evaluation(Findings):
         """The findings in plain language, one on each line."""
         return "\n".join(verdict_on(self))
 
+    @property
+    def figures(self) -> list[tuple[str, str]]:
+        """The report's headline figures, as names and texts."""
+        return sections.headline_figures(self)
+
     def summary(self, wording: Wording | None = None) -> str:
         """What `print` shows. A front end gives its own `wording` for the arguments that this mentions."""
         return as_text(sections.title(self), sections.summary(self), wording or Wording())
@@ -92,6 +97,10 @@ class Evaluation(Findings):
     def to_html(self, wording: Wording | None = None) -> str:
         """One self-contained page with the plan, and with plots if Matplotlib is installed."""
         return as_page(sections.title(self), sections.full_report(self), self._users_words, wording)
+
+    def to_fragment(self, wording: Wording | None = None) -> str:
+        """That report from its verdict on, for a page of your own."""
+        return as_fragment("", sections.full_report(self, with_plain_words=False), self._users_words, wording)
 
     def write_html(self, path: PathLike, *, overwrite: bool = False, wording: Wording | None = None) -> None:
         """Write that page to a file."""
@@ -151,7 +160,9 @@ class Evaluation(Findings):
         return f"<Evaluation: {sections.title(self)}, resolution {self.resolution}>"
 
     def _repr_html_(self) -> str:
-        return as_fragment(sections.title(self), sections.summary(self), self._users_words)
+        return as_fragment(
+            sections.title(self), sections.summary(self, with_pictures=True), self._users_words
+        )
 
 
 def _prediction(name: str, evaluation: Evaluation) -> Prediction:

@@ -19,9 +19,11 @@ _MATHEMATICS = (
 _NAMES = {"GRind": "GR<sub>ind</sub>", "Np": "<var>N</var><sub>p</sub>"}
 
 
-def as_fragment(title: str, sections: Iterable[Section], literals: Iterable[str] = ()) -> str:
+def as_fragment(
+    title: str, sections: Iterable[Section], literals: Iterable[str] = (), wording: Wording | None = None
+) -> str:
     """For a notebook cell, with styles that reach nothing outside it. `literals` are never mathematics."""
-    return f"<style>{_style('report')}</style>\n{_Writer(literals).body(title, sections)}"
+    return f"<style>{_style('report')}</style>\n{_Writer(literals, wording).body(title, sections)}"
 
 
 def as_page(title: str, sections: Iterable[Section], literals: Iterable[str], wording: Wording | None) -> str:
@@ -55,7 +57,9 @@ class _Writer:
     def body(self, title: str, sections: Iterable[Section]) -> str:
         # The extra classes keep a notebook from typesetting a label with dollar signs as mathematics.
         opening = '<div class="miparray tex2jax_ignore mathjax_ignore">'
-        return "\n".join([opening, self._tag("h1", title), *map(self._section, sections), "</div>"])
+        return "\n".join(
+            [opening, self._tag("h1", title) if title else "", *map(self._section, sections), "</div>"]
+        )
 
     def _section(self, section: Section) -> str:
         heading, parts = self._tag("h2", section.title) if section.title else "", []
@@ -74,6 +78,8 @@ class _Writer:
         content = "\n".join(parts)
         if section.is_folded:
             return f"<details><summary>{heading}</summary>\n{content}\n</details>"
+        if section.picture and not (section.rows or section.paragraphs):
+            return f'<section class="picture">{heading}\n{content}\n</section>'
         return f"<section>{heading}\n{content}\n</section>"
 
     def _table(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -26,6 +26,7 @@ _BLUE, _ORANGE, _GREEN, _GREY = "#2b6cb0", "#d9730d", "#2f855a", "#666666"
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _FORMATS = (".png", ".svg", ".pdf")
 _LENGTHS_DRAWN = 4
+_MOST_BARS = 15
 _MOST_TICKS = 50
 _MOST_ANNOTATED_FACTORS = 12
 _LONGEST_NAME = 22
@@ -107,6 +108,35 @@ def pattern(plan: Findings, ax: "Axes | None") -> "Figure":
     ax.set_xticks(lengths, [f"$A_{{{j}}}$" for j in lengths])
     ax.set_title("Word counts and their lower bounds")
     _legend_below(ax, gap=0.1)
+    return figure
+
+
+def power_by_term(plan: Findings) -> "Figure":
+    """That of the weakest terms."""
+    powers = sorted((own, term) for term, own in (plan.power or {}).items() if own is not None)[:_MOST_BARS]
+    figure, ax = canvas(None, height=1.3 + 0.3 * len(powers))
+    bars = ax.barh(range(len(powers)), [own for own, _ in powers], color=_BLUE, height=0.65)
+    ax.bar_label(bars, [f"{int(100 * own)}%" for own, _ in powers], padding=3, size=9)
+    names = [drawable(term, plan.terms.index(term), "term") for _, term in powers]
+    ax.set_yticks(range(len(powers)), names, **LITERAL)
+    ax.set_xticks([0, 0.5, 0.8, 1], ["0%", "50%", "80%", "100%"])
+    ax.set(xlim=(0, 1.12), ylim=(len(powers) - 0.4, -0.6))
+    ax.set_title(f"Chance to find a difference of {number(plan.effect_size)} SD")
+    return figure
+
+
+def meetings(plan: Findings) -> "Figure":
+    counts = plan.plan.incidence @ plan.plan.incidence.T
+    np.fill_diagonal(counts, np.nan)
+    figure, ax = canvas(None, height=4.2)
+    ax.set_facecolor("#dddddd")
+    most, edges = int(np.nanmax(counts)), (0.5, len(counts) + 0.5)
+    image = ax.imshow(counts, cmap="Blues", vmin=0, vmax=max(most, 2), extent=(*edges, *edges[::-1]))
+    figure.colorbar(image, ax=ax, shrink=0.7, label="blocks in common").set_ticks(
+        range(0, max(most, 2) + 1, 1 + most // 6)
+    )
+    ax.locator_params(integer=True)
+    ax.set(xlabel="treatment", ylabel="treatment", title="Blocks that each two treatments share")
     return figure
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from math import isinf
 from typing import Any
@@ -18,6 +19,7 @@ from .layout import Section
 from .model_findings import COMPLETE, meanings_of_power
 from .verdict import verdict_on
 
+_MOST_PICTURES = 3
 _LENGTHS_SHOWN = 7
 _VALUES_SHOWN = 8
 _SETS_IN_SUMMARY = 5
@@ -33,8 +35,9 @@ def title(plan: Findings) -> str:
     return f"{counted(plan.n, 'run')}, {counted(len(plan.levels), 'factor')} ({format_levels(plan.levels)})"
 
 
-def summary(plan: Findings) -> Iterator[Section]:
-    yield from _opening(plan)
+def summary(plan: Findings, *, with_pictures: bool = False) -> Iterator[Section]:
+    yield _in_plain_words(plan)
+    yield from _opening(plan, with_pictures and plots.available())
     yield from _terms(plan, _FACTORS_IN_SUMMARY, _ALIASES_IN_SUMMARY)
     if plan.is_numeric:
         if plan.prediction or plan.classical:
@@ -50,41 +53,60 @@ def summary(plan: Findings) -> Iterator[Section]:
     yield _factors(plan, _FACTORS_IN_SUMMARY)
 
 
-def full_report(plan: Findings) -> Iterator[Section]:
+def full_report(plan: Findings, *, with_plain_words: bool = True) -> Iterator[Section]:
     """What an experimenter decides on comes first, and the specialist's tables are folded away."""
     drawn = plots.available()
-    yield from _opening(plan)
+    if with_plain_words:
+        yield _in_plain_words(plan)
+    yield from _opening(plan, drawn)
     yield from _terms(plan, len(plan.terms), _ALIASES_IN_REPORT)
-    yield from _on_the_surface(plan, drawn) if plan.is_numeric else _on_word_counts(plan, drawn)
+    yield from _on_the_surface(plan) if plan.is_numeric else _on_word_counts(plan, drawn)
     yield from _runs(plan)
     if not drawn:
         yield Section("Plots", [plots.INSTALL_HINT])
 
 
-def _on_the_surface(plan: Findings, drawn: bool) -> Iterator[Section]:
-    if drawn and region_plots.can_draw(plan.plan):
-        text = "The region is shaded. A number beside a point says how many runs lie there."
-        yield Section(
-            "The runs in their region",
-            [text],
-            picture=plots.as_png(region_plots.region(plan.plan, None, None)),
-        )
-    if curves := [each for each in (plan.prediction, *plan.classical) if each]:
-        picture = plots.as_png(surface_plots.fraction_of_design_space(curves, None)) if drawn else None
-        yield replace(surface_report.predictions(plan), picture=picture)
-    if drawn and len(plan.terms) <= surface_plots.MOST_TERMS_MAPPED:
-        yield Section("Correlations of terms", picture=plots.as_png(surface_plots.correlations(plan, None)))
+def _in_plain_words(plan: Findings) -> Section:
+    lines = plan.plan.plain_lines(0 if plan.is_numeric else plan.proven)
+    if plan.comparison is not None and plan.is_outdone:
+        lines = [line for line in lines if not line.endswith("may exist.")]
+        lines[-1] = "A better plan of this size was found, so improve this one before you run it."
+    return Section("In short", lines)
+
+
+def _pictures(plan: Findings) -> Iterator[Section]:
+    """The two or three that tell most about this kind of plan."""
+    drawings: dict[str, Callable[[], Any]] = {}
+    if plan.is_numeric and region_plots.can_draw(plan.plan):
+        drawings["The runs in their region"] = partial(region_plots.region, plan.plan, None, None)
+    if plan.concurrences is not None:
+        drawings["How often treatments meet"] = partial(plots.meetings, plan)
+    if plan.is_numeric and (curves := [each for each in (plan.prediction, *plan.classical) if each]):
+        drawings["Precision of predictions"] = partial(surface_plots.fraction_of_design_space, curves, None)
+    if not plan.is_numeric and plan.worst_sets:
+        drawings["Overlap between factors"] = partial(plots.confounding, plan, None)
+    if plan.is_numeric and len(plan.terms) <= surface_plots.MOST_TERMS_MAPPED:
+        drawings["Correlations of terms"] = partial(surface_plots.correlations, plan, None)
+    if any((plan.power or {}).values()):
+        drawings["Power"] = partial(plots.power_by_term, plan)
+    if not plan.is_numeric and len(drawings) < 2:
+        drawings["Word counts"] = partial(plots.pattern, plan, None)
+    for name, draw in islice(drawings.items(), _MOST_PICTURES):
+        yield Section(name, picture=plots.as_png(draw()))
+
+
+def _on_the_surface(plan: Findings) -> Iterator[Section]:
+    if plan.prediction or plan.classical:
+        yield surface_report.predictions(plan)
     yield surface_report.factors(plan, len(plan.names))
     yield Section("Formula for statsmodels", [plan.formula], is_folded=True)
 
 
 def _on_word_counts(plan: Findings, drawn: bool) -> Iterator[Section]:
     if plan.worst_sets:
-        picture = plots.as_png(plots.confounding(plan, None)) if drawn else None
-        yield replace(_worst_sets(plan, len(plan.worst_sets)), picture=picture, is_folded=True)
-    pattern = replace(_pattern(plan), picture=plots.as_png(plots.pattern(plan, None)) if drawn else None)
+        yield replace(_worst_sets(plan, len(plan.worst_sets)), is_folded=True)
     specialist = [
-        pattern,
+        _pattern(plan),
         _measures(plan),
         *map(_frequencies, plan.tables.values()),
         _factors(plan, len(plan.names)),
@@ -94,7 +116,15 @@ def _on_word_counts(plan: Findings, drawn: bool) -> Iterator[Section]:
     yield from (replace(section, is_folded=True) for section in specialist)
 
 
-def _opening(plan: Findings) -> Iterator[Section]:
+def _opening(plan: Findings, drawn: bool) -> Iterator[Section]:
+    yield Section("Verdict", verdict_on(plan), figures=headline_figures(plan))
+    if drawn:
+        yield from _pictures(plan)
+    if plan.notes:
+        yield Section("Notes", plan.notes)
+
+
+def headline_figures(plan: Findings) -> list[tuple[str, str]]:
     efficiency = plan.d_efficiency if plan.blocks is None else plan.d_efficiency_with_blocks
     powers = [value for value in (plan.power or {}).values() if value is not None]
     resolution = "full" if plan.strength == len(plan.levels) else str(plan.resolution)
@@ -108,9 +138,7 @@ def _opening(plan: Findings) -> Iterator[Section]:
         "df for error": None if plan.error_df is None else number(plan.error_df),
         "least power": percent(100 * min(powers)) if powers else None,
     }
-    yield Section("Verdict", verdict_on(plan), figures=[(name, own) for name, own in figures.items() if own])
-    if plan.notes:
-        yield Section("Notes", plan.notes)
+    return [(name, own) for name, own in figures.items() if own]
 
 
 def _terms(plan: Findings, most_terms: int, most_aliases: int) -> Iterator[Section]:

@@ -119,7 +119,9 @@ def _efficiency(plan: Findings) -> Iterator[str]:
     ):
         proof = plan.plan.efficiency_proof
         yield (
-            f"No plan of this size is more efficient ({proof})." if proof else plan.plan.efficiency_statement
+            f"No {plan.plan.rivals.name} is more efficient ({proof})."
+            if proof
+            else plan.plan.efficiency_statement
         )
     if plan.efficiency_note is not None:
         yield plan.efficiency_note

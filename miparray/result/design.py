@@ -16,6 +16,7 @@ from ..runtime.atomic import PathLike, write_atomically
 from .analysis import analysis_frame, formula
 from .generators import defining_words, generators
 from .kept import block_labels
+from .plain import plain_lines
 from .record import Record
 from .saved import encode, read_record
 from .steps import Step, steps_of
@@ -110,6 +111,10 @@ class Design(Record):
     def summary(self, wording: Wording | None = None) -> str:
         """What `print` shows. A front end gives its own `wording` for the arguments that this mentions."""
         return summary(self, self._standing).worded(wording or Wording())
+
+    def plain_lines(self, proven: int = 0) -> list[str]:
+        """Those after the first in the summary. `proven` is a word length that is known to be least."""
+        return plain_lines(self._standing, proven)
 
     @cached_property
     def _standing(self) -> Standing:

@@ -14,6 +14,7 @@ from ..quality.worst_case import worst_case_cost
 from ..request.factors import format_levels
 from .generators import defining_words, generators, word_total
 from .numeric_summary import numeric_headlines
+from .plain import plain_lines
 from .record import Record
 
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
@@ -32,9 +33,13 @@ _MOST_SECONDS_FOR_GR = 0.5
 
 
 def summary(design: Record, standing: Standing) -> Message:
-    """What the plan is, and then what each criterion has to say before and after the verdict."""
+    """Five plain lines, and then what each criterion has to say before and after the verdict."""
+    headline, *figures = _headlines(standing)
     lines = [
-        *_headlines(standing),
+        headline,
+        *plain_lines(standing),
+        "",
+        *figures,
         *(line for criterion in standing.criteria for line in criterion.findings(standing)),
         standing.verdict,
         *(line for criterion in standing.criteria for line in criterion.remarks(standing)),

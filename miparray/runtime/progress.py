@@ -10,7 +10,7 @@ _SECONDS_BETWEEN_LOG_LINES = 2.0
 
 @contextmanager
 def status_line(progress: bool | Callable[[str], None]) -> Iterator[Callable[[str], None]]:
-    """A function that shows a status: live on a terminal, as occasional lines in a log."""
+    """A function that shows a status: live on a terminal, and in a log as a line when it has changed."""
     if callable(progress):
         yield progress
     elif not progress:
@@ -30,12 +30,12 @@ def status_line(progress: bool | Callable[[str], None]) -> Iterator[Callable[[st
 
 
 def _occasional_lines() -> Callable[[str], None]:
-    due = 0.0
+    due, last = 0.0, ""
 
     def show(text: str) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + _SECONDS_BETWEEN_LOG_LINES
+        nonlocal due, last
+        if text != last and time.monotonic() >= due:
+            due, last = time.monotonic() + _SECONDS_BETWEEN_LOG_LINES, text
             print(text, file=sys.stderr, flush=True)
 
     return show

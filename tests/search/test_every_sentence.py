@@ -27,6 +27,7 @@ class Recount:
         self.parameters = model_matrix(self.array, self.levels, pairs).shape[1]
         self.with_blocks = efficiency(self.array, self.levels, pairs, self.blocks)
         self.without_blocks = efficiency(self.array, self.levels, pairs)
+        self.spare_runs = self.n - self.parameters - (0 if self.blocks is None else self.blocks.max())
         self.repeats = self.n - len(np.unique(self.array, axis=0))
         self.block_words = () if self.blocks is None else block_counts(self.array, self.levels, self.blocks)
 
@@ -161,7 +162,33 @@ GUARANTEES = {
         lambda r, percent: float(percent) / 100 * max(r.efficiencies()) <= r.with_blocks + 1e-6
     ),
 }
+IN_PLAIN_WORDS = {
+    "": no_claim,
+    r"Next, .*|A plan of this size with less overlap may exist\.": no_claim,
+    r"It can estimate all [a-z ]*(?:, with (\d+) runs? to spare for judging the noise)?\.": lambda r, spare: (
+        r.with_blocks > 0 and int(spare or 0) == r.spare_runs
+    ),
+    r"It cannot estimate all .* at once: (?:that takes at least (\d+) runs|some cannot be told apart)\.": (
+        lambda r, needed: r.with_blocks == 0 and int(needed or r.n) - r.n == max(0, -r.spare_runs)
+    ),
+    r"Its weakest point: no runs are left to judge the noise.*": lambda r: r.spare_runs == 0,
+    rf"Its weakest point: allowing for the blocks leaves {NUMBER}% of its efficiency\.": lambda r, share: (
+        float(share) == pytest.approx(100 * r.with_blocks / r.without_blocks, abs=0.1)
+    ),
+    rf"Its weakest point: uneven counts or overlapping effects leave an efficiency of {NUMBER}%\.": (
+        lambda r, percent: float(percent) == pytest.approx(r.with_blocks, abs=0.1)
+    ),
+    r"Its weakest point: none in the choice of runs.*": lambda r: r.resolution > r.m,
+    r"Its weakest point: an interaction that is not in the model.*": lambda r: r.resolution <= 3,
+    r"Its weakest point: some interactions of two factors overlap.*": lambda r: r.resolution == 4,
+    r".* has less overlap among its factors: that is proven\.": lambda r: r.is_proven(r.m),
+    r".* has less of the most serious kind of overlap: that is proven\.": lambda r: r.is_proven(r.resolution),
+    r"No .*plan of this size is more efficient: that is proven\.": lambda r: (
+        r.with_blocks > 100 - 1e-6 or r.with_blocks > max(r.efficiencies()) - 1e-6
+    ),
+}
 SUMMARY = {
+    **IN_PLAIN_WORDS,
     r"(\d+) runs(?: in (\d+) blocks)?.* of (\d+) factors with levels .*": lambda r, n, blocks, m: (
         (int(n), int(m), int(blocks or 1)) == (r.n, r.m, 1 if r.blocks is None else r.blocks.max() + 1)
     ),

@@ -26,7 +26,7 @@ _SHARE_OF_A_SHORTER_WORD = 0.75
 _SECONDS_FOR_A_QUICK_BOUND = 0.03
 _LEAST_RUNS_FOR_WORDS_FIRST = 40
 _SHARE_WITHOUT_A_START = 0.4
-_FIRST_ROUND = 0.6
+_FIRST_ROUND = 1.0
 _ROUND_GROWTH = 3
 _SHARE_OF_THE_FULL_MODEL, _SHARE_IF_EASY = 0.3, 3.0
 _OPTIONS = Argument("method_options")
@@ -152,7 +152,7 @@ def _solve_in_rounds(
     """Reduced models and the full one take ever longer turns on a word count, or on a first array."""
     if reduced is None:
         return solve_step(search, budget, order=order, formulation=formulation, length=length)
-    least, seconds = search.least, _FIRST_ROUND
+    least, seconds = search.least, min(_FIRST_ROUND, budget.left / 4)
     given = (0,) * search.request.strength if least is None else least.counts[1:length]
 
     def is_open() -> bool:

@@ -146,7 +146,10 @@ def search_briefly(
     use: Callable[[Offer], object],
 ) -> Search:
     inner = Search(
-        request, replace(search.options, progress=False, checkpoint=None), search.budget.part(seconds), print
+        request,
+        replace(search.options, checkpoint=None),
+        search.budget.part(seconds),
+        lambda _: search.report(),
     )
     try:
         with suppress(InfeasibleError):

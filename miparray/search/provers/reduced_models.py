@@ -27,6 +27,7 @@ _FIRST_SECONDS = 0.05
 _FIRST_SECONDS_THROUGH_CVXPY = 0.4
 _GROWTH = 0.015
 _CARE = 8
+_SPREADS = 1.4, 1.4, 2.5
 _SMALL_GROUP = 2.6
 _REACHES = 1, 1, 2
 # Models pay between the groups that leave none of the arrays and those that leave too many orbits.
@@ -34,7 +35,8 @@ _REACHES = 1, 1, 2
 _ORDER_AFTER = {"infeasible": 0.92, "optimal": 1.0, "limit": 1.35}
 # A column is easily replaced only where it need not be orthogonal to the others.
 _SHARE_FOR_FREE_COLUMNS, _SHARE_FOR_ORTHOGONAL_COLUMNS = 0.7, 0.15
-_SECONDS_BEFORE_COLUMNS = 0.3
+# At first only arrays that meet the bound are sought, under symmetries that allow for those.
+_SECONDS_FOR_THE_BOUND = 0.9
 _COLUMNS_DROPPED = 1, 2, 3, 4, 5
 _ODDS_OF_A_FRESH_START = 0.1
 
@@ -52,6 +54,7 @@ class ReducedModels:
         self.search, self.order = search, order
         self.encoding = Encoding.of(replace(search.request, block_sizes=()), whole=True)
         self.rng = Random(int(search.rng.integers(2**62)))
+        self.seconds_for_the_bound = min(_SECONDS_FOR_THE_BOUND, search.budget.left / 6)
         self.spent = self.spent_on_columns = 0.0
         self.last_to_pay: Symmetry | None = None
         self.walker: IntArray | None = None
@@ -62,7 +65,7 @@ class ReducedModels:
         least, started = self.search.least, budget.used
         budget.spend(_SECONDS_PER_DRAW)
         share = _SHARE_FOR_FREE_COLUMNS if len(given) < 2 else _SHARE_FOR_ORTHOGONAL_COLUMNS
-        is_for_columns = self.spent_on_columns < share * (self.spent - _SECONDS_BEFORE_COLUMNS)
+        is_for_columns = self.spent_on_columns < share * (self.spent - self.seconds_for_the_bound)
         if is_for_columns:
             works = self._replace_columns(given, budget)
         else:
@@ -87,7 +90,8 @@ class ReducedModels:
         search, least, rng = self.search, self.search.least, self.rng
         bound, reach = search.bound(given).value, rng.choice(_REACHES)
         step = Step(given, "attain", bound) if len(given) < search.request.m else Step(given)
-        if rng.random() < 0.5:
+        is_early = self.spent <= self.seconds_for_the_bound
+        if rng.random() < (0.5 if not is_early else 0.25 if least is None else 0):
             gap = 0 if least is None else least.counts[len(given) + 1] - bound
             step = Step(given, "linear", bound + int(gap * rng.random()), reach=reach) if gap else Step(given)
         if (symmetry := self._draw(step)) is None:
@@ -97,7 +101,7 @@ class ReducedModels:
         status = run_step(search, budget, step, self._orbits(symmetry), self.order, self._seconds)
         if search.least is least:
             self._aim_at(self.group_order * _ORDER_AFTER.get(status, 1))
-        else:
+        elif step.ceiling is not None:
             self.last_to_pay = symmetry
         return status != "error"
 
@@ -149,8 +153,10 @@ class ReducedModels:
         demand = Evenness(max(1, size), slack, _CARE)
         if self.last_to_pay and rng.random() < 0.3:
             return vary_symmetry(self.last_to_pay, problem, demand, rng)
-        orders = range(max(2, round(self.group_order / 1.4)), round(self.group_order * 1.4) + 1)
-        return draw_symmetry(problem, rng, orders, demand if rng.random() < 0.8 else None)
+        least = self.group_order / rng.choice(_SPREADS)
+        orders = range(max(2, round(least)), max(3, round(min(2 * least, self.group_order * 1.4))) + 1)
+        is_free = rng.random() < (0.8 if self.spent > self.seconds_for_the_bound else 0.95)
+        return draw_symmetry(problem, rng, orders, demand if is_free else None)
 
     def _orbits(self, symmetry: Symmetry) -> IntArray:
         """For each run of the request's full factorial the least of its images; −1 if they are too many."""

@@ -1,0 +1,1 @@
+"""The page of `miparray serve`: one more front end on the public functions."""

@@ -1,0 +1,171 @@
+"""One tab of the browser: what it has sent, its job, and its plans."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from functools import partial
+from typing import Any
+
+from htmltools import TagChild
+from shiny import Inputs, Outputs, Session, reactive, render
+
+from ..errors import ExplainedError
+from ..files import write_run_sheet
+from ..files.readback import factors_text
+from ..report import evaluate
+from ..request.factors import Factors
+from . import jobs, views
+from .form import Form
+from .layout import FAULT_FIELDS
+from .uploads import Upload, factors_in, written
+from .wording import Fault, PageWording, fault_of
+
+_SECONDS_BETWEEN_LOOKS = 0.1
+_MOST_PLANS_KEPT = 8
+
+
+class Tab:
+    def __init__(self, inputs: Inputs, outputs: Outputs, session: Session) -> None:
+        self.session, self.outputs = session, outputs
+        self.job = reactive.value[jobs.Job | None](None)
+        self.fault = reactive.value[Fault | None](None)
+        self.factors = reactive.value[Factors | None](None)
+        self.sizes = reactive.value[list[jobs.Size] | None](None)
+        self.plans = reactive.value[dict[int, jobs.Shown]]({})
+        # The plan that is shown, and any beside it.
+        self.chosen = reactive.value[tuple[int | None, int | None]]((None, None))
+        self.upload: Upload | None = None
+        self.form, self.started = Form(), list[jobs.Job]()
+        session.on_ended(self._stop)
+
+        @reactive.effect
+        @reactive.event(inputs.sent)
+        async def _receive() -> None:
+            await self._receive(inputs.sent())
+
+        reactive.effect(self._watch)
+        self._show("status", self._status)
+        self._show("plans", lambda: views.plans(self.plans(), *self.chosen()))
+        self._show("report", lambda: views.report(self.plans(), *self.chosen()))
+        self._show("sizes", lambda: None if (found := self.sizes()) is None else views.sizes(found))
+        self._show("read_back", partial(self._for_factors, lambda own: f"Read {factors_text(own)}."))
+        for view in (views.model_ticks, views.mixture_ticks, views.hard_ticks):
+            self._show(view.__name__, partial(self._for_factors, view))
+        for field in FAULT_FIELDS:
+            self._show(f"fault_{field}", partial(self._fault_at, field))
+        for name in views.DOWNLOADS:
+            self._offer(name)
+
+    async def _receive(self, sent: Any) -> None:
+        sent = sent if isinstance(sent, dict) else {}
+        action, before, self.form = sent.get("action"), self.form, Form.of(sent.get("form"))
+        if action != "stop" and (action != "change" or self.form != before):
+            self.fault.set(None)
+        try:
+            if (self.form.levels, self.form.model, self.form.effect_size) != (
+                before.levels,
+                before.model,
+                before.effect_size,
+            ):
+                self.sizes.set(None)
+                await self._read_factors()
+            await self._act(
+                action, sent.get("value"), has_new_model=self.form.judged_for != before.judged_for
+            )
+        except (ValueError, ExplainedError) as error:
+            self.fault.set(fault_of(error, "levels"))
+
+    async def _read_factors(self) -> None:
+        form = self.form
+        try:
+            factors = await asyncio.to_thread(lambda: form.factors) if form.levels else None
+        except ValueError as error:
+            self.fault.set(fault_of(error, "levels"))
+            return
+        if factors != self.factors():
+            self.factors.set(factors)
+
+    async def _act(self, action: Any, value: Any, *, has_new_model: bool) -> None:
+        form, (current, other) = self.form, self.chosen()
+        if action == "plan_file":
+            self.upload = Upload.of(action, value)
+        if action == "make":
+            self._start(partial(jobs.make_plan, form), "n")
+        elif action == "sizes":
+            self._start(partial(jobs.find_sizes, form), "effect_size")
+        elif self.upload and (action == "plan_file" or has_new_model):
+            self._start(partial(jobs.check_plan, self.upload, form), "plan_file")
+        elif action == "extend" and current is not None:
+            self._start(partial(jobs.extend_plan, self.plans()[current].design, form), "more_runs")
+        elif action == "factor_file":
+            levels = await asyncio.to_thread(factors_in, Upload.of(action, value))
+            await self.session.send_custom_message("fill", {"levels": levels})
+        elif action == "stop":
+            self._stop()
+        elif action in ("show", "compare") and isinstance(value, int) and value in self.plans():
+            self.chosen.set(
+                (value, None) if action == "show" else (current, None if value == other else value)
+            )
+
+    def _start(self, work: Callable[[jobs.Job], None], field: str) -> None:
+        self._stop()
+        self.started = [jobs.Job(work, field)]
+        self.job.set(self.started[0])
+
+    def _stop(self) -> None:
+        for job in self.started:
+            job.stop()
+
+    def _watch(self) -> None:
+        if (job := self.job()) is None:
+            return
+        is_done = job.is_done
+        with reactive.isolate():
+            plans = self.plans()
+        is_new = job.plan is not None and all(job.plan is not own for own in plans.values())
+        if job.plan is not None and is_new:
+            number = max(plans, default=0) + 1
+            plans = dict([*plans.items(), (number, job.plan)][-_MOST_PLANS_KEPT:])
+            self.chosen.set((number, None))
+        if is_new or (is_done and job.plan):
+            self.plans.set(dict(plans))
+        if not is_done:
+            reactive.invalidate_later(_SECONDS_BETWEEN_LOOKS)
+            return
+        if job.sizes is not None:
+            self.sizes.set(job.sizes)
+        self.fault.set(job.fault)
+        self.job.set(None)
+
+    def _status(self) -> TagChild:
+        if (job := self.job()) is None:
+            return None
+        reactive.invalidate_later(5 * _SECONDS_BETWEEN_LOOKS)
+        return views.status(job)
+
+    def _for_factors(self, view: Callable[[Factors], TagChild]) -> TagChild:
+        return None if (factors := self.factors()) is None else view(factors)
+
+    def _fault_at(self, field: str) -> TagChild:
+        return views.fault(fault) if (fault := self.fault()) and fault.field == field else None
+
+    def _show(self, name: str, view: Callable[[], TagChild]) -> None:
+        @self.outputs(id=name, suspend_when_hidden=False)
+        @render.ui
+        def _() -> TagChild:
+            return view()
+
+    def _offer(self, name: str) -> None:
+        @self.outputs(id=views.download_id(name))
+        @render.download_button(filename=name)
+        async def _() -> AsyncIterator[bytes]:
+            yield await asyncio.to_thread(_file, name, self.plans()[self.chosen()[0] or 0])
+
+
+def _file(name: str, plan: jobs.Shown) -> bytes:
+    design = plan.design
+    if name.endswith(".json"):
+        return written(name, design.save)
+    if name.endswith(".html"):
+        return (plan.evaluation or evaluate(design)).to_html(PageWording()).encode()
+    has_column = "Result" in design.names or bool(design.kept and design.kept.has_responses)
+    return written(name, partial(write_run_sheet, design, responses=[] if has_column else ["Result"]))
