@@ -14,7 +14,10 @@ from miparray.search.export import ArrayModel
 from miparray.search.sweep import Sweep, SweepRow
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "functions.md"
-HEAD = "# Functions\n\n`scripts/write_reference.py` writes this page from the docstrings."
+HEAD = (
+    "# Functions\n\n`scripts/write_reference.py` writes this page from the docstrings. "
+    "An argument that is not explained is as in `mip_array`."
+)
 # A design inherits these from `Plan`, where they serve the search.
 UNLISTED = ("counts", "_count", "blocked_request", "without_blocks", "regular_structure", "fit")
 RESULTS = Evaluation, SizeAdvice, SizeRow, Sweep, SweepRow, ArrayModel
@@ -25,7 +28,8 @@ def as_markdown(docstring):
     text = re.sub(r"^(\w+)\n-+\n", r"*\1*\n\n", docstring, flags=re.M)
 
     def entry(match):
-        return f"- `{match[1]}`: {' '.join(match[2].split())}\n"
+        text = " ".join(match[2].split())
+        return "" if re.fullmatch(r"As (in|for) `mip_array`\.", text) else f"- `{match[1]}`: {text}\n"
 
     return re.sub(r"^(\S.*)\n((?: {4}.*\n?)+)", entry, text, flags=re.M).strip()
 

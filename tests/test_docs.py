@@ -26,7 +26,15 @@ def run(tmp_path, monkeypatch, capsys):
     return call
 
 
-@pytest.mark.parametrize("page", list(filter(python_of, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=pytest.mark.thorough if page.parent.name == "tasks" else ())
+        for page in PAGES
+        if python_of(page)
+    ],
+    ids=lambda page: page.name,
+)
 def test_python_blocks_run(page, tmp_path, run):
     if "enumerate_arrays" in python_of(page):
         pytest.importorskip("pynauty")

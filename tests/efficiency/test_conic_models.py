@@ -40,6 +40,7 @@ def test_a_start_is_a_solution_whose_objective_is_its_merit(criterion, seed):
 
 @pytest.mark.parametrize("criterion", CRITERIA)
 @pytest.mark.parametrize("solver", ["scip", "gurobi", "cvxpy:SCIP"])
+@pytest.mark.thorough
 def test_a_small_case_is_proven_to_a_stated_tolerance(criterion, solver, tmp_path):
     pytest.importorskip({"scip": "pyscipopt", "gurobi": "gurobipy"}.get(solver, "cvxpy"))
     request = {"criterion": criterion, "forced": RUNS[[0, 0, 0]], "time_limit": 120}
@@ -51,6 +52,7 @@ def test_a_small_case_is_proven_to_a_stated_tolerance(criterion, solver, tmp_pat
 
 
 @pytest.mark.parametrize(("criterion", "ending"), list(zip(CRITERIA, ["mps", "lp"], strict=True)))
+@pytest.mark.thorough
 def test_an_exported_model_has_the_optimum_of_brute_force(criterion, ending, tmp_path):
     model = build_model(7, [2, 3], criterion=criterion, forced=RUNS[[0, 0, 0]])
     model.write(tmp_path / f"model.{ending}")

@@ -64,6 +64,7 @@ def test_any_factorial_plan_has_a_true_guarantee(seed):
 @pytest.mark.parametrize(
     ("n", "levels", "sizes"), [(6, [2, 2], [3, 3]), (6, [4], [2, 2, 2]), (7, [2, 3], [4, 3])]
 )
+@pytest.mark.thorough
 def test_blocks_do_not_break_it(n, levels, sizes):
     runs, blocks = list(product(*map(range, levels))), np.arange(len(sizes)).repeat(sizes)
     plans = product(*(combinations_with_replacement(runs, size) for size in sizes))
@@ -74,6 +75,7 @@ def test_blocks_do_not_break_it(n, levels, sizes):
 
 @pytest.mark.parametrize("criterion", [D, I])
 @pytest.mark.parametrize("constraints", [None, ["A + B <= 1"]])
+@pytest.mark.thorough
 def test_a_range_without_a_step_is_covered_between_its_values(criterion, constraints):
     request = {"model": "quadratic", "criterion": criterion, "constraints": constraints, **BRIEF}
     design = mip_array(7, [Range(-1, 1)] * 2, **request)
@@ -94,6 +96,7 @@ def test_a_range_without_a_step_is_covered_between_its_values(criterion, constra
 
 
 @pytest.mark.parametrize(("n", "largest"), [(5, 3), (6, 5), (7, 9), (10, 144), (13, 3645)])
+@pytest.mark.thorough
 def test_the_search_stops_at_a_known_greatest_determinant(n, largest):
     design = mip_array(n, [2] * (n - 1), criterion=D)
     signs = np.column_stack([np.ones(n), 1 - 2 * design.array])

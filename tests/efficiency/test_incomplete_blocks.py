@@ -45,6 +45,7 @@ def test_balanced_designs_are_found_and_proven(v, b, k):
 
 
 @pytest.mark.parametrize(("v", "b", "k"), [(4, 4, 2), (5, 3, 3), (6, 3, 4)])
+@pytest.mark.thorough
 def test_the_stated_bound_holds_against_brute_force(v, b, k):
     design = mip_array(b * k, [v], blocks=b, **BRIEF)
     plans = combinations_with_replacement(combinations(range(v), k), b)
@@ -106,11 +107,13 @@ def test_its_formula_has_a_parameter_for_each_block_and_no_more(trial):
     assert columns.shape[1] == np.linalg.matrix_rank(columns) == 18 + 23
 
 
+@pytest.mark.thorough
 def test_replicates_of_a_factorial_confound_different_effects():
     design = mip_array(12, "2^2", blocks=6, resolvable=True, interactions="all", criterion="d-efficiency")
     assert design.d_efficiency == pytest.approx(200 / 3)
 
 
+@pytest.mark.thorough
 def test_one_factor_may_have_more_levels_than_others():
     design = mip_array(600, [300], blocks=60, resolvable=True, **BRIEF)
     assert (np.bincount(design.array[:, 0]) == 2).all() and design.efficiency_factor > 0.7

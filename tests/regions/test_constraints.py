@@ -87,6 +87,7 @@ def test_a_strict_constraint_is_kept_strictly():
     ],
     ids=lambda options: "+".join(options),
 )
+@pytest.mark.thorough
 def test_constraints_join_other_restrictions_and_are_saved(options, tmp_path):
     factors = SQUARE | {"Lid": ["on", "off"]}
     design = mip_array(12, factors, constraints="U + V <= 4", **{"model": "quadratic"} | options, **BRIEF)

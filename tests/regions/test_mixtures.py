@@ -143,6 +143,7 @@ def test_refusals(factors, options, message):
         mip_array(8, factors, **{"mixture": "all"} | options)
 
 
+@pytest.mark.thorough
 def test_a_file_is_read_as_a_mixture_and_keeps_its_sum(tmp_path):
     design = read_design(DATA / "tables" / "mixture.csv")
     report, x = evaluate(design), scheffe(design.rows())
@@ -155,6 +156,7 @@ def test_a_file_is_read_as_a_mixture_and_keeps_its_sum(tmp_path):
     assert len(report.plot_region().axes[0].patches) == 2
 
 
+@pytest.mark.thorough
 def test_a_frame_with_rounded_shares_is_a_mixture_unless_told_otherwise():
     runs = [(100, 0, 0), (0, 100, 0), (0, 0, 100), (50, 50, 0), (50, 0, 50), (0, 50, 50), (33.3, 33.3, 33.3)]
     frame = pd.DataFrame(runs, columns=list("XYZ"))

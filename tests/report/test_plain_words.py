@@ -14,6 +14,7 @@ REQUESTS = [
 
 
 @pytest.mark.parametrize(("n", "levels", "options", "words"), REQUESTS)
+@pytest.mark.thorough
 def test_a_summary_opens_with_at_most_five_plain_lines(n, levels, options, words):
     design = mip_array(n, levels, **options)
     opening = str(design).partition("\n\n")[0]

@@ -23,6 +23,7 @@ def test_a_cost_is_claimed_only_for_a_plan_that_has_one():
     assert "exists, at some cost in balance or aberration" in str(mip_array(10, "2^9"))
 
 
+@pytest.mark.thorough
 def test_a_less_efficient_plan_is_not_called_better():
     plan = evaluate(mip_array(10, "2^9", criterion="d-efficiency"), compare=True, time_limit=0.2)
     assert plan.comparison.gwlp < plan.gwlp and plan.comparison.d_efficiency < plan.d_efficiency
@@ -104,6 +105,7 @@ def test_an_error_holds_its_facts():
     assert caught.value.suggestions == (Argument("blocks", 4), Argument("n", 14))
 
 
+@pytest.mark.thorough
 def test_added_runs_stay_distinct():
     design = mip_array(4, "2^3", distinct=True, candidates=all_runs([2] * 3)[:6])
     assert add_runs(design, 2, time_limit=0.05).repeats == 0

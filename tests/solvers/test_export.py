@@ -8,7 +8,7 @@ from oracles import best_counts, plain_counts
 
 from miparray import InfeasibleError, build_model
 from miparray.model import orbits_from
-from miparray.search import export
+from miparray.search import array_model
 from miparray.search.export import export_models
 
 LEVELS = [2, 3, 2]
@@ -147,7 +147,7 @@ def test_impossible_oversized_and_misnamed_models(tmp_path):
     ],
 )
 def test_bad_solution_files_say_why(text, message, tmp_path, monkeypatch):
-    monkeypatch.setattr(export, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(array_model, "MAX_FILE_BYTES", 1000)
     (tmp_path / "bad.sol").write_text(text)
     with pytest.raises(ValueError, match=message):
         build_model(6, LEVELS, 2).read_solution(tmp_path / "bad.sol")

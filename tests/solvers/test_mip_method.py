@@ -104,6 +104,7 @@ def test_calls_from_several_threads_agree():
         assert list(pool.map(plan, range(8))) == [plan(0)] * 8
 
 
+@pytest.mark.thorough
 def test_reduced_models_reach_the_example_and_leave_its_proof_to_the_bound():
     design = mip_array(72, "2^4 3^2 4", 3, kmax=3, method="mip")
     assert plain_counts(design.array, design.levels)[:4] == (72**2, 0, 0, 384)

@@ -69,6 +69,7 @@ def test_the_call_and_the_command_give_the_plan_of_the_page(page, example, tmp_p
     assert design.rows() == load(tmp_path / "call.json").rows() == load(tmp_path / "command.json").rows()
 
 
+@pytest.mark.thorough
 def test_an_error_stands_at_its_field_and_one_click_mends_it(page):
     page.get_by_label("How every two factors").check()
     ask(page, "A = 2\nB = 2", 3)

@@ -67,6 +67,9 @@ def orthogonal_by_words(search: Search, method: Callable[[Search], None]) -> boo
         or is_tiny(Encoding.of(request).problem)
     ):
         return False
+    open_with_exchange(search)
+    if not search.running:
+        return False
     by_words = replace(request, criterion="aberration")
     seconds = min(budget.left / 2, _MOST_SECONDS_BY_WORDS)
     inner = search_briefly(search, by_words, seconds, method, lambda best: search.offer(best, best.source))
