@@ -19,7 +19,16 @@ HEAD = (
     "An argument that is not explained is as in `mip_array`."
 )
 # A design inherits these from `Plan`, where they serve the search.
-UNLISTED = ("counts", "_count", "blocked_request", "without_blocks", "regular_structure", "fit")
+UNLISTED = (
+    "counts",
+    "_count",
+    "blocked_request",
+    "without_blocks",
+    "regular_structure",
+    "fit",
+    "incidence",
+    "plain_lines",
+)
 RESULTS = Evaluation, SizeAdvice, SizeRow, Sweep, SweepRow, ArrayModel
 
 

@@ -11,6 +11,8 @@ from ...bounds import is_plausible
 from ...errors import InfeasibleError
 from ...heuristics.exchange.efficiency import could_be_orthogonal
 from ...heuristics.exchange.interchange import TreatmentInterchange
+from ...heuristics.heuristic import FAIR
+from ...heuristics.registry import heuristics_for
 from ...heuristics.shapes import is_tiny
 from ...heuristics.swaps.entries import SWAP_KERNELS
 from ...heuristics.trials import Task
@@ -67,6 +69,8 @@ def orthogonal_by_words(search: Search, method: Callable[[Search], None]) -> boo
         or is_tiny(Encoding.of(request).problem)
     ):
         return False
+    heuristics = heuristics_for(Encoding.of(request).problem, search.ranking.criteria)
+    search.expect(kernel for heuristic, share in heuristics if share >= FAIR for kernel in heuristic.kernels)
     open_with_exchange(search)
     if not search.running:
         return False
