@@ -33,7 +33,8 @@ def plain_lines(standing: Standing, proven: int = 0) -> list[str]:
     advice = "Next, check that its power is enough, and write the run sheet, which randomises the order."
     if not within or between == 0:
         missing = "whole plots" if within else "runs"
-        weakness = f"no {missing} are left to judge the noise, so not every effect can be tested"
+        tested = "no effect" if between is None else "not every effect"
+        weakness = f"no {missing} are left to judge the noise, so {tested} can be tested"
         advice = f"Next, add a few {missing} if you need those tests, or else write the run sheet."
     else:
         weakness = _weakness(plan)
