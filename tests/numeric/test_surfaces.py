@@ -15,9 +15,11 @@ THREE = Range(-1, 1, 1)
 D, AVERAGE = "d-efficiency", "i-efficiency"
 
 
-def best_by_brute_force(factors, model, n, criterion, admits=lambda rows: True):
+def best_by_brute_force(factors, model, n, criterion, admits=lambda rows: True, shares=None):
     runs = list(product(*(own.grid() if isinstance(own, Range) else range(own) for own in factors)))
     x, moments = oracle.model_matrix(factors, model, runs), oracle.region_moments(factors, model)
+    if shares is not None:
+        moments = (x.T * shares) @ x / sum(shares)
     plans = [
         own for own in combinations_with_replacement(range(len(runs)), n) if admits([runs[k] for k in own])
     ]
@@ -64,8 +66,10 @@ def test_small_plans_are_the_best(either_search, factors, model, n, criterion):
 def test_restricted_plans_are_the_best(either_search, options, admits, criterion):
     design = mip_array(8, [THREE] * 2, model="quadratic", criterion=criterion, time_limit=0.1, **options)
     assert admits(design.rows())
+    # Forbidden runs leave the region, where each value then stands for the part of its range next to it.
+    shares = [1, 2, 1, 2, 4, 2, 1, 2, 0] if "forbidden" in options else None
     assert figure(design) == pytest.approx(
-        best_by_brute_force([THREE] * 2, "quadratic", 8, criterion, admits)
+        best_by_brute_force([THREE] * 2, "quadratic", 8, criterion, admits, shares)
     )
 
 
