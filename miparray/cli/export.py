@@ -8,7 +8,7 @@ from typer import Context, Option
 from ..errors import InputError
 from . import flags
 from .console import say, tell
-from .groups import FactorFlags, ModelFlags, OutputFlags
+from .groups import FactorFlags, OutputFlags, TermFlags
 
 _MODEL_ENDINGS = (".mps", ".lp")
 
@@ -34,14 +34,9 @@ def export(
     start: flags.Start = None,
     forced: flags.Forced = None,
     forbid: flags.Forbid = None,
-    interactions: flags.Interactions = None,
     candidates: flags.Candidates = None,
     criterion: flags.Criterion = None,
-    numeric: flags.Numeric = None,
-    model: flags.Model = None,
-    constraint: flags.Constraint = None,
-    mixture: flags.Mixture = None,
-    mixture_total: flags.MixtureTotal = None,
+    term_flags: TermFlags,
     solution: Annotated[
         Path | None, Option(metavar="FILE", help="Read this solution of the model, and output its plan.")
     ] = None,
@@ -65,15 +60,7 @@ def export(
     from .inputs import factors_and_runs, model_options, stated_levels
     from .outputs import Outputs, check_paths
 
-    goal = ModelFlags(
-        numeric=numeric,
-        model=model,
-        constraint=constraint,
-        mixture=mixture,
-        mixture_total=mixture_total,
-        interactions=interactions,
-    )
-    stated = stated_levels(factor_flags, goal)
+    stated = stated_levels(factor_flags, term_flags)
     factors, (start_runs, forced_runs, listed) = factors_and_runs(stated, start, forced, candidates)
     step: dict[str, Any] = {
         "length": length,
@@ -85,7 +72,7 @@ def export(
         "distinct": distinct,
         "candidates": listed,
         "criterion": criterion or "aberration",
-        **model_options(goal, factors.names),
+        **model_options(term_flags, factors.names),
     }
     if getattr(context.get_parameter_source("resolution"), "name", "") != "DEFAULT":
         step["resolution"] = resolution

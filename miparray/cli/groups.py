@@ -42,13 +42,19 @@ class PlanFlags(TableFlags):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModelFlags:
+class TermFlags:
+    """The terms of the model, and its region."""
+
     numeric: flags.Numeric = None
     model: flags.Model = None
     constraint: flags.Constraint = None
     mixture: flags.Mixture = None
     mixture_total: flags.MixtureTotal = None
     interactions: flags.Interactions = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelFlags(TermFlags):
     hard_to_change: flags.HardToChange = None
     variance_ratio: flags.VarianceRatio = None
 

@@ -27,11 +27,11 @@ from ..result.design import Design
 from ..result.largest_model import MODEL_TAKEN
 from ..result.quantities import with_quantities
 from .console import tell
-from .groups import GoalFlags, LevelFlags, ModelFlags, PlanFlags, SearchFlags, TableFlags
+from .groups import GoalFlags, LevelFlags, ModelFlags, PlanFlags, SearchFlags, TableFlags, TermFlags
 from .wording import withholding, worded
 
 
-def stated_levels(given: LevelFlags, model: ModelFlags | None = None, *, show: bool = False) -> Levels:
+def stated_levels(given: LevelFlags, model: TermFlags | None = None, *, show: bool = False) -> Levels:
     """What --levels, --factors or --factor says, one of which is needed. A `model` makes ranges numeric.
 
     Beside a plan, the reading flags are its own. The factors of a file are listed if it took a
@@ -62,12 +62,11 @@ def stated_levels(given: LevelFlags, model: ModelFlags | None = None, *, show: b
     return levels
 
 
-def model_options(given: ModelFlags, names: tuple[str, ...]) -> dict[str, Any]:
+def model_options(given: TermFlags, names: tuple[str, ...]) -> dict[str, Any]:
     """Only those that were given, so that a saved design keeps its own."""
     interactions: Any = _listed(given.interactions, names)
     if interactions:
         interactions = "all" if interactions == ["all"] else [_pair(text, names) for text in interactions]
-    hard: Any = _listed(given.hard_to_change, names)
     terms: Any = _listed(given.model, names)
     options = {
         "numeric": _some_factors(given.numeric, names),
@@ -76,9 +75,11 @@ def model_options(given: ModelFlags, names: tuple[str, ...]) -> dict[str, Any]:
         "mixture_total": given.mixture_total,
         "model": terms[0] if terms and len(terms) == 1 else terms,
         "interactions": interactions,
-        "hard_to_change": hard and [_factor(text, names) for text in hard],
-        "variance_ratio": given.variance_ratio,
     }
+    if isinstance(given, ModelFlags):
+        hard: Any = _listed(given.hard_to_change, names)
+        options["hard_to_change"] = hard and [_factor(text, names) for text in hard]
+        options["variance_ratio"] = given.variance_ratio
     return {name: value for name, value in options.items() if value is not None}
 
 

@@ -9,7 +9,7 @@ from typer import Option
 from . import flags
 from .console import say, say_json, tell
 from .failures import INTERRUPTED, fail
-from .groups import FactorFlags, ModelFlags
+from .groups import FactorFlags, TermFlags
 from .wording import command_wording
 
 _PLOT_ENDINGS = (".png", ".svg", ".pdf")
@@ -17,12 +17,7 @@ _PLOT_ENDINGS = (".png", ".svg", ".pdf")
 
 def sizes(
     factor_flags: FactorFlags,
-    numeric: flags.Numeric = None,
-    model: flags.Model = None,
-    constraint: flags.Constraint = None,
-    mixture: flags.Mixture = None,
-    mixture_total: flags.MixtureTotal = None,
-    interactions: flags.Interactions = None,
+    term_flags: TermFlags,
     power: Annotated[float | None, Option(help="Also the fewest runs with this power, such as 0.8.")] = None,
     effect_size: flags.EffectSize = 2.0,
     alpha: flags.Alpha = 0.05,
@@ -47,15 +42,7 @@ def sizes(
     from .inputs import model_options, stated_levels
     from .outputs import check_paths
 
-    modelling = ModelFlags(
-        numeric=numeric,
-        model=model,
-        constraint=constraint,
-        mixture=mixture,
-        mixture_total=mixture_total,
-        interactions=interactions,
-    )
-    stated = parse_factors(stated_levels(factor_flags, modelling))
+    stated = parse_factors(stated_levels(factor_flags, term_flags))
     if plot is not None:
         checked_ending(plot, _PLOT_ENDINGS)
         check_paths(plot, overwrite=overwrite)
@@ -63,7 +50,7 @@ def sizes(
             raise ImportError('--plot needs Matplotlib: pip install ".[plot]" from the source folder')
     advice = suggest_sizes(
         stated,
-        **model_options(modelling, stated.names),
+        **model_options(term_flags, stated.names),
         power=power,
         effect_size=effect_size,
         alpha=alpha,

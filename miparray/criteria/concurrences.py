@@ -104,9 +104,13 @@ def on_concurrences(plan: Plan) -> Iterator[str]:
     yield f"The efficiency factor is {plan.efficiency_factor:.4f}, where complete blocks have 1."
 
 
+def rivals_in_blocks(request: Request) -> str:
+    return f"{'resolvable ' if request.is_resolvable else ''}plan with these blocks"
+
+
 def concurrence_verdict(plan: Plan) -> str:
     request = plan.blocked_request
-    rivals = f"{'resolvable ' if request.is_resolvable else ''}plan with these blocks"
+    rivals = rivals_in_blocks(request)
     if not plan.efficiency_factor:
         return "Not proven best, and some treatments cannot be compared within the blocks."
     if is_balanced(plan):

@@ -127,6 +127,11 @@ class Standing:
         return self.proven == self.plan.request.m
 
     @property
+    def scope(self) -> str:
+        """What completes "among plans that", if the proofs of word counts hold only among some."""
+        return " and ".join(criterion.scope for criterion in self.criteria if criterion.scope)
+
+    @property
     def reported_length(self) -> int:
         """The longest word length that was minimised or is proven."""
         if self.plan.request.is_numeric:

@@ -61,8 +61,7 @@ class Aberration(PairSumCriterion):
             yield from (f"  {_word_line(standing, length)}" for length in lengths)
 
     def verdict(self, standing: Standing) -> str:
-        plan, proven = standing.plan, standing.proven
-        scope = " and ".join(criterion.scope for criterion in standing.criteria if criterion.scope)
+        plan, proven, scope = standing.plan, standing.proven, standing.scope
         among = f" among plans that {scope}" if scope else ""
         if standing.is_gma and plan.settled_block_words < len(plan.block_counts):
             claim = f"The factors' word counts are proven least (GMA){among}"

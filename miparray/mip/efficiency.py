@@ -56,14 +56,15 @@ class EfficiencyProgram:
 
 
 def formulate_efficiency(
-    request: Request,
+    listing: Listing,
     *,
     order: Sequence[int] | None = None,
     orbit_of: ArrayLike | None = None,
     start: IntArray | None = None,
 ) -> EfficiencyProgram:
-    """Build the program for the request's criterion and resolution. Blocks are left aside."""
-    listing, order = listing_for(request), tuple(range(request.m) if order is None else order)
+    """Build the program on the listed runs, for the criterion and resolution. Blocks are left aside."""
+    request = listing.request
+    order = tuple(range(request.m) if order is None else order)
     listed = replace(listing.request, candidates=listing.runs)
     space = run_space(listed, order, orbit_of)
     model, n = listed.model, request.n

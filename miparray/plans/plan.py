@@ -15,6 +15,7 @@ from ..quality.efficiency import Fit
 from ..quality.pattern import as_fractions, repeated_runs, resolution_of, word_counts
 from ..quality.regular import Regular, regular_structure
 from ..quality.screening import Correlations, numeric_resolution, second_order_correlations
+from ..quality.strata import pure_error_degrees
 from ..quality.terms import TermFit
 from ..quality.worst_case import generalized_resolution
 from ..request import Request
@@ -114,7 +115,7 @@ class Plan:
 
     @cached_property
     def repeats_within_blocks(self) -> int:
-        return 0 if self.blocks is None else repeated_runs(np.column_stack([self.array, self.blocks]))
+        return 0 if self.blocks is None else pure_error_degrees(self.array, self.blocks)
 
     @cached_property
     def d_efficiency(self) -> float:
@@ -206,7 +207,7 @@ class Plan:
         """The replicate of each run, from 0, if the plan is resolvable."""
         if self.blocks is None or not self.request.is_resolvable:
             return None
-        return self.blocks // (self.request.blocks * self.request.full_size // self.n)
+        return self.blocks // self.request.blocks_per_replicate
 
     @cached_property
     def incidence(self) -> Matrix:

@@ -104,6 +104,11 @@ class Request:
         return prod(self.levels)
 
     @property
+    def blocks_per_replicate(self) -> int:
+        """Of a resolvable plan."""
+        return self.blocks * self.full_size // self.n
+
+    @property
     def has_incomplete_blocks(self) -> bool:
         """Whether it matters how often treatments meet: those of one factor, or of whole replicates."""
         is_of_treatments = (self.m == 1 or self.is_resolvable) and not (

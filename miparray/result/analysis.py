@@ -61,7 +61,7 @@ def _blocks_in_replicates(design: Record, columns: Collection[str]) -> list[str]
     """Blocks are numbered on through the replicates, so their remainders tell them apart within one."""
     count = design.n // design.request.full_size
     replicate = _category(_unused(REPLICATE, design.names), range(count), columns, None)
-    within = f"{_quoted(_block_name(design), columns)}.astype(int).mod({design.request.blocks // count})"
+    within = f"{_quoted(_block_name(design), columns)}.astype(int).mod({design.request.blocks_per_replicate})"
     within = f"{within}.astype('category')" if "C" in columns else f"C({within})"
     return [replicate, f"{replicate}:{within}"]
 
@@ -108,7 +108,7 @@ def analysis_frame(design: Record, *, categorical: bool, responses: bool) -> "pd
     if design.blocks is not None:
         blocks = pd.Series(_blocks(design, lines))
         if design.replicates is not None:
-            replicates = (blocks - 1) // (design.request.blocks * design.request.full_size // design.n) + 1
+            replicates = (blocks - 1) // design.request.blocks_per_replicate + 1
             name = _unused(REPLICATE, design.names)
             columns.append((name, replicates.astype("category") if categorical else replicates))
         name = _block_name(design) if categorical or responses else BLOCK

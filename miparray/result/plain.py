@@ -3,7 +3,7 @@
 from math import floor
 
 from ..criteria import Standing
-from ..criteria.concurrences import greatest_factor, is_best_for_differences
+from ..criteria.concurrences import greatest_factor, is_best_for_differences, rivals_in_blocks
 from ..phrases import counted, percent
 from ..plans import Plan
 from ..quality.strata import error_degrees
@@ -83,12 +83,12 @@ def _nearness(standing: Standing, proven: int) -> list[str]:
             return [f"No {plan.rivals.name} is more efficient: {_PROVEN}."]
         return [plan.efficiency_statement] if plan.efficiency is not None else []
     if len(plan.levels) == 1 and plan.efficiency_factor:
-        rivals = f"{'resolvable ' if request.is_resolvable else ''}plan with these blocks"
+        rivals = rivals_in_blocks(request)
         if is_best_for_differences(plan):
             return [f"No {rivals} compares the treatments more precisely: {_PROVEN}."]
         share = floor(1000 * plan.efficiency_factor / greatest_factor(request)) / 10
         return [f"It compares the treatments at least {share}% as precisely as any {rivals}."]
-    scope = " and ".join(criterion.scope for criterion in standing.criteria if criterion.scope)
+    scope = standing.scope
     proven = standing.proven if scope else max(proven, standing.proven)
     rivals = f"Among plans that {scope}, none" if scope else "No plan for this request"
     if proven == len(plan.levels):

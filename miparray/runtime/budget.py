@@ -49,6 +49,11 @@ class Budget:
         if self._parent is not None:
             self._parent.spend(effort)
 
+    def refund(self) -> None:
+        """Give the whole back the effort that this part has spent. Time cannot be given back."""
+        if not self.timed:
+            self.spend(-self._spent)
+
     def part(self, seconds: float) -> "Budget":
         """At most this much of what is left. What the part spends, the whole spends."""
         return Budget(min(seconds, self.left), timed=self.timed, parent=self)

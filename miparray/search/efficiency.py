@@ -1,12 +1,13 @@
 """A moment of exchange: for a first admissible plan, and to see what efficiency is to be had."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from random import Random
 
 from ..criteria import Ranking
 from ..criteria.efficiency import DEfficiency
 from ..heuristics.exchange.efficiency import FULL_EFFICIENCY
+from ..heuristics.heuristic import FAIR, Heuristic
 from ..heuristics.registry import heuristics_for
 from ..heuristics.trials import Task
 from ..plans import Plan
@@ -31,9 +32,9 @@ def offer_by_exchange(search: Search) -> None:
             return
 
 
-def improve_by_exchange(search: Search) -> None:
-    """Make a moment's attempts, as a start for a solver."""
-    for effort in _attempts(search):
+def improve_by_exchange(search: Search, seconds: float = _EFFORT) -> None:
+    """Make a moment's attempts, as a start for other searches."""
+    for effort in _attempts(search, seconds):
         search.budget.spend(effort)
         if not search.running:
             return
@@ -42,10 +43,13 @@ def improve_by_exchange(search: Search) -> None:
 def open_with_exchange(search: Search) -> None:
     """Make a few short attempts on this thread. They often reach the best D before workers have begun."""
     if search.running and search.request.n * search.request.model.parameters <= _MOST_CELLS_TO_OPEN:
-        for effort in _attempts(search, _OPENING_EFFORT):
-            search.budget.spend(effort)
-            if not search.running:
-                return
+        improve_by_exchange(search, _OPENING_EFFORT)
+
+
+def open_for_efficiency(search: Search, heuristics: Iterable[tuple[Heuristic, float]]) -> None:
+    """Make those attempts while the kernels of the leading heuristics are compiled."""
+    search.expect(kernel for heuristic, share in heuristics if share >= FAIR for kernel in heuristic.kernels)
+    open_with_exchange(search)
 
 
 def look_for_efficiency(search: Search) -> None:

@@ -13,7 +13,7 @@ from ..bounds import refuse_if_impossible
 from ..errors import InputError
 from ..messages import Advice, Argument, Message
 from ..mip import FORMULATIONS, Formulation, Step, formulate
-from ..mip.efficiency import formulate_efficiency
+from ..mip.efficiency import formulate_efficiency, listing_for
 from ..phrases import joined
 from ..quality.confounding import confounding
 from ..request import Request, make_request
@@ -148,7 +148,7 @@ def build_model(
         criterion=criterion,
         model=model,
     )
-    check_method(request, "a solver's model", Feature.ALL, has_conic_models=True)
+    check_method(request, "a solver's model", Feature.ALL, serves_efficiency=True)
     one_of("formulation", formulation, FORMULATIONS)
     columns = column_order(request.levels, order)
     if flag("find_only", find_only) and length is not None:
@@ -201,7 +201,7 @@ def _efficiency_model(
     array = None if start is None else request.factors.encode(start, "start")
     if array is not None:
         admissible_counts(request, array, Argument("start"))
-    conic = formulate_efficiency(request, order=columns, orbit_of=orbit_of, start=array)
+    conic = formulate_efficiency(listing_for(request), order=columns, orbit_of=orbit_of, start=array)
     return ArrayModel(conic, None, "conic", tuple(request.levels[column] for column in columns))
 
 

@@ -41,7 +41,8 @@ def solve(
     name = "classical" if options.method in CLASSICAL else options.method
     method = import_module(f".methods.{name}", __package__)
     if name not in ("auto", "classical"):
-        check_method(request, Argument("method", name), method.HANDLES, has_conic_models=name == "mip")
+        serves_efficiency = getattr(method, "SERVES_EFFICIENCY", False)
+        check_method(request, Argument("method", name), method.HANDLES, serves_efficiency=serves_efficiency)
     if options.solver != "scip" or options.solver_options:
         from ..solvers import require_solver
 
@@ -51,16 +52,18 @@ def solve(
     )
 
 
-def check_method(request: Request, method: Part, handled: Feature, *, has_conic_models: bool = False) -> None:
+def check_method(
+    request: Request, method: Part, handled: Feature, *, serves_efficiency: bool = False
+) -> None:
     """Refuse what a paper's method cannot do. All of them take blocks, and minimise word counts."""
     unhandled = request.features & ~(handled | Feature.BLOCKS | Feature.UNEQUAL_BLOCKS | Feature.GIVEN_BLOCKS)
     names = [_NAMES.get(feature, "this model") for feature in unhandled]
-    if has_conic_models and (request.is_numeric or request.criterion != "aberration"):
+    if serves_efficiency and (request.is_numeric or request.criterion != "aberration"):
         if request.is_numeric and request.resolution > 1:
             names.append(Message(Argument("resolution", request.resolution), " with numeric factors"))
     elif request.is_numeric:
         names = ["numeric factors"]
-    elif has_conic_models and not request.model.is_factorial:
+    elif serves_efficiency and not request.model.is_factorial:
         names = ["this model"]
     elif not Ranking(request).is_led_by_words():
         names.append(Message(Argument("criterion", request.criterion)))

@@ -6,7 +6,7 @@ import pytest
 from model_oracles import model_matrix
 
 from miparray import Range, build_model, load, mip_array
-from miparray.mip.efficiency import formulate_efficiency
+from miparray.mip.efficiency import formulate_efficiency, listing_for
 from miparray.request import make_request
 
 CRITERIA = "d-efficiency", "i-efficiency"
@@ -32,7 +32,7 @@ def best_merit(criterion, forced=()):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_start_is_a_solution_whose_objective_is_its_merit(criterion, seed):
     start = np.vstack([RUNS[:4], RUNS[np.random.default_rng(seed).integers(6, size=3)]])
-    conic = formulate_efficiency(make_request(7, [2, 3], criterion=criterion), start=start)
+    conic = formulate_efficiency(listing_for(make_request(7, [2, 3], criterion=criterion)), start=start)
     assert conic.merit_at(conic.program.objective(conic.program.start)) == pytest.approx(
         merit(start, criterion)
     )

@@ -4,12 +4,11 @@ import numpy as np
 
 from ...criteria import Criterion
 from ...criteria.concurrences import Concurrences
-from ...heuristics.heuristic import FAIR
 from ...heuristics.registry import heuristics_for
 from ...request.features import Feature
 from ...request.limits import MAX_LEVELS
 from ...runtime.arrays import all_runs
-from ..efficiency import look_for_efficiency, open_with_exchange
+from ..efficiency import look_for_efficiency, open_for_efficiency, open_with_exchange
 from ..portfolio.encoding import Encoding
 from ..portfolio.first_look import settled_by_construction
 from ..portfolio.simpler import (
@@ -92,10 +91,7 @@ def _minimise(search: Search) -> None:
         return
     heuristics = heuristics_for(encoding.problem, search.ranking.criteria)
     if not encoding.problem.is_led_by_words:
-        search.expect(
-            kernel for heuristic, share in heuristics if share >= FAIR for kernel in heuristic.kernels
-        )
-        open_with_exchange(search)
+        open_for_efficiency(search, heuristics)
     steer(search, encoding, heuristics, Provers(search, encoding).take_turn)
     if search.open_length is not None and could_help(request):
         search.remarks.append(

@@ -22,6 +22,7 @@ from ..provers.solver_steps import affordable, least_seconds, solve_step
 from ..state import Search
 
 HANDLES = Feature.ALL & ~(Feature.WHOLE_PLOTS | Feature.REPEATED_RUNS)
+SERVES_EFFICIENCY = True
 _SHARE_OF_A_SHORTER_WORD = 0.75
 _SECONDS_FOR_A_QUICK_BOUND = 0.03
 _LEAST_RUNS_FOR_WORDS_FIRST = 40

@@ -11,7 +11,6 @@ from ...bounds import is_plausible
 from ...errors import InfeasibleError
 from ...heuristics.exchange.efficiency import could_be_orthogonal
 from ...heuristics.exchange.interchange import TreatmentInterchange
-from ...heuristics.heuristic import FAIR
 from ...heuristics.registry import heuristics_for
 from ...heuristics.shapes import is_tiny
 from ...heuristics.swaps.entries import SWAP_KERNELS
@@ -21,7 +20,7 @@ from ...quality.pattern import resolution_of, word_counts
 from ...request import Request, make_request
 from ...request.features import Feature
 from ...runtime.arrays import codes_at
-from ..efficiency import open_with_exchange
+from ..efficiency import open_for_efficiency, open_with_exchange
 from ..offer import Offer
 from ..state import Search
 from . import tuning
@@ -62,16 +61,11 @@ def orthogonal_by_words(search: Search, method: Callable[[Search], None]) -> boo
     """
     request, budget = search.request, search.budget
     is_plain = request.model.is_main_effects and request.features in Feature.BLOCKS | Feature.UNEQUAL_BLOCKS
-    if (
-        request.criterion == "aberration"
-        or not is_plain
-        or not search.running
-        or is_tiny(Encoding.of(request).problem)
-    ):
+    if request.criterion == "aberration" or not is_plain or not search.running:
         return False
-    heuristics = heuristics_for(Encoding.of(request).problem, search.ranking.criteria)
-    search.expect(kernel for heuristic, share in heuristics if share >= FAIR for kernel in heuristic.kernels)
-    open_with_exchange(search)
+    if is_tiny(problem := Encoding.of(request).problem):
+        return False
+    open_for_efficiency(search, heuristics_for(problem, search.ranking.criteria))
     if not search.running:
         return False
     by_words = replace(request, criterion="aberration")
@@ -81,8 +75,7 @@ def orthogonal_by_words(search: Search, method: Callable[[Search], None]) -> boo
         for bound in inner.bounds.proofs(inner.best.counts[1:]):
             search.add_bound(bound)
         return search.finished or not budget.timed
-    if not budget.timed:  # The patience of what follows is counted from here.
-        budget.spend(-inner.budget.used)
+    inner.budget.refund()  # What follows keeps all its patience.
     return False
 
 

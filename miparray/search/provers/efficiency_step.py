@@ -16,6 +16,7 @@ from ..state import Search
 from .solver_steps import remark_once, run_program
 
 _SECONDS_PER_CONE = 4e-4
+_TOO_LARGE = "The conic model was too large to load in its share of the time."
 
 
 def solve_for_efficiency(search: Search, budget: Budget, order: tuple[int, ...]) -> Status:
@@ -23,16 +24,18 @@ def solve_for_efficiency(search: Search, budget: Budget, order: tuple[int, ...])
     request, best = search.request, search.best
     start = best.array if best is not None and best.factors == request.factors else None
     try:
-        parts = len(listing_for(request).runs) * request.model.parameters
+        listing = listing_for(request)
     except TooLargeError:
         if best is None:
             raise
-        parts = MAX_PROGRAM_VARIABLES
+        remark_once(search, _TOO_LARGE)
+        return "limit"
+    parts = len(listing.runs) * request.model.parameters
     loading = loading_effort(2 * parts, parts * request.model.parameters) + _SECONDS_PER_CONE * parts
     if 2 * loading > budget.left or parts >= MAX_PROGRAM_VARIABLES:
-        remark_once(search, "The conic model was too large to load in its share of the time.")
+        remark_once(search, _TOO_LARGE)
         return "limit"
-    conic = formulate_efficiency(request, order=order, start=start)
+    conic = formulate_efficiency(listing, order=order, start=start)
     program, space = conic.program, conic.space
     budget.spend(loading)
 

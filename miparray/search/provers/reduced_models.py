@@ -10,7 +10,6 @@ from ...bounds.counting import least_unevenness
 from ...errors import SolverError
 from ...heuristics.symmetry.drawing import Evenness, Symmetry, draw_symmetry, vary_symmetry
 from ...heuristics.symmetry.small_groups import LARGEST_ORDER
-from ...messages import Message
 from ...mip import Step
 from ...request import Request, make_request
 from ...request.limits import MAX_PROGRAM_VARIABLES
@@ -18,7 +17,7 @@ from ...runtime.arrays import IntArray
 from ...runtime.budget import Budget
 from ..portfolio.encoding import Encoding
 from ..state import Search
-from .solver_steps import remark_once, run_step
+from .solver_steps import remark_on_failure, run_step
 
 _LEAST_LISTED_RUNS = 65
 _SECONDS_PER_DRAW = 2e-3
@@ -132,7 +131,7 @@ class ReducedModels:
             except SolverError as error:
                 if least is None:
                     raise
-                remark_once(search, Message("The best array so far was kept when ", error.message, "."))
+                remark_on_failure(search, error.message)
                 return False
             if part.least is None or not works:
                 return works

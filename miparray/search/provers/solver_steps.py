@@ -189,6 +189,10 @@ def _give_up(search: Search, detail: str) -> None:
         )
     if search.least is None:
         raise SolverError(failure)
+    remark_on_failure(search, failure)
+
+
+def remark_on_failure(search: Search, failure: Message) -> None:
     remark_once(search, Message("The best array so far was kept when ", failure, "."))
 
 
