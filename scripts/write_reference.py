@@ -27,7 +27,7 @@ UNLISTED = (
     "regular_structure",
     "fit",
     "incidence",
-    "plain_lines",
+    "plain_words",
 )
 RESULTS = Evaluation, SizeAdvice, SizeRow, Sweep, SweepRow, ArrayModel
 

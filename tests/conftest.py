@@ -9,10 +9,21 @@ from miparray.heuristics import shapes
 from miparray.runtime.budget import Budget
 from miparray.runtime.loading import ready_to_run
 
+QUICK_SEEDS = 8
+
 
 def pytest_sessionstart():
     """A shell's background job ignores Ctrl-C, and the tests that press it would wait for ever."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The README's command runs the first few seeds of a property test, and .ci/run all of them."""
+    for item in items:
+        seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+        if isinstance(seed, int) and seed >= QUICK_SEEDS:
+            item.add_marker(pytest.mark.thorough)
 
 
 def pytest_collection_finish():

@@ -61,6 +61,7 @@ def executor(request):
         (partial(int, "its own fault"), ValueError, "its own fault"),
     ],
 )
+@pytest.mark.thorough
 def test_a_bad_job_is_an_error_and_spares_the_workers(executor, job, error, text, caplog):
     with pytest.raises(error, match=text):
         results(executor, job)
@@ -75,6 +76,7 @@ def test_a_scheduler_can_load_a_job_without_miparray():
     )
 
 
+@pytest.mark.thorough
 def test_workers_without_miparray_cost_one_warning(caplog):
     request = {"n": 14, "levels": "2^6 3", "time_limit": 0.3}
     design = mip_array(**request, executor=WithoutMiparray())

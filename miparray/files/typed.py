@@ -2,11 +2,12 @@
 
 import csv
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from ..errors import InputError
-from ..messages import Argument
-from ..request.checks import shown
+from ..messages import Advice, Argument
+from ..request.checks import likely_meant, shown
 from ..request.factors import Factors
 from ..request.ranges import LabelsOfRange, Range
 from ..result.cells import as_cell, as_labels, number
@@ -21,19 +22,29 @@ def typed_factors(texts: list[str]) -> dict[str, Any]:
     factors: dict[str, Any] = {}
     for text in texts:
         name, _, levels = (part.strip() for part in text.partition("="))
-        if not (name and levels) or name in factors:
-            forms = 'a new name and its levels, as in "Heat=150..200" or "Lid=on,off"'
+        if name in factors:
+            raise InputError(Argument("factor"), f" needs a new name, got {shown(name)} twice", value=text)
+        factors[name] = own = _typed_levels(levels, text)
+        if not name or (isinstance(own, list) and len(own) < 2):
+            forms = 'a name and a range or two or more levels, as in "Heat=150..200" or "Lid=on,off"'
             raise InputError(Argument("factor"), f" needs {forms}, got {shown(text)}", value=text)
-        if found := _RANGE.fullmatch(levels):
-            low, high, step = (None if part is None else float(part) for part in found.groups()[:3])
-            factors[name] = Range(low or 0, high or 0, step, unit=found[4] or "")
-        elif levels.isdecimal() and len(levels) < 9:
-            factors[name] = int(levels)
-        else:
-            is_quoted = _QUOTED_COMMA.search(levels)
-            parts = next(csv.reader([levels], skipinitialspace=True)) if is_quoted else levels.split(",")
-            factors[name] = as_labels([part.strip() for part in parts], decimal_comma=False)
     return factors
+
+
+def _typed_levels(levels: str, text: str) -> Range | int | list[Any]:
+    if found := _RANGE.fullmatch(levels):
+        low, high, step = (None if part is None else float(part) for part in found.groups()[:3])
+        try:
+            return Range(low or 0, high or 0, step, unit=found[4] or "")
+        except InputError as error:
+            raise InputError(
+                Argument("factor"), f" has {shown(text)}. ", error.message, value=text
+            ) from error
+    if levels.isdecimal() and len(levels) < 9:
+        return int(levels)
+    is_quoted = _QUOTED_COMMA.search(levels)
+    parts = next(csv.reader([levels], skipinitialspace=True)) if is_quoted else levels.split(",")
+    return as_labels([part.strip() for part in parts], decimal_comma=False)
 
 
 def as_typed(name: str, levels: Any) -> str:
@@ -71,29 +82,42 @@ def forbidden_combinations(texts: list[str] | None, factors: Factors) -> list[di
     for text in texts or []:
         combination: dict[str, list[Any]] = {}
         for setting in re.split(r",(?=[^,=]*=)", text):
-            name, equals, value = (part.strip() for part in setting.partition("="))
+            name, equals, _ = (part.strip() for part in setting.partition("="))
             if not equals or name not in factors.names or name in combination:
+                example = f"{factors.names[0]}={factors.labels[0][0]}"
                 raise InputError(
                     Argument("forbidden"),
                     f" needs different factors out of {shown(factors.names)}, each with a level, "
-                    f"as in '{factors.names[0]}={factors.labels[0][0]}', got {shown(text)}",
+                    f"as in {example!r}, got {shown(text)}",
+                    _mended(text, setting, name, factors.names, "{}(?= *=)"),
                     value=text,
                 )
-            combination[name] = _named_levels(name, value, factors.labels[factors.names.index(name)])
+            combination[name] = _named_levels(text, setting, factors.labels[factors.names.index(name)])
         combinations.append(combination)
     return combinations
 
 
-def _named_levels(name: str, text: str, labels: tuple[Any, ...]) -> list[Any]:
+def _named_levels(text: str, setting: str, labels: tuple[Any, ...]) -> list[Any]:
+    name, _, levels = (part.strip() for part in setting.partition("="))
     by_text = {str(label): label for label in labels}
     chosen = []
-    for part in [text] if text in by_text else map(str.strip, text.split("|")):
+    for part in [levels] if levels in by_text else map(str.strip, levels.split("|")):
         label = by_text.get(part, number(part))
         if label is None or label not in labels:
             raise InputError(
                 Argument("forbidden"),
                 f" has the level {shown(part)} for {name}; use one of {shown(labels)}",
-                value=part,
+                _mended(text, setting, part, by_text, r"{}(?= *(\||$))"),
+                value=text,
             )
         chosen.append(label)
     return chosen
+
+
+def _mended(text: str, setting: str, word: str, known: Iterable[str], place: str) -> Advice | str:
+    """Advice with what a mistyped word most likely meant. `place` is a pattern for it within its setting."""
+    meant = likely_meant(word, known)
+    if meant is None or number(word) is not None:
+        return ""
+    better = re.sub(place.format(re.escape(word)), lambda _: meant, setting, count=1)
+    return "" if better == setting else Advice("; try ", Argument("forbidden", text.replace(setting, better)))

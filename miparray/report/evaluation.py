@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..messages import Argument, Wording
+from ..result.plain import PlainWords
 from ..runtime.atomic import PathLike, write_atomically
 from . import plots, region_plots, sections, surface_plots
 from .findings import Findings
@@ -86,6 +87,10 @@ class Evaluation(Findings):
         """The report's headline figures, as names and texts."""
         return sections.headline_figures(self)
 
+    def plain_words(self) -> PlainWords:
+        """The lines that open the report."""
+        return sections.plain_words(self)
+
     def summary(self, wording: Wording | None = None) -> str:
         """What `print` shows. A front end gives its own `wording` for the arguments that this mentions."""
         return as_text(sections.title(self), sections.summary(self), wording or Wording())
@@ -96,11 +101,11 @@ class Evaluation(Findings):
 
     def to_html(self, wording: Wording | None = None) -> str:
         """One self-contained page with the plan, and with plots if Matplotlib is installed."""
-        return as_page(sections.title(self), sections.full_report(self), self._users_words, wording)
+        return as_page(sections.title(self), sections.full_report(self), self.plan.factors, wording)
 
     def to_fragment(self, wording: Wording | None = None) -> str:
         """That report from its verdict on, for a page of your own."""
-        return as_fragment("", sections.full_report(self, with_plain_words=False), self._users_words, wording)
+        return as_fragment("", sections.full_report(self, with_plain_words=False), self.plan.factors, wording)
 
     def write_html(self, path: PathLike, *, overwrite: bool = False, wording: Wording | None = None) -> None:
         """Write that page to a file."""
@@ -149,10 +154,6 @@ class Evaluation(Findings):
         """The word counts of the best array over the time of the search."""
         return plots.progress(self, ax)
 
-    @property
-    def _users_words(self) -> list[str]:
-        return [*self.names, *(str(label) for own in self.labels for label in own)]
-
     def __str__(self) -> str:
         return self.summary()
 
@@ -161,7 +162,7 @@ class Evaluation(Findings):
 
     def _repr_html_(self) -> str:
         return as_fragment(
-            sections.title(self), sections.summary(self, with_pictures=True), self._users_words
+            sections.title(self), sections.summary(self, with_pictures=True), self.plan.factors
         )
 
 

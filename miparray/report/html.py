@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
+from itertools import chain
 
 from ..messages import Message, Wording
+from ..request.factors import Factors
 from .layout import Section, printable
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -20,19 +22,19 @@ _NAMES = {"GRind": "GR<sub>ind</sub>", "Np": "<var>N</var><sub>p</sub>"}
 
 
 def as_fragment(
-    title: str, sections: Iterable[Section], literals: Iterable[str] = (), wording: Wording | None = None
+    title: str, sections: Iterable[Section], factors: Factors | None = None, wording: Wording | None = None
 ) -> str:
-    """For a notebook cell, with styles that reach nothing outside it. `literals` are never mathematics."""
-    return f"<style>{_style('report')}</style>\n{_Writer(literals, wording).body(title, sections)}"
+    """For a notebook cell, with styles that reach nothing outside it. Users' words are never typeset."""
+    return f"<style>{_style('report')}</style>\n{_Writer(factors, wording).body(title, sections)}"
 
 
-def as_page(title: str, sections: Iterable[Section], literals: Iterable[str], wording: Wording | None) -> str:
+def as_page(title: str, sections: Iterable[Section], factors: Factors, wording: Wording | None) -> str:
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
         f"<title>{escape(_superscripts(title))}</title>\n<style>{_style('report')}{_style('page')}</style>\n</head>\n"
-        f"<body>\n{_Writer(literals, wording).body(title, sections)}\n</body>\n</html>\n"
+        f"<body>\n{_Writer(factors, wording).body(title, sections)}\n</body>\n</html>\n"
     )
 
 
@@ -47,7 +49,8 @@ def _superscripts(title: str) -> str:
 
 
 class _Writer:
-    def __init__(self, literals: Iterable[str], wording: Wording | None = None) -> None:
+    def __init__(self, factors: Factors | None, wording: Wording | None) -> None:
+        literals = [*factors.names, *map(str, chain(*factors.labels))] if factors else []
         self._wording = wording or Wording()
         lookalikes = {escape(printable(text)) for text in literals if re.search(_MATHEMATICS, text)}
         self._pattern = re.compile(
@@ -69,16 +72,16 @@ class _Writer:
                 for name, value in section.figures
             )
             parts.append(f'<dl class="figures">{"".join(cards)}</dl>')
-        parts += [self._tag("p", paragraph) for paragraph in section.paragraphs]
-        if section.rows:
-            parts.append(self._table(section.header, section.rows))
         if section.picture:
             source = f"data:image/png;base64,{base64.b64encode(section.picture).decode()}"
             parts.append(f'<img alt="Plot: {escape(section.title)}" src="{source}">')
+        parts += [self._tag("p", paragraph) for paragraph in section.paragraphs]
+        if section.rows:
+            parts.append(self._table(section.header, section.rows))
         content = "\n".join(parts)
         if section.is_folded:
             return f"<details><summary>{heading}</summary>\n{content}\n</details>"
-        if section.picture and not (section.rows or section.paragraphs):
+        if section.picture:
             return f'<section class="picture">{heading}\n{content}\n</section>'
         return f"<section>{heading}\n{content}\n</section>"
 

@@ -13,7 +13,7 @@ _TEXT_WIDTH = 100
 
 @dataclass(frozen=True)
 class Section:
-    """Paragraphs, then a table if there are rows.
+    """Paragraphs, then a table if there are rows. Under a picture, they are its caption.
 
     Only HTML shows the headline `figures` and the PNG `picture`, and folds a section away.
     """

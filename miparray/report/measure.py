@@ -121,9 +121,9 @@ def evaluate(
         request.model,
         request.criterion,
     )
-    plan = Design(
-        table.array, request, blocks, model_proof=design.model_proof if design and is_same else None
-    )
+    plan = Design(table.array, request, blocks)
+    if design and is_same:
+        plan = replace(plan, proofs=design.proofs, model_proof=design.model_proof)
     _check_plots(plan)
 
     # What a search has noted holds only for its own model. Notes on how a file was read hold for any.

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import product
 from math import log10
 from typing import TYPE_CHECKING, Any
 
@@ -130,13 +131,17 @@ def meetings(plan: Findings) -> "Figure":
     np.fill_diagonal(counts, np.nan)
     figure, ax = canvas(None, height=4.2)
     ax.set_facecolor("#dddddd")
-    most, edges = int(np.nanmax(counts)), (0.5, len(counts) + 0.5)
-    image = ax.imshow(counts, cmap="Blues", vmin=0, vmax=max(most, 2), extent=(*edges, *edges[::-1]))
+    most = int(np.nanmax(counts))
+    image = ax.imshow(counts, cmap="Blues", vmin=0, vmax=max(most, 2))
     figure.colorbar(image, ax=ax, shrink=0.7, label="blocks in common").set_ticks(
         range(0, max(most, 2) + 1, 1 + most // 6)
     )
-    ax.locator_params(integer=True)
-    ax.set(xlabel="treatment", ylabel="treatment", title="Blocks that each two treatments share")
+    treatments = [" ".join(map(str, run)) for run in product(*plan.labels)]
+    ticks = range(0, len(counts), -(-len(counts) // _MOST_BARS))
+    names = [drawable(treatments[place], place, "treatment") for place in ticks]
+    ax.set_xticks(ticks, names, fontsize=8, rotation=90 if max(map(len, names)) > 2 else 0, **LITERAL)
+    ax.set_yticks(ticks, names, fontsize=8, **LITERAL)
+    ax.set_title("Blocks that each two treatments share")
     return figure
 
 

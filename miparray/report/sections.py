@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from itertools import islice
-from math import isinf
+from math import floor, isinf
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,15 @@ import numpy as np
 from ..phrases import counted, exact, number, percent
 from ..quality.frequency_tables import FrequencyTables
 from ..request.factors import Factors, format_levels
-from . import plots, region_plots, surface_plots, surface_report
+from ..result.plain import CHECK_THE_POWER, NOT_PROVEN, PlainWords
+from . import plots, surface_report
 from .findings import Findings
 from .layout import Section
 from .model_findings import COMPLETE, meanings_of_power
+from .pictures import pictures
 from .verdict import verdict_on
 
-_MOST_PICTURES = 3
+USUAL_POWER = 0.8
 _LENGTHS_SHOWN = 7
 _VALUES_SHOWN = 8
 _SETS_IN_SUMMARY = 5
@@ -36,8 +37,8 @@ def title(plan: Findings) -> str:
 
 
 def summary(plan: Findings, *, with_pictures: bool = False) -> Iterator[Section]:
-    yield _in_plain_words(plan)
-    yield from _opening(plan, with_pictures and plots.available())
+    yield _in_short(plan)
+    yield from _opening(plan, with_pictures)
     yield from _terms(plan, _FACTORS_IN_SUMMARY, _ALIASES_IN_SUMMARY)
     if plan.is_numeric:
         if plan.prediction or plan.classical:
@@ -57,7 +58,7 @@ def full_report(plan: Findings, *, with_plain_words: bool = True) -> Iterator[Se
     """What an experimenter decides on comes first, and the specialist's tables are folded away."""
     drawn = plots.available()
     if with_plain_words:
-        yield _in_plain_words(plan)
+        yield _in_short(plan)
     yield from _opening(plan, drawn)
     yield from _terms(plan, len(plan.terms), _ALIASES_IN_REPORT)
     yield from _on_the_surface(plan) if plan.is_numeric else _on_word_counts(plan, drawn)
@@ -66,33 +67,25 @@ def full_report(plan: Findings, *, with_plain_words: bool = True) -> Iterator[Se
         yield Section("Plots", [plots.INSTALL_HINT])
 
 
-def _in_plain_words(plan: Findings) -> Section:
-    lines = plan.plan.plain_lines(0 if plan.is_numeric else plan.proven)
+def plain_words(plan: Findings) -> PlainWords:
+    """Those of the design, with advice from what has been measured since."""
+    words = plan.plan.plain_words(0 if plan.is_numeric else plan.proven)
     if plan.comparison is not None and plan.is_outdone:
-        lines = [line for line in lines if not line.endswith("may exist.")]
-        lines[-1] = "A better plan of this size was found, so improve this one before you run it."
-    return Section("In short", lines)
+        advice = "A better plan of this size was found, so improve this one before you run it."
+        return replace(words, nearness="" if words.nearness == NOT_PROVEN else words.nearness, advice=advice)
+    powers = {term: power for term, power in (plan.power or {}).items() if power is not None}
+    if words.advice != CHECK_THE_POWER or not powers:
+        return words
+    weakest = min(powers, key=lambda term: round(powers[term], 9))
+    chance = f"the chance to find a difference of {number(plan.effect_size)} standard deviations"
+    least = f"{floor(100 * powers[weakest])}%"
+    if powers[weakest] < USUAL_POWER:
+        return replace(words, advice=f"Next, consider a larger plan: {chance} is only {least} for {weakest}.")
+    return replace(words, advice=f"Next, write the run sheet: {chance} is at least {least} for each term.")
 
 
-def _pictures(plan: Findings) -> Iterator[Section]:
-    """The two or three that tell most about this kind of plan."""
-    drawings: dict[str, Callable[[], Any]] = {}
-    if plan.is_numeric and region_plots.can_draw(plan.plan):
-        drawings["The runs in their region"] = partial(region_plots.region, plan.plan, None, None)
-    if plan.concurrences is not None:
-        drawings["How often treatments meet"] = partial(plots.meetings, plan)
-    if plan.is_numeric and (curves := [each for each in (plan.prediction, *plan.classical) if each]):
-        drawings["Precision of predictions"] = partial(surface_plots.fraction_of_design_space, curves, None)
-    if not plan.is_numeric and plan.worst_sets:
-        drawings["Overlap between factors"] = partial(plots.confounding, plan, None)
-    if plan.is_numeric and len(plan.terms) <= surface_plots.MOST_TERMS_MAPPED:
-        drawings["Correlations of terms"] = partial(surface_plots.correlations, plan, None)
-    if any((plan.power or {}).values()):
-        drawings["Power"] = partial(plots.power_by_term, plan)
-    if not plan.is_numeric and len(drawings) < 2:
-        drawings["Word counts"] = partial(plots.pattern, plan, None)
-    for name, draw in islice(drawings.items(), _MOST_PICTURES):
-        yield Section(name, picture=plots.as_png(draw()))
+def _in_short(plan: Findings) -> Section:
+    return Section("In short", plain_words(plan).lines[1:])
 
 
 def _on_the_surface(plan: Findings) -> Iterator[Section]:
@@ -119,7 +112,7 @@ def _on_word_counts(plan: Findings, drawn: bool) -> Iterator[Section]:
 def _opening(plan: Findings, drawn: bool) -> Iterator[Section]:
     yield Section("Verdict", verdict_on(plan), figures=headline_figures(plan))
     if drawn:
-        yield from _pictures(plan)
+        yield from pictures(plan)
     if plan.notes:
         yield Section("Notes", plan.notes)
 
@@ -132,7 +125,9 @@ def headline_figures(plan: Findings) -> list[tuple[str, str]]:
         "terms estimable": None
         if plan.inestimable is None
         else f"{len(plan.terms) - len(plan.inestimable)} of {len(plan.terms)}",
-        "D-efficiency": None if efficiency is None else percent(efficiency),
+        "D-efficiency, on a mixture's scale" if plan.plan.factors.mixture else "D-efficiency": None
+        if efficiency is None
+        else percent(efficiency),
         "resolution": None if plan.is_numeric else resolution,
         "average prediction variance": number(plan.prediction.average) if plan.prediction else None,
         "df for error": None if plan.error_df is None else number(plan.error_df),

@@ -193,7 +193,7 @@ def _blocks(plan: Findings) -> Iterator[str]:
 
 
 def _repeats(plan: Findings) -> Iterator[str]:
-    if plan.repeats:
+    if plan.repeats and plan.concurrences is None:  # Treatments in blocks are meant to recur.
         yield f"{counted(plan.repeats, 'run')} {'repeats' if plan.repeats == 1 else 'repeat'} an earlier one."
 
 

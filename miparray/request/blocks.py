@@ -21,12 +21,15 @@ def parse_blocks(blocks: Any, n: int) -> tuple[int, ...]:
         name = Message(Argument("blocks"), ": a size")
         sizes = tuple(whole_number(name, size, 1, n) for size, _ in zip(blocks, range(n + 1), strict=False))
         if sum(sizes) != n or len(sizes) == n:
+            ways = [Argument("blocks", list(even_sizes(n, max(1, min(len(sizes), n // 2)))))]
+            if sum(sizes) > len(sizes) and len(sizes) <= n:
+                ways.append(Argument("n", sum(sizes)))
             raise InputError(
                 Argument("blocks"),
                 " must list sizes that add up to ",
                 Argument("n", n),
-                f" and are not all 1, "
-                f"such as {list(even_sizes(n, 2 if n > 3 else 1))}, got {shown(list(sizes))}",
+                f" and are not all 1, got {shown(list(sizes))}",
+                Advice("; use ", *ways, joiner=" or "),
                 value=blocks,
             )
     else:

@@ -4,7 +4,8 @@
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, TypeVar, cast
 
@@ -22,6 +23,12 @@ def shown(value: object) -> str:
         return f"a number of {value.bit_length()} bits"
     text = repr(value.item() if isinstance(value, np.generic) else value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def likely_meant(word: str, known: Iterable[str]) -> str | None:
+    """The one that a mistyped word most resembles, if any."""
+    by_lower = {own.lower(): own for own in known}
+    return next((by_lower[own] for own in get_close_matches(word.lower(), by_lower, 1)), None)
 
 
 def mention(name: str) -> Message:

@@ -25,7 +25,8 @@ def in_replicates(request: Request, *, are_sizes_stated: bool) -> Request:
     if request.blocks == 1 or request.blocks % count:
         fitting = count * min(max(2, round(request.blocks / count)), max(1, treatments // 2))
         advice = Advice("; use ", Argument("blocks", fitting))
-        raise InputError(_RESOLVABLE, f" needs as many blocks in each of the {count} replicates", advice)
+        needed = f"as many blocks in each of the {count} replicates" if request.blocks > 1 else "blocks"
+        raise InputError(_RESOLVABLE, f" needs {needed}", advice)
     sizes = (
         request.block_sizes if are_sizes_stated else even_sizes(treatments, request.blocks // count) * count
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,11 +17,11 @@ from ..runtime.atomic import PathLike, write_atomically
 from .analysis import analysis_frame, formula
 from .generators import defining_words, generators
 from .kept import block_labels
-from .plain import plain_lines
+from .plain import PlainWords, plain_words
 from .record import Record
 from .saved import encode, read_record
 from .steps import Step, steps_of
-from .summary import summary, summary_html
+from .summary import summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -112,9 +113,9 @@ class Design(Record):
         """What `print` shows. A front end gives its own `wording` for the arguments that this mentions."""
         return summary(self, self._standing).worded(wording or Wording())
 
-    def plain_lines(self, proven: int = 0) -> list[str]:
-        """Those after the first in the summary. `proven` is a word length that is known to be least."""
-        return plain_lines(self._standing, proven)
+    def plain_words(self, proven: int = 0) -> PlainWords:
+        """The lines that open the summary. `proven` is a word length that is known to be least."""
+        return plain_words(self._standing, proven)
 
     @cached_property
     def _standing(self) -> Standing:
@@ -168,7 +169,8 @@ class Design(Record):
         return f"<Design: {self.n} runs of {levels}, resolution {self.resolution}, proven={self.proven}>"
 
     def _repr_html_(self) -> str:
-        return summary_html(self, self.summary())
+        # A notebook asks the design itself for its report, so this alone reaches into a later layer.
+        return str(import_module("..report.notebook", __package__).design_html(self))
 
 
 def load(path: PathLike) -> Design:

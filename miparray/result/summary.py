@@ -1,9 +1,6 @@
-"""A design in a few lines that an experimenter understands, as text and as HTML."""
+"""A design in a few lines that an experimenter understands."""
 
 from collections.abc import Iterator, Sequence
-from html import escape
-
-import numpy as np
 
 from ..criteria import Standing
 from ..messages import Message
@@ -14,7 +11,7 @@ from ..quality.worst_case import worst_case_cost
 from ..request.factors import format_levels
 from .generators import defining_words, generators, word_total
 from .numeric_summary import numeric_headlines
-from .plain import plain_lines
+from .plain import plain_words
 from .record import Record
 
 _NUMERALS = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII")
@@ -26,20 +23,16 @@ _MEANINGS = {
     5: "orthogonal, and all main effects and two-factor interactions are clear of each other",
 }
 _FULL = "A full factorial: all runs occur equally often, so no two factorial effects are confounded."
-_MOST_SIZES_SHOWN = 8
-_MOST_ROWS_SHOWN = 100
 _MOST_WORDS_SHOWN = 15
 _MOST_SECONDS_FOR_GR = 0.5
 
 
 def summary(design: Record, standing: Standing) -> Message:
     """Five plain lines, and then what each criterion has to say before and after the verdict."""
-    headline, *figures = _headlines(standing)
     lines = [
-        headline,
-        *plain_lines(standing),
+        *plain_words(standing).lines,
         "",
-        *figures,
+        *_headlines(standing),
         *(line for criterion in standing.criteria for line in criterion.findings(standing)),
         standing.verdict,
         *(line for criterion in standing.criteria for line in criterion.remarks(standing)),
@@ -52,30 +45,15 @@ def summary(design: Record, standing: Standing) -> Message:
     return joined("\n", lines)
 
 
-def summary_html(design: Plan, text: str) -> str:
-    header = [*(["Block"] if design.blocks is not None else []), *design.names]
-    rows = design.factors.decode(design.array[:_MOST_ROWS_SHOWN])
-    if design.blocks is not None:
-        rows = [(block + 1, *row) for block, row in zip(design.blocks.tolist(), rows, strict=False)]
-    head = "".join(f"<th>{escape(name)}</th>" for name in ["", *header])
-    body = "".join(
-        f"<tr><th>{number}</th>{''.join(f'<td>{escape(str(cell))}</td>' for cell in row)}</tr>"
-        for number, row in enumerate(rows, 1)
-    )
-    more = f"<p>... and {design.n - len(rows)} more runs</p>" if design.n > len(rows) else ""
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    return f'<div class="tex2jax_ignore mathjax_ignore"><pre>{escape(text)}</pre>{table}{more}</div>'
-
-
 def _headlines(standing: Standing) -> Iterator[str]:
     plan = standing.plan
     levels, resolution = plan.levels, plan.resolution
     if plan.request.is_numeric:
-        yield f"{plan.n} runs{_in_blocks(plan)} of {plan.factors.kinds}"
+        yield "The values that it uses:"
         yield from numeric_headlines(plan)
         return
-    factors = "1 factor" if len(levels) == 1 else f"{len(levels)} factors"
-    yield f"{plan.n} runs{_in_blocks(plan)} of {factors} with levels {format_levels(levels)}"
+    if len(set(levels)) > 1:
+        yield f"Levels: {format_levels(levels)}"
     if resolution > len(levels):
         if plan.concurrences is not None and len(levels) == 1:
             yield f"Each treatment has {counted(plan.n // levels[0], 'run')}."
@@ -97,20 +75,6 @@ def _headlines(standing: Standing) -> Iterator[str]:
     figures += _efficiency(plan)
     figures.append("1 repeated run" if plan.repeats == 1 else f"{plan.repeats or 'no'} repeated runs")
     yield f"It has {', '.join(figures)}."
-
-
-def _in_blocks(plan: Plan) -> str:
-    if plan.blocks is None:
-        return ""
-    sizes = np.bincount(plan.blocks).tolist()
-    text = f" in {len(sizes)} {'whole plots' if plan.model.hard_to_change else 'blocks'}"
-    if plan.replicates is not None:
-        text = f" in {counted(plan.n // plan.request.full_size, 'replicate')} and {len(sizes)} blocks"
-    if len(set(sizes)) == 1:
-        return text
-    if len(sizes) > _MOST_SIZES_SHOWN:
-        return f"{text} ({min(sizes)} to {max(sizes)} runs)"
-    return f"{text} ({', '.join(map(str, sizes))} runs)"
 
 
 def _efficiency(plan: Plan) -> list[str]:

@@ -171,9 +171,12 @@ def mip_array(
         if stated.get("resolvable"):
             advice = Advice("; use ", Argument("n", 3 * prod(factors.levels)), end=" for three")
             raise InputError(Argument("resolvable", True), " needs the runs of all replicates", advice)
-        if start is not None or isinstance(stated.get("blocks"), Iterable):
-            fault = Message(Argument("start"), " and a list of block sizes both fix the number of runs")
-            raise InputError(fault, Advice("; give it as ", Argument("n")))
+        if start is not None:
+            raise InputError(Argument("start"), " fixes the number of runs", Advice("; give ", Argument("n")))
+        if isinstance(sizes := stated.get("blocks"), Iterable):
+            are_counts = isinstance(sizes, list | tuple) and all(isinstance(size, int) for size in sizes)
+            advice = Advice("; use ", Argument("n", sum(sizes)) if are_counts else Argument("n"))
+            raise InputError(Argument("blocks"), " lists sizes, which fix the number of runs", advice)
         return fewest_runs(request_for, factors, make_options(**for_search(options)))
     try:
         request = request_for(n)

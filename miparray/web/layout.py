@@ -29,15 +29,21 @@ def page() -> Tag:
         tags.h1("Which runs should your experiment have?"),
         tags.p("miparray finds a plan, and says how near the best it is. Nothing leaves this computer."),
     )
+    steps = _factors(), _model(), _restrictions(), _runs(), _existing()
     results = tags.div(
         tags.div(
             ui.output_ui("status"), button("Stop", "stop", kind="outline-danger"), id="working", hidden=True
         ),
         ui.output_ui("plans"),
         tags.details(
-            tags.summary("Add runs to this plan"),
-            _field("more_runs", "Number of new runs", "They make a block of their own.", inputmode="numeric"),
-            button("Add runs", "extend"),
+            tags.summary("Add runs, or look for a better plan"),
+            text_box(
+                "more_runs", "Number of new runs", "They make a block of their own.", inputmode="numeric"
+            ),
+            tags.div(
+                button("Add runs", "extend"), button("Look for a better plan", "improve"), class_="buttons"
+            ),
+            _fault("more_runs"),
             id="extending",
             class_="panel",
             hidden=True,
@@ -52,14 +58,12 @@ def page() -> Tag:
         tags.main(
             header,
             tags.p(
-                "miparray has ended. Start it again, and reload: what you typed is kept.",
+                "The connection to miparray has ended. Start it again and reload: what you typed is kept.",
                 id="ended",
                 role="alert",
                 hidden=True,
             ),
-            tags.form(
-                tags.div(_factors(), _model(), _restrictions(), _runs(), _existing()), results, id="form"
-            ),
+            tags.form(tags.div(*steps), results, id="form"),
         ),
         ui.include_js(_HERE / "page.js", method="inline"),
         title="miparray",
@@ -86,7 +90,8 @@ def text_box(name: str, label: str, hint: str = "", **attributes: Any) -> Tag:
 
 def _factors() -> Tag:
     examples = (button(name, kind="light", fill=own, clear=True) for name, own in EXAMPLES.items())
-    hint = "One on each line, such as Flour = wheat, rye or Heat = 150 to 200 °C. Or paste cells."
+    hint = "One on each line, with its levels or its range. Or paste cells."
+    sample = "Flour = wheat, spelt, rye\nOven = 2\nHeat = 150 to 200 °C\nTime = 10 to 30 min in steps of 5"
     return tags.section(
         tags.h2("1. What can you change?"),
         tags.div(
@@ -95,9 +100,11 @@ def _factors() -> Tag:
             tags.button("Undo", type="button", id="undo", class_="btn btn-link", hidden=True),
             class_="examples",
         ),
-        _field("levels", "Factors", hint, rows=5),
+        _field("levels", "Factors", hint, rows=5, placeholder=sample),
         ui.output_ui("read_back", class_="hint"),
+        ui.output_ui("numeric_ticks"),
         _drop_zone("factor_file", "Or drop a spreadsheet of factors here"),
+        class_="step",
     )
 
 
@@ -110,13 +117,16 @@ def _model() -> Tag:
         _fault("model"),
         ui.output_ui("mixture_ticks"),
         _fault("mixture"),
+        class_="step",
     )
 
 
 def _restrictions() -> Tag:
     return tags.details(
         tags.summary(tags.h2("3. Blocks and restrictions", tags.small(" (optional)"))),
-        _field("blocks", "Number of blocks", "Days, batches or parts of a field. Or their sizes: 7, 7, 6."),
+        _field(
+            "blocks", "Number of blocks", "Days, batches or parts of a field. Or their sizes, as in 7,7,6."
+        ),
         tick("resolvable", "yes", "Group the blocks into complete replicates"),
         ui.output_ui("hard_ticks"),
         _fault("hard_to_change"),
@@ -126,6 +136,7 @@ def _restrictions() -> Tag:
         _field(
             "forbidden", "Combinations to avoid", "One on each line, such as Flour=rye, Yeast=dry.", rows=2
         ),
+        class_="step",
     )
 
 
@@ -143,6 +154,7 @@ def _runs() -> Tag:
             class_="pair",
         ),
         button("Make the plan", "make", kind="primary"),
+        class_="step",
     )
 
 
@@ -151,6 +163,7 @@ def _existing() -> Tag:
         tags.h2("Or check a plan that you have"),
         _choice("judged_for", "Judge it for", _JUDGED_FOR),
         _drop_zone("plan_file", "Drop a plan, a run sheet or a saved design here"),
+        class_="step",
     )
 
 

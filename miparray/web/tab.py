@@ -13,7 +13,7 @@ from ..files import write_run_sheet
 from ..files.readback import factors_text
 from ..report import evaluate
 from ..request.factors import Factors
-from . import jobs, views
+from . import actions, jobs, views
 from .form import Form
 from .layout import FAULT_FIELDS
 from .uploads import Upload, factors_in, written
@@ -29,6 +29,7 @@ class Tab:
         self.job = reactive.value[jobs.Job | None](None)
         self.fault = reactive.value[Fault | None](None)
         self.factors = reactive.value[Factors | None](None)
+        self.listed_numbers = reactive.value[list[str]]([])
         self.sizes = reactive.value[list[jobs.Size] | None](None)
         self.plans = reactive.value[dict[int, jobs.Shown]]({})
         # The plan that is shown, and any beside it.
@@ -48,6 +49,7 @@ class Tab:
         self._show("report", lambda: views.report(self.plans(), *self.chosen()))
         self._show("sizes", lambda: None if (found := self.sizes()) is None else views.sizes(found))
         self._show("read_back", partial(self._for_factors, lambda own: f"Read {factors_text(own)}."))
+        self._show("numeric_ticks", lambda: views.numeric_ticks(self.listed_numbers()))
         for view in (views.model_ticks, views.mixture_ticks, views.hard_ticks):
             self._show(view.__name__, partial(self._for_factors, view))
         for field in FAULT_FIELDS:
@@ -61,26 +63,26 @@ class Tab:
         if action != "stop" and (action != "change" or self.form != before):
             self.fault.set(None)
         try:
-            if (self.form.levels, self.form.model, self.form.effect_size) != (
-                before.levels,
-                before.model,
-                before.effect_size,
-            ):
+            if self.form.for_sizes != before.for_sizes:
                 self.sizes.set(None)
+            if (self.form.levels, self.form.numeric) != (before.levels, before.numeric):
                 await self._read_factors()
             await self._act(
                 action, sent.get("value"), has_new_model=self.form.judged_for != before.judged_for
             )
         except (ValueError, ExplainedError) as error:
-            self.fault.set(fault_of(error, "levels"))
+            self.fault.set(fault_of(error, "levels", self.form))
 
     async def _read_factors(self) -> None:
         form = self.form
         try:
             factors = await asyncio.to_thread(lambda: form.factors) if form.levels else None
         except ValueError as error:
-            self.fault.set(fault_of(error, "levels"))
+            self.fault.set(fault_of(error, "levels", form))
             return
+        # Boxes that are drawn anew lose the keyboard's focus.
+        if (listed := form.listed_numbers if factors else []) != self.listed_numbers():
+            self.listed_numbers.set(listed)
         if factors != self.factors():
             self.factors.set(factors)
 
@@ -89,13 +91,14 @@ class Tab:
         if action == "plan_file":
             self.upload = Upload.of(action, value)
         if action == "make":
-            self._start(partial(jobs.make_plan, form), "n")
+            self._start(partial(actions.make_plan, form), "n")
         elif action == "sizes":
-            self._start(partial(jobs.find_sizes, form), "effect_size")
+            self._start(partial(actions.find_sizes, form), "effect_size")
         elif self.upload and (action == "plan_file" or has_new_model):
-            self._start(partial(jobs.check_plan, self.upload, form), "plan_file")
-        elif action == "extend" and current is not None:
-            self._start(partial(jobs.extend_plan, self.plans()[current].design, form), "more_runs")
+            self._start(partial(actions.check_plan, self.upload, form), "plan_file")
+        elif action in ("extend", "improve") and current is not None:
+            go_on = actions.extend_plan if action == "extend" else actions.improve_plan
+            self._start(partial(go_on, current, self.plans()[current], form), "more_runs")
         elif action == "factor_file":
             levels = await asyncio.to_thread(factors_in, Upload.of(action, value))
             await self.session.send_custom_message("fill", {"levels": levels})
@@ -133,7 +136,7 @@ class Tab:
             return
         if job.sizes is not None:
             self.sizes.set(job.sizes)
-        self.fault.set(job.fault)
+        self.fault.set(None if job.failure is None else fault_of(job.failure, job.field, self.form))
         self.job.set(None)
 
     def _status(self) -> TagChild:
@@ -166,6 +169,6 @@ def _file(name: str, plan: jobs.Shown) -> bytes:
     if name.endswith(".json"):
         return written(name, design.save)
     if name.endswith(".html"):
-        return (plan.evaluation or evaluate(design)).to_html(PageWording()).encode()
+        return (plan.evaluation or evaluate(design, **plan.model)).to_html(PageWording()).encode()
     has_column = "Result" in design.names or bool(design.kept and design.kept.has_responses)
     return written(name, partial(write_run_sheet, design, responses=[] if has_column else ["Result"]))

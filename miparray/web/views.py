@@ -1,14 +1,17 @@
 """The parts of the page that follow from the factors, the plans and the errors."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
+from textwrap import dedent
 
 from htmltools import HTML, Tag, TagChild, TagList, tags
 from shiny import ui
 
-from ..phrases import percent
+from ..phrases import listed, percent
+from ..report.sections import USUAL_POWER
 from ..request.factors import Factors
-from .jobs import WANTED_POWER, Job, Shown, Size
+from .examples import EXAMPLES
+from .jobs import Job, Shown, Size
 from .layout import button, text_box, tick
 from .wording import Fault
 
@@ -26,14 +29,19 @@ _GOALS = {
     "resolution V": "Interactions clear of each other",
     "model": "The fewest for your model",
     "screening": "Screening",
-    "power": f"A power of {WANTED_POWER:.0%}",
+    "power": f"A power of {USUAL_POWER:.0%}",
 }
+_UNLIKE = "These plans are for different models, so their efficiencies are on different scales."
 _MOST_FACTORS_PAIRED = 15
 _MOST_FACTORS_TICKED = 60
 
 
 def download_id(name: str) -> str:
     return name.replace("-", "_").replace(".", "_")
+
+
+def numeric_ticks(names: Sequence[str]) -> Tag | None:
+    return _ticks("numeric", "Tick those whose numbers are quantities", names) if names else None
 
 
 def model_ticks(factors: Factors) -> TagList:
@@ -64,7 +72,9 @@ def hard_ticks(factors: Factors) -> Tag:
 
 def fault(found: Fault) -> Tag:
     repairs = (button(label, "make", kind="outline-danger", fill=own) for label, own in found.repairs.items())
-    return tags.div(tags.p(found.text), *repairs, class_="fault", data_field=found.field)
+    sentence, _, excerpt = found.text.partition("\n")
+    parts = tags.p(sentence), tags.pre(dedent(excerpt)) if excerpt else None, *repairs
+    return tags.div(*parts, class_="fault", data_field=found.field)
 
 
 def sizes(found: Sequence[Size]) -> Tag:
@@ -74,13 +84,22 @@ def sizes(found: Sequence[Size]) -> Tag:
         tags.tr(
             tags.td(button(f"{size.n} runs", kind="light", fill={"n": str(size.n)})),
             tags.td(_GOALS.get(size.goal, size.goal)),
-            tags.td("no\u00a0test" if size.power is None else f"{int(100 * size.power)}%"),
+            tags.td(_power(size)),
         )
-        for size in {size.n: size for size in found}.values()
+        for size in found
     )
-    head = tags.thead(tags.tr(*(tags.th(text, scope="col") for text in ("Choose", "Gives", "Power"))))
-    caption = tags.caption("Power is that of the weakest term, without blocks or avoided combinations.")
+    head = tags.thead(tags.tr(*(tags.th(text, scope="col") for text in ("Choose", "Allows", "Power"))))
+    caption = tags.caption(
+        "The power is that of the weakest term in a quick plan, with your blocks and restrictions. "
+        "The middle column leaves those aside."
+    )
     return tags.table(caption, head, tags.tbody(*rows), class_="table table-sm sizes")
+
+
+def _power(size: Size) -> str:
+    if not size.fits:
+        return "no plan"
+    return "no test" if size.power is None else f"{int(100 * size.power)}%"
 
 
 def status(job: Job) -> Tag:
@@ -92,13 +111,14 @@ def status(job: Job) -> Tag:
 
 def plans(made: dict[int, Shown], current: int | None, other: int | None) -> TagChild:
     if current is None:
-        text = "Your plan will appear here. Pick an example, and press “Make the plan” to see one."
-        return tags.p(text, class_="empty")
+        text = tags.p("Go through the four steps, and your plan will appear here.")
+        example = button("Show me one", "make", fill=next(iter(EXAMPLES.values())), clear=True)
+        return tags.div(text, example, class_="empty")
     earlier = [
         tags.li(
-            tags.span(_title(number, plan)),
-            button("Show", "show", kind="light", value=number),
-            button("Stop comparing" if number == other else "Compare", "compare", kind="light", value=number),
+            tags.span(_title(number, plan), id=f"title_{number}"),
+            _about(number, "Show", "show"),
+            _about(number, "Stop comparing" if number == other else "Compare", "compare"),
         )
         for number, plan in reversed(made.items())
         if number != current
@@ -114,6 +134,12 @@ def report(made: dict[int, Shown], current: int | None, other: int | None) -> Ta
     return tags.div(HTML(made[current].report), class_="panel report")
 
 
+def _about(number: int, label: str, action: str) -> Tag:
+    own = button(label, action, kind="light", value=number)
+    own.attrs["aria-describedby"] = f"title_{number}"
+    return own
+
+
 def _plan(number: int, plan: Shown) -> Tag:
     links = (
         ui.download_button(
@@ -121,15 +147,16 @@ def _plan(number: int, plan: Shown) -> Tag:
         )
         for place, (name, label) in enumerate(DOWNLOADS.items())
     )
-    code = (TagList(tags.h3(title), tags.pre(text, tabindex="0")) for title, text in plan.code.items())
+    code = (
+        TagList(tags.h3(title), tags.pre(text, tabindex="0", class_="code"))
+        for title, text in plan.code.items()
+    )
     return tags.div(
         tags.h2(_title(number, plan), id="plan_title", tabindex="-1"),
         _plain(plan),
-        tags.div(*links, class_="downloads"),
-        tags.details(
-            tags.summary("Word counts and proofs"), tags.pre(plan.summary.partition("\n\n")[2], tabindex="0")
-        ),
-        tags.details(tags.summary("The same without this page"), *code) if plan.code else None,
+        tags.div(*links, class_="buttons downloads"),
+        tags.details(tags.summary("Details and proofs"), tags.pre(plan.details, tabindex="0")),
+        tags.details(tags.summary("The same without this page"), *code),
         class_="panel",
     )
 
@@ -151,6 +178,7 @@ def _beside(made: dict[int, Shown], *numbers: int) -> Tag:
     body = (tags.tr(tags.th(name, scope="row"), *map(tags.td, cells)) for name, *cells in rows)
     return tags.div(
         tags.h2("Side by side", id="plan_title", tabindex="-1"),
+        None if _have_one_model(made[own] for own in numbers) else tags.p(_UNLIKE, class_="hint"),
         tags.table(tags.thead(head), tags.tbody(*body), class_="table table-sm"),
         tags.div(
             *(tags.div(tags.h3(_title(own, made[own])), _plain(made[own])) for own in numbers), class_="pair"
@@ -159,16 +187,20 @@ def _beside(made: dict[int, Shown], *numbers: int) -> Tag:
     )
 
 
+def _have_one_model(plans: Iterable[Shown]) -> bool:
+    return len({frozenset(plan.evaluation.terms) for plan in plans if plan.evaluation}) < 2
+
+
 def _plain(plan: Shown) -> Tag:
-    first, *lines = plan.summary.partition("\n\n")[0].splitlines()
     stopped = (
         ["The search was stopped, and this is the best plan until then."] if plan.design.interrupted else []
     )
-    return tags.ul(*map(tags.li, [first.partition(" with levels ")[0], *lines, *stopped]), class_="plain")
+    return tags.ul(*map(tags.li, [*plan.plain_lines, *stopped]), class_="plain")
 
 
 def _title(number: int, plan: Shown) -> str:
-    return f"Plan {number}: {plan.design.n} runs, {plan.origin}"
+    origin = f", {plan.origin}" if plan.origin else f" for {listed(plan.design.names, most=3)}"
+    return f"Plan {number}: {plan.design.n} runs{origin}"
 
 
 def _ticks(name: str, legend: str, factors: Sequence[str]) -> Tag:

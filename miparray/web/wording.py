@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 
-from ..errors import InfeasibleError, NotFoundError, message_of
+from ..errors import InfeasibleError, InputError, NotFoundError, message_of
 from ..messages import Argument, Wording
-from .form import TIME_LIMITS
+from .form import Form
 
 # For each argument, the field that stands for it and what the page calls it.
 _FIELDS = {
     "levels": ("levels", "the factors"),
-    "factor": ("levels", "each line"),
+    "factor": ("levels", "a line"),
+    "numeric": ("levels", "a quantity"),
     "factor_file": ("factor_file", "the file"),
     "n": ("n", "the number of runs"),
     "model": ("model", "the model"),
@@ -17,7 +18,7 @@ _FIELDS = {
     "resolution": ("model", "screening"),
     "mixture": ("mixture", "the mixture"),
     "mixture_total": ("mixture", "the mixture's total"),
-    "blocks": ("blocks", "the number of blocks"),
+    "blocks": ("blocks", "the entry for blocks"),
     "resolvable": ("blocks", "grouping into replicates"),
     "hard_to_change": ("hard_to_change", "a hard-to-change factor"),
     "constraints": ("constraints", "a limit"),
@@ -28,8 +29,19 @@ _FIELDS = {
     "plan_file": ("plan_file", "the file"),
     "more_runs": ("more_runs", "the number of new runs"),
 }
-_WITH_VALUE = {"n": "{} runs", "blocks": "{} blocks", "mixture_total": "a total of {}"}
 _AIMS = {"d-efficiency": "the aim of precise effects", "i-efficiency": "the aim of precise predictions"}
+# How the page speaks of a value that it could put into a field.
+_WITH_VALUE = {
+    "n": "{} runs",
+    "blocks": "{} blocks",
+    "mixture_total": "a total of {}",
+    "constraints": "“{}”",
+    "forbidden": "“{}”",
+}
+_NOT_OFFERED = "resolution", "numeric"
+_NOT_FOUND = (
+    "No plan was found in the search time, but one may exist. More runs or fewer demands make it easier"
+)
 
 
 class PageWording(Wording):
@@ -37,17 +49,18 @@ class PageWording(Wording):
         if argument.name == "n" and argument.value is None:
             return "an empty number of runs"
         if argument.name == "time_limit" and argument.has_value:
-            return "a longer search time"
+            return "choosing a search time"
         if argument.name == "compare":
-            return "“Make the plan”, with more time,"
+            return "the button “Look for a better plan”"
         if argument.name == "criterion" and argument.value in _AIMS:
             return _AIMS[str(argument.value)]
-        if argument.name in _WITH_VALUE and argument.has_value:
-            return _WITH_VALUE[argument.name].format(argument.value)
+        if (text := _as_typed(argument)) is not None:
+            is_list = isinstance(argument.value, list)
+            return f"blocks of {text} runs" if is_list else _WITH_VALUE[argument.name].format(text)
         return _FIELDS[argument.name][1] if argument.name in _FIELDS else super().name(argument)
 
     def offers(self, argument: Argument) -> bool:
-        return argument.name in _FIELDS and argument.name != "resolution"
+        return argument.name in _FIELDS and argument.name not in _NOT_OFFERED
 
 
 @dataclass(frozen=True)
@@ -59,21 +72,44 @@ class Fault:
     repairs: dict[str, dict[str, str]]
 
 
-def fault_of(error: BaseException, field: str) -> Fault:
-    """It stands at this field unless the error names another."""
-    message, wording = message_of(error), PageWording()
-    suggested = [*message.suggestions, *(Argument("n", n) for n in getattr(error, "nearest", ()))]
-    repairs = {
-        f"Use {wording.name(own)}": {own.name: str(own.value)}
-        for own in suggested
-        if own.name in _WITH_VALUE and isinstance(own.value, int | float)
-    }
+def fault_of(error: BaseException, field: str, form: Form) -> Fault:
+    """It stands at this field, unless that is the form's and the error points to another."""
+    message = message_of(error)
+    if isinstance(error, KeyboardInterrupt):
+        text = "The search was stopped before it had found anything"
+    else:
+        text = _NOT_FOUND if isinstance(error, NotFoundError) else message.worded(PageWording())
+    sentence, newline, excerpt = (text or "This could not be done").partition("\n")
+    text = f"{sentence[0].upper()}{sentence[1:].rstrip('.')}.{newline}{excerpt}"
+    at_fault = [own.name for own in message.arguments if own.name in _FIELDS]
+    if field in ("more_runs", "plan_file"):
+        return Fault("effect_size" if at_fault == ["effect_size"] else field, text, {})
+    repairs = _repairs(error, form)
+    if isinstance(error, InfeasibleError | NotFoundError) and not isinstance(error, InputError):
+        at_fault = [name for values in repairs.values() for name in values if name != "time_limit"]
+    return Fault(_FIELDS[at_fault[0]][0] if at_fault else field, text, repairs)
+
+
+def _repairs(error: BaseException, form: Form) -> dict[str, dict[str, str]]:
+    repairs = {}
+    for own in (*message_of(error).suggestions, *(Argument("n", n) for n in getattr(error, "nearest", ()))):
+        if (text := _as_typed(own)) is None:
+            continue
+        if isinstance(own.value, str) and isinstance(error, InputError):  # It mends one line of several.
+            text = "\n".join(text if line == error.value else line for line in form.lines(own.name))
+        repairs[f"Use {PageWording().name(own)}"] = {own.name: text}
     if isinstance(error, NotFoundError):
-        repairs["Search for a minute"] = {"time_limit": list(TIME_LIMITS)[2]}
-    named = [_FIELDS[own.name][0] for own in message.arguments if own.name in _FIELDS]
-    if named and field != "more_runs" and not isinstance(error, InfeasibleError | NotFoundError):
-        field = named[0]
-    elif "constraints" in named:
-        field = "constraints"
-    text = message.worded(wording) or "This could not be done"
-    return Fault(field, text[0].upper() + text[1:].rstrip(".") + ".", {} if field == "more_runs" else repairs)
+        if form.n and not form.resolvable:
+            repairs["Use the fewest runs that are found"] = {"n": ""}
+        if (form.seconds or 0) < 60:
+            repairs["Search for a minute"] = {"time_limit": "60"}
+    return repairs
+
+
+def _as_typed(argument: Argument) -> str | None:
+    """What its field would hold for this value; None if there is no such field or value."""
+    if argument.name not in _WITH_VALUE:
+        return None
+    if argument.name == "blocks" and isinstance(argument.value, list):
+        return ", ".join(map(str, argument.value))
+    return str(argument.value) if isinstance(argument.value, int | float | str) else None

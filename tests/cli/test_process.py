@@ -25,6 +25,7 @@ def imported(*arguments):
     return {line.rpartition("|")[2].strip() for line in log.splitlines()}
 
 
+@pytest.mark.thorough
 def test_help_and_check_import_little(plan):
     assert imported("--help") & {"typer", "numpy", "numba", "rich"} == {"typer"}
     assert imported("check", plan) & {"numpy", "numba", "openpyxl"} == {"numpy"}
@@ -38,6 +39,7 @@ def test_a_table_passes_through_pipes_as_utf8(plan):
     assert sorted(shown.stdout.splitlines()) == sorted(plan.read_bytes().splitlines())
 
 
+@pytest.mark.thorough
 def test_a_closed_pipe(plan):
     reading_end, writing_end = os.pipe()
     os.close(reading_end)

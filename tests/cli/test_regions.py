@@ -21,6 +21,7 @@ def test_a_constrained_mixture_from_flags_to_its_check(run):
     assert "6 parameters" in run(f"sizes {factors} --model quadratic --no-search").out
 
 
+@pytest.mark.thorough
 def test_check_improve_and_extend_keep_a_mixture(run):
     assert "Read as a mixture" in run(f"check {TABLES / 'mixture.csv'} --no-compare").out
     for command in ("improve", "extend --runs 4"):

@@ -55,6 +55,7 @@ def test_switching_keeps_the_rows_orthogonal(order):
 
 
 @pytest.mark.parametrize("order", [24, 28, 32, 36, 40, 48])
+@pytest.mark.thorough
 def test_switching_gives_inequivalent_matrices(order):
     rng = np.random.default_rng(1)
     profiles = {four_row_profile(1 - 2 * hadamard(order, order, "switched", rng)) for _ in range(20)}

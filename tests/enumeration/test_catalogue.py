@@ -141,6 +141,7 @@ def test_impossible_series_are_empty():
     assert enumerate_arrays(4, [2], 1, distinct=True) == []
 
 
+@pytest.mark.thorough
 def test_result_does_not_depend_on_who_works():
     expected = as_lists(enumerate_arrays(16, "4 2^6", 2, workers=1))
     with ProcessPoolExecutor(1, get_context("spawn")) as processes:

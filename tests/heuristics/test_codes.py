@@ -61,6 +61,7 @@ def test_a_union_of_orbits_gives_the_array_of_its_key(n, m, resolution):
 
 
 @pytest.mark.parametrize(("n", "m", "resolution", "catalogue"), [(256, 58, 4, 2534), (1024, 32, 5, 231)])
+@pytest.mark.thorough
 def test_unions_of_orbits_reach_isolated_fractions_of_the_catalogue(n, m, resolution, catalogue):
     best = min(union_trials(n, m, resolution, 150)[1], key=lambda trial: trial.key)
     assert gwlp(best.array)[1 : resolution + 1] <= (*[0] * (resolution - 1), catalogue)

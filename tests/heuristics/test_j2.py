@@ -113,6 +113,7 @@ def test_fractional_weights_by_name_in_the_given_order():
     assert list(design.details["column_order"]) == ["wash", "speed", "time"]
 
 
+@pytest.mark.thorough
 def test_workers_and_executors_do_not_change_the_result():
     alone = by_j2(20, "5 2^12", restarts=6).array
     assert np.array_equal(alone, by_j2(20, "5 2^12", workers=3, restarts=6).array)

@@ -93,6 +93,7 @@ def test_the_plots_hold_several_plans_and_all_terms(design):
     assert np.allclose(sizes, np.abs(np.corrcoef(design.model.matrix(design.array).T)))
 
 
+@pytest.mark.thorough
 def test_sizes_for_a_surface():
     advice = suggest_sizes([Range(0, 1)] * 4, model="quadratic", power=0.5, effect_size=3, time_limit=1.5)
     found = {row.goal: row for row in advice if row.found}

@@ -85,6 +85,7 @@ def test_1008_runs_meet_the_bound():
     assert (design.gwlp, design.is_gma) == ((1, 0, 0, 2), True)
 
 
+@pytest.mark.thorough
 def test_168_runs_beat_the_logged_value():
     design = mip_array(168, [42, 12, 6], 2, kmax=2, distinct=True, time_limit=0.5)
     assert round(float(lower_bound(168, [42, 12, 6], 2)), 3) == 2.541

@@ -97,6 +97,7 @@ def test_written_values_keep_the_total_the_bounds_and_the_constraints(seed):
     ],
     ids=lambda options: "+".join(options),
 )
+@pytest.mark.thorough
 def test_with_process_factors_the_formula_has_the_models_parameters(options):
     factors = {
         "X": Range(0.1, 1),

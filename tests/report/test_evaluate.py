@@ -162,6 +162,7 @@ def test_word_counts_past_the_range_of_floats():
     assert "e+" in str(plan)
 
 
+@pytest.mark.thorough
 def test_costly_tables_are_left_out_with_a_note():
     plan = evaluate(balanced(256, (2,) * 200, 1))
     assert list(plan.tables) == [2]
@@ -194,6 +195,7 @@ def test_errors_name_the_argument(arguments, message):
         evaluate(**arguments)
 
 
+@pytest.mark.thorough
 def test_evaluating_loads_neither_the_search_nor_matplotlib():
     script = (
         "import sys, miparray; str(miparray.evaluate([[0, 0], [0, 1], [1, 1], [1, 0]])); print(*sys.modules)"

@@ -1,6 +1,10 @@
+import re
+
+import numpy as np
 import pytest
 
-from miparray import Range, evaluate, mip_array
+from miparray import Design, Range, evaluate, mip_array
+from miparray.request import make_request
 from miparray.runtime import progress
 
 REQUESTS = [
@@ -25,9 +29,34 @@ def test_a_summary_opens_with_at_most_five_plain_lines(n, levels, options, words
 
 @pytest.mark.thorough
 def test_pictures_stand_unfolded_after_the_verdict_also_in_a_notebook():
-    report = evaluate(mip_array(12, "2^3 3"))
-    for html in (report.to_html(), report._repr_html_()):
-        assert html.partition("<h2>Terms")[0].count("<img") == 2
+    report = evaluate(design := mip_array(12, "2^3 3"))
+    for html in (report.to_html(), report._repr_html_(), design._repr_html_()):
+        assert html.partition("<h2>Terms")[0].partition("<details")[0].count("<img") == 2
+
+
+@pytest.mark.parametrize(
+    ("effect_size", "advice"),
+    [(2, "consider a larger plan: .* only (.*)% for D"), (4, "at least (.*)% for each")],
+)
+def test_a_report_advises_by_the_power_that_it_found(effect_size, advice):
+    report = evaluate(mip_array(12, "2^3 3"), effect_size=effect_size)
+    stated = int(re.search(advice, report.plain_words().advice)[1])
+    assert stated <= 100 * min(report.power.values()) < stated + 1
+
+
+@pytest.mark.parametrize(
+    ("levels", "words"),
+    [
+        ("2^3 3", "4 factors with 2, 2, 2 and 3 levels"),
+        ("2^9", "9 factors with 2 levels each"),
+        ("2^9 3", "10 factors with 2 to 3 levels"),
+        ([Range(0, 1), 3], "1 numeric factor and 1 categorical factor with 3 levels"),
+    ],
+)
+def test_the_first_line_needs_no_notation(levels, words):
+    request = make_request(12, levels)
+    design = Design(np.arange(12)[:, None] % request.levels, request)
+    assert str(design).splitlines()[0] == f"12 runs of {words}"
 
 
 def test_a_log_gets_a_line_only_when_something_has_changed(monkeypatch, capsys):

@@ -42,6 +42,7 @@ def price_claimed_elsewhere():
         yield process
 
 
+@pytest.mark.thorough
 def test_the_helper_fills_the_cache_and_then_is_not_needed(fresh_kernels, compiled_here):
     kernels = fresh_kernels()
     compile_ahead([kernels.price])

@@ -138,6 +138,7 @@ def test_compiling_does_not_count_against_a_time_limit(monkeypatch):
     assert budget.left == 3
 
 
+@pytest.mark.thorough
 def test_requests_that_a_construction_settles_load_no_compiler():
     requests = [
         (12, "2^11"),
@@ -156,6 +157,7 @@ def test_requests_that_a_construction_settles_load_no_compiler():
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+@pytest.mark.thorough
 def test_the_main_job_uses_only_the_kernels_of_the_orbit_search():
     script = (
         "import miparray; from miparray.runtime import compiled\n"
@@ -187,6 +189,7 @@ def test_wrapping_keeps_the_low_64_bits():
     assert [wrapped(word + 3 * 2**64) for word in words] == list(map(ready_to_run(wrapped), words)) == words
 
 
+@pytest.mark.thorough
 def test_tiny_requests_load_no_compiler():
     script = (
         "import sys\n"

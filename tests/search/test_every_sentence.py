@@ -12,6 +12,7 @@ from model_oracles import all_blockings, block_counts, confounding, efficiency, 
 from oracles import all_arrays, plain_counts, random_case
 
 from miparray import Design, InfeasibleError, NotFoundError, add_blocks, add_runs, evaluate, mip_array
+from miparray.request.factors import parse_factors
 
 NUMBER = r"([0-9.,]+)"
 
@@ -189,9 +190,11 @@ IN_PLAIN_WORDS = {
 }
 SUMMARY = {
     **IN_PLAIN_WORDS,
-    r"(\d+) runs(?: in (\d+) blocks)?.* of (\d+) factors with levels .*": lambda r, n, blocks, m: (
+    r"(\d+) runs(?: in (\d+) blocks)?.* (?:of|for) (\d+) factors with (.*)": lambda r, n, blocks, m, levels: (
         (int(n), int(m), int(blocks or 1)) == (r.n, r.m, 1 if r.blocks is None else r.blocks.max() + 1)
+        and set(map(int, re.findall(r"\d+", levels))) == set(r.levels)
     ),
+    r"Levels: (.*)": lambda r, text: sorted(parse_factors(text).levels) == sorted(r.levels),
     r"A full factorial: .*": lambda r: r.resolution > r.m,
     r"Resolution I: not balanced.*": lambda r: r.resolution == 1,
     r"Resolution I: .*as balanced as the request allows.": lambda r: (

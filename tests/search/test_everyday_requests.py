@@ -239,6 +239,7 @@ def test_large_requests_return_a_balanced_array(n, levels):
 
 @pytest.mark.parametrize("method", ["auto", "j2", "mip"])
 @pytest.mark.parametrize(("n", "levels", "blocks"), [(24, [5, 3, 2], 6), (16, [3, 3, 2], 4), (24, [7], 8)])
+@pytest.mark.thorough
 def test_blocks_stay_equal_when_the_levels_cannot_be_balanced(n, levels, blocks, method):
     design = mip_array(n, levels, blocks=blocks, method=method, time_limit=0.2)
     assert np.bincount(design.blocks).tolist() == [n // blocks] * blocks

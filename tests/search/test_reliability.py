@@ -36,6 +36,7 @@ def test_another_seed_gives_another_array():
     assert array_for(REQUESTS[0], rng=1) != array_for(REQUESTS[0], rng=2)
 
 
+@pytest.mark.thorough
 def test_a_process_pool_gives_the_same_array():
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         assert array_for(REQUESTS[0], executor=pool) == array_for(REQUESTS[0])
@@ -89,6 +90,7 @@ def test_ctrl_c_before_any_array_is_passed_on():
         mip_array(100, "10^5", 3, time_limit=600, progress=interrupt_at("looking"))
 
 
+@pytest.mark.thorough
 def test_a_killed_process_leaves_a_checkpoint_to_go_on_from(tmp_path):
     script = (
         "import os, miparray\n"

@@ -117,6 +117,7 @@ def test_imbalance_is_blamed_on_forced_runs_only_if_they_cause_it():
 
 
 @pytest.mark.parametrize(("n", "levels", "blocks"), [(6, [2], 2), (6, [2], 3), (4, [3], 2), (8, [3], 2)])
+@pytest.mark.thorough
 def test_the_least_confounding_with_blocks_is_for_the_same_level_counts(n, levels, blocks):
     design = mip_array(n, levels, blocks=blocks)
 

@@ -95,6 +95,7 @@ def test_a_skipped_step_is_reported(caplog):
     assert "A_2 is too large" in caplog.text
 
 
+@pytest.mark.thorough
 def test_calls_from_several_threads_agree():
     def plan(_):
         options = {"formulation": "conic"}

@@ -109,7 +109,7 @@ def test_a_dropped_plan_is_checked_extended_and_compared(page, tmp_path):
     write_table(mip_array(8, "2^5"), tmp_path / "old.csv")
     drop(page, "Drop a plan", "old.csv", (tmp_path / "old.csv").read_text())
     expect(page.locator("#plan_title")).to_contain_text("8 runs, read from old.csv")
-    page.get_by_text("Add runs to this plan").click()
+    page.get_by_text("Add runs, or look").click()
     page.get_by_label("Number of new runs").fill("8")
     press(page, "Add runs")
     expect(page.locator("#plan_title")).to_contain_text("16 runs")

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any, NamedTuple, NoReturn
 
 from ...errors import InputError
-from ...messages import Argument
-from ..checks import shown
+from ...messages import Advice, Argument, Message
+from ..checks import likely_meant, shown
 from ..limits import MAX_CONSTRAINT_LENGTH, MAX_CONSTRAINT_NESTING, MAX_CONSTRAINTS
 
 CONSTRAINTS = Argument("constraints")
@@ -21,7 +21,7 @@ _SPELLINGS = {"≤": "<=", "=<": "<=", "≥": ">=", "=>": ">=", "==": "=", "−"
 _RELATIONS = "<=", ">=", "<", ">", "="
 _LARGEST = 10**100
 _SHOWN_AROUND_A_FAULT = 35
-_NOT_LINEAR = "this is not linear; multiply it out, or forbid the runs with a function"
+_NOT_LINEAR = "this is not linear; multiply it out, or in Python forbid the runs with a function"
 
 # For each factor its weight, and the constant under None.
 _Sum = dict[str | None, Fraction]
@@ -178,7 +178,11 @@ class _Parser:
     def _why_unreadable(self, place: int) -> str:
         character = self.text[place]
         if word := _WORD.match(self.text, place) or _QUOTED.match(self.text, place):
-            return f"{shown(word[0])} is no factor; use one of {shown(tuple(self.names))}"
+            cause = f"{shown(word[0])} is no factor; use one of {shown(tuple(self.names))}"
+            if meant := likely_meant(word[0], self.names):
+                mended = Argument("constraints", self.text[:place] + meant + self.text[word.end() :])
+                return Message(cause, Advice(", as in ", mended))
+            return cause
         if character in "^*²³":
             return _NOT_LINEAR
         if character in ",;&":
@@ -194,7 +198,7 @@ class _Parser:
             for character in self.text[start : place + _SHOWN_AROUND_A_FAULT]
         )
         pointer = f"\n    {excerpt}\n    {' ' * (place - start)}^"
-        raise InputError(CONSTRAINTS, f" fails at character {place + 1}: {cause}{pointer}", value=self.text)
+        raise InputError(CONSTRAINTS, f" fails at character {place + 1}: ", cause, pointer, value=self.text)
 
 
 def _stands_at(text: str, name: str, place: int) -> bool:
