@@ -22,8 +22,9 @@ def figures():
     region = {"mixture": "all", "mixture_total": 100, "constraints": ["Sugar >= Fat"]}
     yield "mixture", evaluate(mip_array(10, recipe, model="quadratic", **region)).plot_region()
     yield "field-trial", plots.meetings(evaluate(mip_array(72, [24], blocks=18, resolvable=True)))
-    offers = mip_array(18, {"Brand": 3, "Price": 3, "Battery": 3, "Camera": 2, "Warranty": 2})
-    yield "conjoint", evaluate(offers).plot_confounding()
+    phones = {"Brand": 3, "Price": [200, 400, 600], "Camera": ["basic", "pro"], "Warranty": 2}
+    cards = mip_array(12, phones, forbidden=[{"Price": 200, "Camera": "pro"}], blocks=2)
+    yield "conjoint", evaluate(cards).plot_confounding()
     longer = add_runs(mip_array(8, "2^7"), 4, interactions=["A:B", "A:C"])
     yield "follow-up", plots.power_by_term(evaluate(longer))
 

@@ -19,7 +19,7 @@ def pytest_sessionstart():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The README's command runs the first few seeds of a property test, and .ci/run all of them."""
+    """The README's command runs a property test only for the lowest seeds, and .ci/run for all."""
     for item in items:
         seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
         if isinstance(seed, int) and seed >= QUICK_SEEDS:

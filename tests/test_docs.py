@@ -43,7 +43,7 @@ def test_python_blocks_run(page, tmp_path, run):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
+@pytest.mark.parametrize("example", sorted((ROOT / "examples").rglob("*.py")), ids=lambda path: path.name)
 def test_examples_run(example, run):
     assert run(example)
 

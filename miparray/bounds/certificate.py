@@ -4,6 +4,10 @@ A certificate is a branching tree in preorder. An inner node {"split": i, "at": 
 whether quantity i is at most v; the quantities are the variables, then the rows. A leaf
 {"dual": [[row, numerator], ...], "denominator": d} gives multipliers for the rows. With
 denominator 0 the objective drops out, and the leaf shows that its region is empty.
+
+Beside its "tree" it has "order", the longest word types among the rows, and "sub_arrays", each with its
+"sizes" (factors of each level count, ascending), "value", "order" and "tree". Variables and rows are
+numbered as program.py lists them, so that order is part of the format of saved designs.
 """
 
 from collections.abc import Sequence

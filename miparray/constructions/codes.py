@@ -1,4 +1,14 @@
-"""Linear codes as generator matrices. Their words have a strength of one less than the dual distance."""
+"""Linear codes as generator matrices. Their words have a strength of one less than the dual distance.
+
+In q^d runs, the families have so many columns:
+- Rao-Hamming, (q^d − 1)/(q − 1) at strength 2; the regular fold-over for q = 2, 2^(d−1) at strength 3.
+- The ovoid, doubled for d > 4: (q² + 1) · 2^(d−4) at strength 3.
+- Bush, for d < q: q + 1, or q + 2 for d = 3 and even q, at strength d.
+- The regular fraction with one word: d + 1 at strength d.
+
+Columns collapse to any divisor of q. Codes of strength 3 or more are also juxtaposed, with shifted levels,
+to fill a multiple of q^d runs.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

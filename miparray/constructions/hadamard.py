@@ -1,4 +1,12 @@
-"""Hadamard matrices. Only the columns asked for are computed, so large orders stay cheap."""
+"""Hadamard matrices. Only the columns asked for are computed, so large orders stay cheap.
+
+With q a prime power, the orders are: Sylvester's powers of 2; Paley's q + 1 for q ≡ 3 and 2(q + 1) for q ≡
+1 (mod 4); Williamson's 4t for odd t from 5 to 29; Goethals and Seidel's 16 to 52, 156, 172 and 292; the
+double of two unrelated matrices; Kronecker products; and, from 16 to 64, switched matrices.
+
+Each seed normalises on another column and, up to order 64, may transpose. Goethals-Seidel, doubled and
+switched matrices also vary with the seed, which gives many inequivalent ones of each order.
+"""
 
 from functools import cache
 

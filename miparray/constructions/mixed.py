@@ -3,6 +3,10 @@
 A difference scheme D(r, c, s) develops into r·s runs with c columns of s levels and one of r levels.
 Each of these columns is then replaced by a smaller array, or collapsed, to suit the request. With
 c = 1 this is the product of two arrays. Planning only counts columns; `make` builds them.
+
+The factors with the most levels are placed first. The recursion also uses products that pair columns (6 = 2
+× 3), a four-level column merged into a doubled Hadamard matrix, and 3·2⁴ in 12 runs and 5·2⁸ in 20, which
+come from a short search.
 """
 
 from collections import Counter

@@ -1,6 +1,12 @@
 """Difference schemes D(r, c, s): in r rows, any two of the c columns differ by each element equally often.
 
 The group is that of GF(s) if s is a prime power, and the integers modulo s otherwise.
+
+Hadamard matrices give D(r, r, 2). For s dividing q, a field's multiplication table gives D(q, q, s), and
+Addelman and Kempthorne D(2q, 2q, s) if q is odd. A square scheme of order h, with h − 1 a prime power,
+gives those of Scarpis' type of order h(h − 1)^t for t ≤ 3. D(r, p, s) is cyclic for the least prime p of s,
+and D(12, 6, 6) comes from a short search. A Kronecker sum has the product of the widths, and a stack the
+smaller.
 """
 
 from collections.abc import Callable

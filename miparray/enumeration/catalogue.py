@@ -95,7 +95,7 @@ def enumerate_arrays(
         Keep only arrays in which every set of `strength` + 1 factors is as even as possible.
     recursion_bound
         A pair (k, value), which implies `directed`: keep only arrays that are light enough to be the
-        start of one with k factors and A_(strength+2) ≤ value.
+        start of one with k factors and A_(strength+2) ≤ value. With mixed levels, k must be m.
     distinct
         Keep only arrays without repeated runs. The counts for fewer factors are not affected.
     time_limit, max_arrays

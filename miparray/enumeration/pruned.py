@@ -1,4 +1,26 @@
-"""Branch and bound over isomorphism classes. docs/background/enumeration.md says why each cut is valid."""
+"""Branch and bound over isomorphism classes.
+
+Let d be the largest size for which the proven word counts force every set of d factors to be as even as
+possible. That is the strength, or one more if A_R meets Proposition 1 of Grömping & Fontana, which includes
+d = 1 for a run count that allows no equal level counts. The excess of a set of d + 1 factors is how far the
+squared counts of its table lie above those of an even table. It is never negative, and n²A_(d+1) is the
+total excess plus a constant. So the best array limits the total, and no better one is lost by these cuts:
+
+- Within a column, the most even completion of each cell bounds the excess from below.
+- The last column is the heaviest of its level count, so it adds at least the excess that the one before
+  did. With r such columns to go, the next may take 1/r of what is left.
+- The heaviest of k like columns carries at least (d + 1)/k of their excess, which caps the first k − 1.
+  This holds for some column, not for the one whose deletion gives the GMA projection, as Lemma 8 of
+  Bulutoglu & Ryan has it; only the former is used.
+- The least excess that an s-level column can have against a prefix is due again for each such column to
+  come.
+- Adding a column never removes a word, so a prefix whose counts reach those of the best array is dropped.
+- For d = 1 and up to 16 runs, the two-level columns that follow two or more larger ones are chosen from a
+  full list. The r cheapest bound what r more will add.
+
+A_(d+1) gets a pass of its own, which need not visit ties and includes all arrays of higher strength. One
+more pass settles all longer words up to kmax. The last column needs no canonical form.
+"""
 
 import inspect
 from collections import Counter

@@ -1,4 +1,8 @@
-"""One number for a kernel to minimise, as a weighted total of a problem's pair sums."""
+"""One number for a kernel to minimise, as a weighted total of a problem's pair sums.
+
+With each word length weighing only a few times the next, the landscape is smooth enough to reach the bound;
+steep weights trap a search. Column swaps therefore start with flat weights, and steepen them in stages.
+"""
 
 from dataclasses import dataclass
 from math import ceil, exp, floor, log, sqrt

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 TABLES = Path(__file__).parents[1] / "data" / "tables"
 BRIEF = "--time-limit 0.1"

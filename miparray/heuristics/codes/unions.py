@@ -1,6 +1,9 @@
 """Two-level fractions whose columns are, but for a few, whole orbits under a matrix of small order.
 
 Many of the best fractions are such, and have no good neighbours from which single exchanges would reach them.
+
+The matrix is random, and of small odd order. The transform picks the few orbits worth counting in full, and
+the best union is cut to size one column at a time.
 """
 
 from dataclasses import dataclass, replace

@@ -2,6 +2,16 @@
 
 With δ the weighted number of columns in which two runs agree, J2 is the sum of δ² over pairs of runs.
 Expanded, it is the sum over columns k and l of w_k · w_l · (pairs of runs that agree in both).
+
+Departures from the paper:
+- The gain of a swap, equation (4), has its sign reversed. As printed, it selects the worst swap.
+- n need not be a multiple of the level counts. Level counts then differ by at most one.
+- The bound takes every pair of columns to be as evenly filled as n allows. It equals the paper's bound (1)
+  when n allows an orthogonal array, and is higher otherwise.
+- A run has a cap on its work, shared among the columns, so large requests get fewer swaps and tries.
+- Above 100 runs, a pass over all pairs makes the best swap of each run in turn, instead of one swap in all.
+- Above 1,024 runs, groups of runs are optimised apart, because δ grows with n². J2 is still that of the
+  whole array.
 """
 
 from collections.abc import Callable, Sequence

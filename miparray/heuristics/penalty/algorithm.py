@@ -2,6 +2,18 @@
 
 It chooses a 0/1 vector y over the full factorial that minimises y'By / 2 − l'y, which is a
 discrepancy up to scale and shift. Floating point only steers; callers rank the arrays exactly.
+
+B is a Kronecker product and is never formed. The penalty's μ is halved from stage to stage.
+
+Departures from the paper:
+- The greedy start skips runs that are already chosen. As printed, it takes the same run again and again.
+- Gamma is moderate. The paper's q^(−2s) puts the longer words below the precision of a double.
+- Only the first restart breaks greedy ties by position. Later ones break them by chance, and most continue
+  from a random regular fraction, because the plain greedy start begins with two opposite runs, which many
+  optimal arrays lack.
+- A little noise moves the start off saddle points, and Newton steps use truncated conjugate gradients.
+- The relaxed solution is rounded to its n largest entries, then single runs are exchanged while that helps.
+- Levels may be mixed, and n may exceed the full factorial.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,4 +1,8 @@
-"""Fold-overs of weighing matrices. Those of conference matrices are definitive screening designs."""
+"""Fold-overs of weighing matrices. Those of conference matrices are definitive screening designs.
+
+The matrices are conference matrices of Paley's kind and their doubles, and weighing matrices of two
+circulants, stacked. Two-level categorical factors come from a Hadamard matrix.
+"""
 
 from dataclasses import dataclass
 from random import Random

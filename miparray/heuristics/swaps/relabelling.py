@@ -1,4 +1,8 @@
-"""Meeting forced and forbidden runs by relabelling a good unrestricted array, which keeps its pattern."""
+"""Meeting forced and forbidden runs by relabelling a good unrestricted array, which keeps its pattern.
+
+Levels and like columns are permuted, and swaps repair what is left. So the heuristics that know nothing of
+those restrictions can still run.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

@@ -2,6 +2,10 @@
 
 Jobs are planned from the results of earlier jobs, which are read in the order of planning, and
 a fixed number are under way. The course of a search is thus the same for any number of workers.
+
+A heuristic gets more the better its best array ranks, and less the longer it has gone without a gain. Each
+keeps its best settings (symmetry, weights, tabu tenure, parent) and varies them. Half of the time these are
+ranked by a fitness that forgives near misses.
 """
 
 from collections import deque

@@ -1,4 +1,8 @@
-"""The solver's turn where numeric factors must be orthogonal, which is linear in the counting vector."""
+"""The solver's turn where numeric factors must be orthogonal, which is linear in the counting vector.
+
+It gets turns while no plan is found, on up to 2,500 listed runs, and honours forced and forbidden runs and
+candidates. Its "impossible" counts only if the factors have no other values.
+"""
 
 from itertools import combinations
 from math import inf, prod

@@ -1,4 +1,7 @@
-"""Many brief solver runs, on the orbits of a random group or for one column. They prove nothing."""
+"""Many brief solver runs, on the orbits of a random group or for one column. They prove nothing.
+
+The group gets smaller after a model without a solution, and larger after one that took too long.
+"""
 
 from dataclasses import replace
 from functools import reduce
