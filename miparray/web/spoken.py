@@ -26,7 +26,9 @@ def factor_lines(text: str) -> list[str]:
     if len(lines) > 1 and re.search("[,;]", lines[0]) and not re.search("[=:]", text):
         with suppress(ValueError):  # It may be no table, and then the error of a line helps more.
             return lines_of(pasted_factors(text))
-    return [_factor(_BULLET.sub("", line)) for line in lines]
+    if all(map(_BULLET.match, lines)):
+        lines = [_BULLET.sub("", line) for line in lines]
+    return list(map(_factor, lines))
 
 
 def forbidden_lines(text: str) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from ..errors import InputError, message_of
 from ..files import read_factors
 from ..files.typed import as_typed
-from ..messages import Advice, Argument, Message
+from ..messages import Advice, Argument
 
 MOST_BYTES = 5 * 2**20
 ENDINGS = ".csv", ".tsv", ".txt", ".xlsx", ".toml", ".json", ".oa"
@@ -43,9 +43,12 @@ class Upload:
                 return reader(path)
             except ValueError as error:
                 # The page has none of the reader's options, so their advice is of no use.
-                parts = [part for part in message_of(error).parts if not isinstance(part, Advice)]
-                problem = str(Message(*parts)).replace(str(path), self.name)
-                raise InputError(Argument(self.field), f" could not be read. {problem}") from error
+                parts = (
+                    part.replace(str(path), self.name) if isinstance(part, str) else part
+                    for part in message_of(error).parts
+                    if not isinstance(part, Advice)
+                )
+                raise InputError(Argument(self.field), " could not be read: ", *parts) from error
 
 
 def factors_in(upload: Upload) -> str:

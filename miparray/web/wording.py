@@ -10,7 +10,7 @@ from .form import Form
 _FIELDS = {
     "levels": ("levels", "the factors"),
     "factor": ("levels", "a line"),
-    "numeric": ("levels", "a quantity"),
+    "numeric": ("levels", "the choice of quantities"),
     "factor_file": ("factor_file", "the file"),
     "n": ("n", "the number of runs"),
     "model": ("model", "the model"),
