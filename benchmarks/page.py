@@ -13,6 +13,13 @@ from waiting import IMPORTS, process_seconds
 from miparray import load
 
 
+def moment_of(page, selector):
+    """Playwright's own waiting looks only twice a second after a while, which is too coarse."""
+    while not page.query_selector(selector):
+        time.sleep(0.02)
+    return time.monotonic()
+
+
 def visit(browser):
     """The seconds until the page answers, and from the search's end until its plan and its pictures."""
     page, started = browser.new_page(), time.monotonic()
@@ -20,12 +27,12 @@ def visit(browser):
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             page.goto(re.search(r"http://\S+", server.stdout.readline())[0])
-            page.wait_for_selector(".empty")
-            ready = time.monotonic() - started
+            ready = moment_of(page, ".empty") - started
             page.get_by_role("button", name="Bread, four choices").click()
+            page.wait_for_selector("text=Read 4 factors")
             started = time.monotonic()
             page.get_by_role("button", name="Make the plan").click()
-            moments = [page.wait_for_selector(own) and time.monotonic() for own in (".plain", ".picture")]
+            moments = [moment_of(page, own) for own in (".plain", ".picture")]
             with page.expect_download() as download:
                 page.get_by_text("Saved design", exact=True).click()
             return ready, *(moment - started - load(download.value.path()).seconds for moment in moments)
@@ -37,7 +44,7 @@ if __name__ == "__main__":
     unit = median(process_seconds(IMPORTS) for _ in range(5))
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        ready, plan, pictures = map(median, zip(*(visit(chromium) for _ in range(3)), strict=True))
+        ready, plan, pictures = map(median, zip(*(visit(chromium) for _ in range(5)), strict=True))
     print(
         f"Ready after {ready:.1f} s ({ready / unit:.1f} units); plan {plan:.1f} s, pictures {pictures:.1f} s"
     )

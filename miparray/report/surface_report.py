@@ -45,8 +45,12 @@ def error(plan: Findings) -> Iterator[str]:
     yield error_sentence(plan.plan)
     if plan.whole_plot_error_df is not None:
         yield f"Between the whole plots there are {plan.whole_plot_error_df}."
-        if not plan.whole_plot_error_df:
-            yield "Warning: with none between the plots, the hard-to-change factors cannot be tested."
+        yield from untestable_plots(plan)
+
+
+def untestable_plots(plan: Findings) -> Iterator[str]:
+    if plan.whole_plot_error_df == 0:
+        yield "Warning: with none between the plots, the hard-to-change factors cannot be tested."
 
 
 def inflation(plan: Findings) -> Iterator[str]:

@@ -133,8 +133,7 @@ def _error(plan: Findings) -> Iterator[str]:
             f"Degrees of freedom for error: {plan.whole_plot_error_df} between whole "
             f"plots, and {plan.error_df} within them."
         )
-        if not plan.whole_plot_error_df:
-            yield "Warning: with none between the plots, the hard-to-change factors cannot be tested."
+        yield from surface_report.untestable_plots(plan)
     elif plan.error_df:
         yield f"Degrees of freedom left for error: {plan.error_df:,}."
     elif plan.estimable and plan.error_df == 0:

@@ -4,18 +4,17 @@ import shlex
 import threading
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from ..errors import ExplainedError
-from ..files import read_design
-from ..report import evaluate, suggest_sizes
+from ..files import read_design, write_run_sheet
+from ..report import evaluate, plots, suggest_sizes
 from ..report.sections import USUAL_POWER
 from ..result.design import Design
-from ..search.api import improve, mip_array
-from ..search.extending import add_runs
 from .form import Form, typed_number
 from .jobs import Job, Shown, Size
-from .uploads import Upload
+from .uploads import Upload, written
 from .wording import PageWording
 
 _JUDGED_FOR: dict[str, dict[str, Any]] = {
@@ -28,7 +27,15 @@ _SECONDS_TO_IMPROVE = 5
 _drawing = threading.Lock()  # Matplotlib's fonts are shared.
 
 
+def load_ahead() -> None:
+    """The page opens without the search and Matplotlib. They load while the user reads it."""
+    import_module("..search.extending", __package__)
+    plots.available()
+
+
 def make_plan(form: Form, job: Job) -> None:
+    from ..search.api import mip_array
+
     difference = form.difference
     design = mip_array(form.runs, form.stated, **form.options, progress=job.progress)
     _show(job, Shown(design, "", _code(form.python, form.command)), difference)
@@ -61,8 +68,9 @@ def find_sizes(form: Form, job: Job) -> None:
 
 def check_plan(upload: Upload, form: Form, job: Job) -> None:
     model = _JUDGED_FOR.get(form.judged_for, {})
-    design = upload.read(partial(read_design, numeric=model.get("numeric")))
-    python = f"print(evaluate(read_design({upload.name!r}){_keywords(model)}))"
+    reading = {name: own for name, own in model.items() if name == "numeric"}
+    design = upload.read(partial(read_design, **reading))
+    python = f"print(evaluate(read_design({upload.name!r}{_keywords(reading)}){_keywords(model)}))"
     code = _code(
         f"from miparray import evaluate, read_design\n\n{python}",
         f"miparray check {shlex.quote(upload.name)}{_flags(model)}",
@@ -71,6 +79,8 @@ def check_plan(upload: Upload, form: Form, job: Job) -> None:
 
 
 def extend_plan(number: int, plan: Shown, form: Form, job: Job) -> None:
+    from ..search.extending import add_runs
+
     count, difference = typed_number("more_runs", form.more_runs or "0"), form.difference
     model = plan.model
     longer = add_runs(plan.design, count, **model, progress=job.progress)
@@ -81,13 +91,27 @@ def extend_plan(number: int, plan: Shown, form: Form, job: Job) -> None:
 
 
 def improve_plan(number: int, plan: Shown, form: Form, job: Job) -> None:
+    from ..search.api import improve
+
     options: dict[str, Any] = {**plan.model, "time_limit": form.seconds or _SECONDS_TO_IMPROVE}
     difference = form.difference
     design = improve(plan.design, **options, progress=job.progress)
-    is_same = design.rows() == plan.design.rows()
+    is_same = (design.rows(), design.block_labels) == (plan.design.rows(), plan.design.block_labels)
     origin = f"plan {number} again, as none better was found" if is_same else f"found from plan {number}"
     code = _going_on(number, f"improve(earlier{_keywords(options)})", "improve", options)
     _show(job, Shown(design, origin, code), difference)
+
+
+def download(name: str, plan: Shown) -> bytes:
+    design = plan.design
+    if name.endswith(".json"):
+        return written(name, design.save)
+    if name.endswith(".html"):
+        evaluation = plan.evaluation or evaluate(design, **plan.model)
+        with _drawing:
+            return evaluation.to_html(PageWording()).encode()
+    has_column = "Result" in design.names or bool(design.kept and design.kept.has_responses)
+    return written(name, partial(write_run_sheet, design, responses=[] if has_column else ["Result"]))
 
 
 def _show(job: Job, plan: Shown, difference: float) -> None:
@@ -110,6 +134,8 @@ def _describe(plan: Shown, design: Design) -> None:
 
 
 def _quick_plan(form: Form, n: int, job: Job) -> Design | None:
+    from ..search.api import mip_array
+
     options = {**form.options, "time_limit": _SECONDS_FOR_A_SIZE}
     with suppress(ExplainedError):
         return mip_array(n, form.stated, **options, progress=job.progress)

@@ -29,7 +29,7 @@ class Shown:
 
 @dataclass(frozen=True)
 class Size:
-    """Its `power` is None if nothing can be tested, or if it does not `fit` the blocks and restrictions."""
+    """Its `power` is None if nothing can be tested, or if no plan that `fits` the restrictions was found."""
 
     n: int
     goal: str

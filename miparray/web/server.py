@@ -11,7 +11,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from ..report import plots
+from .actions import load_ahead
 from .layout import page
 from .tab import Tab
 from .uploads import MOST_BYTES
@@ -36,7 +36,6 @@ def serve(port: int, *, opens_browser: bool, announce: Callable[[str], None]) ->
             timeout_graceful_shutdown=1,
         )
         announce(address)
-        threading.Timer(1, plots.available).start()  # So that the first plan need not wait for the import.
         if opens_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         uvicorn.Server(settings).run([listener])
@@ -57,6 +56,7 @@ def _listener(port: int) -> socket.socket:
 
 def _open_tab(input: Inputs, output: Outputs, session: Session) -> None:
     Tab(input, output, session)
+    session.on_flushed(threading.Thread(target=load_ahead, daemon=True).start)
 
 
 def _only_local(app: ASGIApp, port: int) -> ASGIApp:

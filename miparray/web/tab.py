@@ -9,15 +9,13 @@ from htmltools import TagChild
 from shiny import Inputs, Outputs, Session, reactive, render
 
 from ..errors import ExplainedError
-from ..files import write_run_sheet
 from ..files.readback import factors_text
-from ..report import evaluate
 from ..request.factors import Factors
 from . import actions, jobs, views
 from .form import Form
 from .layout import FAULT_FIELDS
-from .uploads import Upload, factors_in, written
-from .wording import Fault, PageWording, fault_of
+from .uploads import Upload, factors_in
+from .wording import Fault, fault_of
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 _MOST_PLANS_KEPT = 8
@@ -67,9 +65,9 @@ class Tab:
                 self.sizes.set(None)
             if (self.form.levels, self.form.numeric) != (before.levels, before.numeric):
                 await self._read_factors()
-            await self._act(
-                action, sent.get("value"), has_new_model=self.form.judged_for != before.judged_for
-            )
+            # An example resets that choice along with the factors, and asks for no check.
+            has_new_model = self.form.judged_for != before.judged_for and self.form.levels == before.levels
+            await self._act(action, sent.get("value"), has_new_model=has_new_model)
         except (ValueError, ExplainedError) as error:
             self.fault.set(fault_of(error, "levels", self.form))
 
@@ -161,14 +159,4 @@ class Tab:
         @self.outputs(id=views.download_id(name))
         @render.download_button(filename=name)
         async def _() -> AsyncIterator[bytes]:
-            yield await asyncio.to_thread(_file, name, self.plans()[self.chosen()[0] or 0])
-
-
-def _file(name: str, plan: jobs.Shown) -> bytes:
-    design = plan.design
-    if name.endswith(".json"):
-        return written(name, design.save)
-    if name.endswith(".html"):
-        return (plan.evaluation or evaluate(design, **plan.model)).to_html(PageWording()).encode()
-    has_column = "Result" in design.names or bool(design.kept and design.kept.has_responses)
-    return written(name, partial(write_run_sheet, design, responses=[] if has_column else ["Result"]))
+            yield await asyncio.to_thread(actions.download, name, self.plans()[self.chosen()[0] or 0])

@@ -30,7 +30,7 @@ class Upload:
         name, content = (sent.get(key) if isinstance(sent, dict) else None for key in ("name", "content"))
         if not isinstance(content, str) or len(content) > MOST_BYTES * 4 // 3 + 4:
             raise InputError(Argument(field), f" may have at most {MOST_BYTES // 2**20} MB")
-        return cls(field, str(name)[:100], base64.b64decode(content))
+        return cls(field, str(name)[-100:], base64.b64decode(content))
 
     def read(self, reader: Callable[[Path], Result]) -> Result:
         ending = PurePosixPath(self.name).suffix.lower()

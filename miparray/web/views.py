@@ -98,7 +98,7 @@ def sizes(found: Sequence[Size]) -> Tag:
 
 def _power(size: Size) -> str:
     if not size.fits:
-        return "no plan"
+        return "none found"
     return "no test" if size.power is None else f"{int(100 * size.power)}%"
 
 

@@ -13,6 +13,7 @@ REQUESTS = [
     (4, "2^5", {}, "that takes at least 6 runs"),
     (21, [7], {"blocks": 7}, "compares the treatments more precisely: that is proven"),
     (6, [Range(0, 1)] * 2, {"model": "linear"}, "no curvature"),
+    (17, [Range(0, 1)] * 6, {"resolution": 4, "time_limit": 0.1}, "with correlations of up to"),
     (8, "2^3", {"blocks": 4, "hard_to_change": "A"}, "hard-to-change"),
 ]
 

@@ -94,6 +94,26 @@ def test_nothing_typed_is_lost_by_an_error_a_reload_or_an_example(page):
 
 
 @pytest.mark.thorough
+def test_the_keyboard_alone_leads_to_a_plan_with_curvature(page):
+    def tab_to(label):
+        target = page.get_by_label(label, exact=True).first
+        expect(target).to_be_visible()
+        while not target.evaluate("own => own === document.activeElement"):
+            page.keyboard.press("Tab")
+            assert page.evaluate("document.activeElement !== document.body"), label
+
+    tab_to("Factors")
+    page.keyboard.type("Heat = 150, 175, 200\nLid = on/off")
+    for label in ("Heat", "Curvature, to find an optimum"):
+        tab_to(label)
+        page.keyboard.press("Space")
+    tab_to("Number of runs")
+    page.keyboard.type("6\n")
+    expect(page.locator("#plan_title")).to_be_focused()
+    expect(page.locator(".report")).to_contain_text("Heat^2")
+
+
+@pytest.mark.thorough
 def test_dropped_factors_and_the_choice_of_a_size(page):
     drop(page, "Or drop a spreadsheet", "factors.csv", 'Flour,Salt\n"wheat, fine",low\nrye,high\n')
     expect(page.locator("#read_back")).to_contain_text("Flour ('wheat, fine', rye)")
@@ -116,6 +136,10 @@ def test_a_dropped_plan_is_checked_extended_and_compared(page, tmp_path):
     assert read_design(downloaded(page, "Run sheet (CSV)", tmp_path)).n == 16
     press(page, "Compare")
     expect(page.get_by_role("row", name="runs 16 8")).to_be_visible()
+    press(page, "Show")
+    expect(page.locator("#plan_title")).to_contain_text("old.csv")
+    press(page, "Look for a better plan")
+    expect(page.locator("#plan_title")).to_contain_text("plan 1 again, as none better was found")
 
 
 @pytest.mark.thorough
