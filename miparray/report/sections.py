@@ -121,13 +121,12 @@ def headline_figures(plan: Findings) -> list[tuple[str, str]]:
     efficiency = plan.d_efficiency if plan.blocks is None else plan.d_efficiency_with_blocks
     powers = [value for value in (plan.power or {}).values() if value is not None]
     resolution = "full" if plan.strength == len(plan.levels) else str(plan.resolution)
+    scale = ", on a mixture's scale" if plan.plan.factors.mixture else ""
     figures = {
         "terms estimable": None
         if plan.inestimable is None
         else f"{len(plan.terms) - len(plan.inestimable)} of {len(plan.terms)}",
-        "D-efficiency, on a mixture's scale" if plan.plan.factors.mixture else "D-efficiency": None
-        if efficiency is None
-        else percent(efficiency),
+        f"D-efficiency{scale}": None if efficiency is None else percent(efficiency),
         "resolution": None if plan.is_numeric else resolution,
         "average prediction variance": number(plan.prediction.average) if plan.prediction else None,
         "df for error": None if plan.error_df is None else number(plan.error_df),

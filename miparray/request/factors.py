@@ -81,16 +81,19 @@ class Factors:
         return bool(self.constraints or self.mixture)
 
     @property
+    def numeric_kinds(self) -> list[str]:
+        """Such as ["3 mixture components", "1 numeric factor"]."""
+        counts = {"mixture component": len(self.components)}
+        counts["numeric factor"] = len(self.numeric) - len(self.components)
+        return [counted(count, noun) for noun, count in counts.items() if count]
+
+    @property
     def kinds(self) -> str:
         """Such as "2^4 3", or "3 numeric factors"."""
         categorical = format_levels(s for column, s in enumerate(self.levels) if not self.range_of(column))
         if not self.numeric:
             return categorical
-        counts = {"mixture component": len(self.components)}
-        counts["numeric factor"] = len(self.numeric) - len(self.components)
-        numeric = (", " if categorical else " and ").join(
-            counted(count, noun) for noun, count in counts.items() if count
-        )
+        numeric = (", " if categorical else " and ").join(self.numeric_kinds)
         return f"{numeric} and categorical ones with levels {categorical}" if categorical else numeric
 
     def range_of(self, column: int) -> Range | None:

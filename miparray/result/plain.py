@@ -62,19 +62,15 @@ def plain_words(standing: Standing, proven: int = 0) -> PlainWords:
         weakness = f"no {missing} are left to judge the noise, so {tested} can be tested"
         advice = f"Next, add a few {missing} if you need those tests, or else write the run sheet."
     else:
-        weakness, advice = (
-            _weakness(plan),
-            _CHECK_THE_PREDICTIONS if plan.factors.mixture else CHECK_THE_POWER,
-        )
+        weakness = _weakness(plan)
+        advice = _CHECK_THE_PREDICTIONS if plan.factors.mixture else CHECK_THE_POWER
     return PlainWords(headline, answer, f"Its weakest point: {weakness}.", nearness, advice)
 
 
 def _factors(plan: Plan) -> str:
     factors = plan.factors
     levels = [count for column, count in enumerate(plan.levels) if not factors.range_of(column)]
-    counts = {"mixture component": len(factors.components)}
-    counts["numeric factor"] = len(factors.numeric) - len(factors.components)
-    kinds = [counted(count, noun) for noun, count in counts.items() if count]
+    kinds = factors.numeric_kinds
     if levels:
         noun = "categorical factor" if kinds else "factor"
         kinds.append(f"{counted(len(levels), noun)} with {_level_counts(levels)}")
@@ -118,7 +114,7 @@ def _weakness(plan: Plan) -> str:
     ):
         return f"allowing for the blocks leaves {percent(100 * kept)} of its efficiency"
     if plan.request.is_screening and (largest := plan.second_order_correlations.largest) > _NO_CORRELATION:
-        return f"squares and interactions overlap each other, with correlations of up to {largest:.2g}"
+        return f"some squares or interactions overlap, with correlations of up to {largest:.2g}"
     if plan.request.is_numeric:
         is_curved = model.has_curvature or (
             model.factors.mixture and any(len(t.factors) > 1 for t in model.terms)

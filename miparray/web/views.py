@@ -165,6 +165,8 @@ def _beside(made: dict[int, Shown], *numbers: int) -> Tag:
     figures = [dict(plan.evaluation.figures) if (plan := made[own]).evaluation else {} for own in numbers]
     rows = [("runs", *(str(made[own].design.n) for own in numbers))]
     rows += [(name, *(own.get(name, "–") for own in figures)) for name in figures[0] | figures[1]]
+    differences = (plan.evaluation.effect_size if (plan := made[own]).evaluation else None for own in numbers)
+    rows.append(("difference to find", *("–" if own is None else f"{own:g} SD" for own in differences)))
     powers = [plan.evaluation.power or {} if (plan := made[own]).evaluation else {} for own in numbers]
     for term in list({**powers[0], **powers[1]})[:_MOST_FACTORS_TICKED]:
         rows.append(
