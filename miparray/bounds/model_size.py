@@ -15,7 +15,7 @@ from ..request.limits import MAX_PARAMETERS
 from ..request.model import Model
 from ..request.ranges import Listed
 from ..request.region.lattice import lattice_of
-from ..request.region.linked import linked_groups
+from ..request.region.linked import linked_columns, linked_groups
 from ..request.region.moments import Region, independent_columns
 from ..request.region.stating import conditions_of
 from ..request.terms import Effect
@@ -98,7 +98,7 @@ def _too_few_runs(request: Request) -> InfeasibleError:
 
 def _refuse_few_values(request: Request) -> None:
     factors = request.factors
-    linked = [column for group in linked_groups(factors) for column in group.columns_in(factors)]
+    linked = linked_columns(factors)
     for column in factors.numeric:
         own, name, count = factors.range_of(column), factors.names[column], factors.levels[column]
         alone = sum(term.factors == (column,) for term in request.model.terms)

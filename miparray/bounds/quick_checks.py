@@ -13,7 +13,7 @@ from ..quality.pattern import resolution_of, word_counts
 from ..request import Request
 from ..request.forbidden import ANY_LEVEL
 from ..request.region.lattice import lattice_of
-from ..request.region.linked import linked_groups
+from ..request.region.linked import linked_columns, linked_groups
 from .conditions import check_conditions
 from .counting import greatest_gr
 
@@ -64,7 +64,7 @@ def allowed_count(request: Request) -> int:
     if request.forbidden.allowed is not None:
         return len(request.forbidden.allowed) + exempt
     if groups := linked_groups(request.factors):
-        linked = [column for group in groups for column in group.columns_in(request.factors)]
+        linked = linked_columns(request.factors, groups)
         others = prod(s for column, s in enumerate(request.levels) if column not in linked)
         return others * prod(lattice_of(group).most_runs for group in groups) + len(request.forced)
     allowed = allowed_runs(request) if request.forbidden else None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..bounds import KnownBounds
+from ..bounds.counting import table_unevenness
 from ..bounds.efficiency.counted import resolvable_spectrum
 from ..phrases import counted, listed
 from ..plans import Plan
@@ -87,7 +88,7 @@ def greatest_factor(request: Request) -> float:
     if request.is_resolvable:
         count, factor = resolvable_spectrum(request)
         return (treatments - 1) / (treatments - 1 - count + count / factor) if factor else 0.0
-    between = sum(size % treatments * (treatments - size % treatments) / size for size in request.block_sizes)
+    between = sum(table_unevenness(size, treatments) / size for size in request.block_sizes)
     return 1 - between / (request.n * (treatments - 1))
 
 

@@ -23,7 +23,7 @@ from ..request.features import Feature
 from ..request.forbidden import Forbidden
 from ..request.model import Model
 from ..request.region.lattice import Lattice
-from ..request.region.linked import linked_groups
+from ..request.region.linked import linked_columns, linked_groups
 from ..request.types import Criterion
 from ..runtime.arrays import IntArray, Matrix, all_runs, codes_at
 
@@ -149,7 +149,7 @@ class Problem:
     def values(self) -> tuple[Matrix, IntArray]:
         """Those of all levels in turn, or 0 outside the constraints; and where each factor's begin."""
         factors = self.model.factors
-        linked = {column for group in linked_groups(factors) for column in group.columns_in(factors)}
+        linked = linked_columns(factors)
         values = [
             np.array(own, float) if f in linked else np.zeros(len(own))
             for f, own in enumerate(factors.labels)
@@ -187,10 +187,10 @@ class Problem:
     def coarse_levels(self) -> list[IntArray]:
         """Of those, the few values that good plans mostly use; all, where some runs are ruled out."""
         levels, model = list(self.usable_levels), self.model
-        linked = [f for group in linked_groups(model.factors) for f in group.columns_in(model.factors)]
+        linked = linked_columns(model.factors)
         for factor in self.lattice_steps:  # They move along lines.
             levels[factor] = levels[factor][:1]
-        for factor in () if len(self.patterns) else sorted(set(model.factors.numeric) - set(linked)):
+        for factor in () if len(self.patterns) else sorted(set(model.factors.numeric) - linked):
             degree = max(model.highest_powers[factor], 1 if self.keeps_to_the_ends else 2)
             # The D-optimal points for a polynomial are near these.
             wanted, own = np.cos(np.pi * np.arange(degree + 1) / degree), levels[factor]

@@ -18,6 +18,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..bounds.counting import table_unevenness
 from ..errors import InputError
 from ..messages import Argument
 from ..quality.pattern import word_counts
@@ -157,7 +158,7 @@ def _floor(request: Request, given: tuple[int, ...]) -> int:
     n, m, length = request.n, request.m, len(given) + 1
     tables = open_tables(request, range(m), length)
     widths = (prod(request.levels[factor] for factor in own) for own in tables)
-    unevenness = sum(n % cells * (cells - n % cells) for cells in widths)
+    unevenness = sum(table_unevenness(n, cells) for cells in widths)
     if (settled := request.fixed.shape[1]) >= length:
         counts = word_counts(request.fixed, request.levels[:settled], length)
         unevenness += sum(comb(settled - i, length - i) * counts[i] for i in range(1, length + 1))

@@ -48,12 +48,16 @@ def concurrences(incidence: Matrix) -> dict[int, int]:
     return {times: count for times, count in enumerate(pairs.tolist()) if count}
 
 
+def contrast_eigenvalues(incidence: Matrix) -> Matrix:
+    """Those of the information on treatments within blocks, rising, without the zero for their mean."""
+    information = np.diag(incidence.sum(axis=1)) - incidence / incidence.sum(axis=0) @ incidence.T
+    return np.linalg.eigvalsh(information)[1:].astype(float)
+
+
 def efficiency_factor(incidence: Matrix) -> float:
     """The mean variance of a difference without blocks and with equal replication, over that here."""
     count, replication = len(incidence), incidence.sum(axis=1)
-    eigenvalues = np.linalg.eigvalsh(np.diag(replication) - incidence / incidence.sum(axis=0) @ incidence.T)[
-        1:
-    ]
+    eigenvalues = contrast_eigenvalues(incidence)
     if eigenvalues[0] < 1e-9:
         return 0.0
     return round(float((count - 1) / replication.mean() / (1 / eigenvalues).sum()), 12)

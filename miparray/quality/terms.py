@@ -156,8 +156,7 @@ class TermFit:
             patterns = patterns / 2 ** len(places) / span
         if model.degrees(term) == term.degrees:
             return patterns
-        first = 1 + sum(own.degrees for own in model.terms[: model.terms.index(term)])
-        stated = model.stated_moments()[model.is_kept, first : first + term.degrees]
+        stated = model.stated_moments()[model.is_kept, model.stated_span(term)]
         patterns = patterns @ np.linalg.solve(model.moments, stated)[1:][model.spans[term]].T
         return patterns[np.abs(patterns).max(axis=1) > 1e-9]
 

@@ -53,6 +53,12 @@ def term_findings(fit: TermFit, effect_size: float, alpha: float, notes: list[st
     return TermFindings(Details(reasons), named, power, *error_degrees(fit.model, fit.array, fit.blocks))
 
 
+def weakest_term(power: Mapping[str, float | None] | None) -> tuple[str, float] | None:
+    """The first of those that can be tested with the least power, and that power."""
+    tested = [(term, own) for term, own in (power or {}).items() if own is not None]
+    return min(tested, key=lambda each: round(each[1], 9), default=None)
+
+
 def meanings_of_power(model: Model, effect_size: float) -> Iterator[str]:
     """The sentences that must follow a power for this model."""
     if model.factors.mixture:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..plans import Plan
-from ..request.region.linked import Linked, linked_groups
+from ..request.region.linked import Linked, linked_columns, linked_groups
 from ..request.region.runs import values_of
 from ..runtime.arrays import Matrix
 from .plots import LITERAL, canvas, drawable
@@ -29,7 +29,7 @@ def can_draw(plan: Plan) -> bool:
 def region(plan: Plan, chosen: tuple[int, ...] | None, ax: "Axes | None") -> "Figure":
     """By default of three components, or else of the first numeric factors, constrained ones first."""
     factors = plan.factors
-    linked = [column for group in linked_groups(factors) for column in group.columns_in(factors)]
+    linked = linked_columns(factors)
     usual = sorted(factors.numeric, key=lambda column: column not in linked)[:_MOST_FACTORS_DRAWN]
     columns = list(chosen or (factors.components if len(factors.components) == 3 else usual))
     if len(columns) == 3 and sorted(columns) == list(factors.components):
@@ -98,7 +98,7 @@ def _corners(plan: Plan, columns: list[int]) -> Matrix:
     """Points whose convex hull is the region's shadow on these factors."""
     factors, points = plan.factors, np.zeros((1, len(columns)))
     groups = linked_groups(factors)
-    linked = {column for group in groups for column in group.columns_in(factors)}
+    linked = linked_columns(factors, groups)
     for group in [*groups, *(Linked(factors.chosen([column])) for column in columns if column not in linked)]:
         own = group.columns_in(factors)
         corners = group.values(group.polytope.corners)

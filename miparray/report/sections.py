@@ -16,7 +16,7 @@ from ..result.plain import CHECK_THE_POWER, NOT_PROVEN, PlainWords
 from . import plots, surface_report
 from .findings import Findings
 from .layout import Section
-from .model_findings import COMPLETE, meanings_of_power
+from .model_findings import COMPLETE, meanings_of_power, weakest_term
 from .pictures import pictures
 from .verdict import verdict_on
 
@@ -73,14 +73,13 @@ def plain_words(plan: Findings) -> PlainWords:
     if plan.comparison is not None and plan.is_outdone:
         advice = "A better plan of this size was found, so improve this one before you run it."
         return replace(words, nearness="" if words.nearness == NOT_PROVEN else words.nearness, advice=advice)
-    powers = {term: power for term, power in (plan.power or {}).items() if power is not None}
-    if words.advice != CHECK_THE_POWER or not powers:
+    if words.advice != CHECK_THE_POWER or not (weakest := weakest_term(plan.power)):
         return words
-    weakest = min(powers, key=lambda term: round(powers[term], 9))
+    term, power = weakest
     chance = f"the chance to find a difference of {number(plan.effect_size)} standard deviations"
-    least = f"{floor(100 * powers[weakest])}%"
-    if powers[weakest] < USUAL_POWER:
-        return replace(words, advice=f"Next, consider a larger plan: {chance} is only {least} for {weakest}.")
+    least = f"{floor(100 * power)}%"
+    if power < USUAL_POWER:
+        return replace(words, advice=f"Next, consider a larger plan: {chance} is only {least} for {term}.")
     return replace(words, advice=f"Next, write the run sheet: {chance} is at least {least} for each term.")
 
 

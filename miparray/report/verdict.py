@@ -10,7 +10,7 @@ from ..phrases import counted, exact, joined, listed, number, percent, word_rang
 from ..request.numeric import numbers_as_categories
 from . import surface_report
 from .findings import Findings
-from .model_findings import meanings_of_power
+from .model_findings import meanings_of_power, weakest_term
 
 
 def verdict_on(plan: Findings) -> list[str]:
@@ -141,10 +141,10 @@ def _error(plan: Findings) -> Iterator[str]:
 
 
 def _power(plan: Findings) -> Iterator[str]:
-    if powers := {name: value for name, value in (plan.power or {}).items() if value is not None}:
-        weakest = min(powers, key=lambda name: round(powers[name], 9))
+    if weakest := weakest_term(plan.power):
+        term, power = weakest
         yield f"The power to find a difference of {number(plan.effect_size)} standard deviations is"
-        yield f"{percent(100 * powers[weakest])} for {weakest},"
+        yield f"{percent(100 * power)} for {term},"
         yield "and no less for any other term that can be tested."
         yield from meanings_of_power(plan.model, plan.effect_size)
 

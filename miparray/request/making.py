@@ -20,7 +20,7 @@ from .model import Model
 from .model_terms import parse_terms
 from .numeric import stated_factors
 from .numeric_goals import with_numeric_goals
-from .region.linked import linked_groups
+from .region.linked import linked_columns
 from .region.runs import listed_where_allowed
 from .region.stating import with_region
 from .replicates import in_replicates
@@ -139,7 +139,7 @@ def settled_forbidden(
     forbidden: Any, factors: Factors, given: Iterable[IntArray | None], fixed: IntArray | None = None
 ) -> tuple[Factors, Forbidden]:
     """Validate the forbidden runs. If they cut a constrained region, list the rest, `given` runs included."""
-    linked = [column for group in linked_groups(factors) for column in group.columns_in(factors)]
+    linked = linked_columns(factors)
     if isinstance(forbidden, Forbidden) or not linked:
         return factors, parse_forbidden(forbidden, factors)
     runs = np.vstack([factors.encode([], ""), *(own for own in given if own is not None)])
@@ -149,7 +149,7 @@ def settled_forbidden(
             factors, lambda own: Forbidden(runs[:0], asking(forbidden, own)), runs, fixed
         )
     parsed = parse_forbidden(forbidden, factors)
-    if (parsed.patterns[:, sorted(set(linked) & set(factors.numeric))] == ANY_LEVEL).all():
+    if (parsed.patterns[:, sorted(linked & set(factors.numeric))] == ANY_LEVEL).all():
         return factors, parsed
     return listed_where_allowed(factors, lambda _: parsed, runs, fixed)
 

@@ -133,6 +133,11 @@ class Model:
         ends = np.cumsum(self.is_kept)[np.cumsum([0, *(term.degrees for term in self.terms)])] - 1
         return dict(zip(self.terms, map(slice, ends[:-1].tolist(), ends[1:].tolist()), strict=True))
 
+    def stated_span(self, term: Term) -> slice:
+        """Where the term's columns are in `stated_moments` and `is_kept`."""
+        first = 1 + sum(own.degrees for own in self.terms[: self.terms.index(term)])
+        return slice(first, first + term.degrees)
+
     def degrees(self, term: Term) -> int:
         """Those that the term has beside the others."""
         return self.spans[term].stop - self.spans[term].start

@@ -104,9 +104,14 @@ class Request:
         return prod(self.levels)
 
     @property
+    def replicates(self) -> int:
+        """How often the runs could hold the full factorial, as those of a resolvable plan do."""
+        return self.n // self.full_size
+
+    @property
     def blocks_per_replicate(self) -> int:
         """Of a resolvable plan."""
-        return self.blocks * self.full_size // self.n
+        return self.blocks // self.replicates
 
     @property
     def has_incomplete_blocks(self) -> bool:

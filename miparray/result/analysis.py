@@ -59,7 +59,7 @@ def formula(design: Record, response: str) -> str:
 
 def _blocks_in_replicates(design: Record, columns: Collection[str]) -> list[str]:
     """Blocks are numbered on through the replicates, so their remainders tell them apart within one."""
-    count = design.n // design.request.full_size
+    count = design.request.replicates
     replicate = _category(_unused(REPLICATE, design.names), range(count), columns, None)
     within = f"{_quoted(_block_name(design), columns)}.astype(int).mod({design.request.blocks_per_replicate})"
     within = f"{within}.astype('category')" if "C" in columns else f"C({within})"

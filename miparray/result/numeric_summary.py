@@ -14,7 +14,7 @@ from ..quality.terms import TermFit
 from ..request.limits import MAX_PARAMETERS
 from ..request.ranges import Listed
 from ..request.region.constraints import texts_of
-from ..request.region.linked import linked_groups
+from ..request.region.linked import linked_columns
 
 _MOST_FACTORS_SHOWN = 12
 _MOST_VALUES_SHOWN = 7
@@ -59,7 +59,7 @@ def values_of(plan: Plan, column: int) -> str:
     text = f"{text} {own.unit}".rstrip()
     if isinstance(own, Listed) or len(used) == len(labels):
         return text
-    if any(column in group.columns_in(plan.factors) for group in linked_groups(plan.factors)):
+    if column in linked_columns(plan.factors):
         return text
     return f"{text} (of a grid of {len(labels)} values from {own.low} to {own.high})"
 

@@ -90,7 +90,7 @@ def _in_blocks(plan: Plan) -> str:
     sizes = np.bincount(plan.blocks).tolist()
     text = f" in {len(sizes)} {'whole plots' if plan.model.hard_to_change else 'blocks'}"
     if plan.replicates is not None:
-        text = f" in {counted(plan.n // plan.request.full_size, 'replicate')} and {len(sizes)} blocks"
+        text = f" in {counted(plan.request.replicates, 'replicate')} and {len(sizes)} blocks"
     if len(set(sizes)) == 1:
         return text
     if len(sizes) > _MOST_SIZES_SHOWN:

@@ -124,15 +124,7 @@ def build_model(
     orbit_of
         For each run of the full factorial its orbit, or −1 to exclude it; see `model.orbits_from`.
     """
-    region = {
-        "numeric": numeric,
-        "constraints": constraints,
-        "mixture": mixture,
-        "mixture_total": mixture_total,
-    }
-    factors = factors_in_region(
-        levels, model=model, **{k: own for k, own in region.items() if own is not None}
-    )
+    factors = factors_in_region(levels, numeric, model, constraints, mixture, mixture_total)
     for name, own in {"forced": forced, "candidates": candidates, "start": start}.items():
         factors = factors.including(own, name)
     is_for_efficiency = criterion != "aberration" or bool(factors.numeric)

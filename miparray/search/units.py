@@ -63,14 +63,15 @@ def best_units(model: Model, array: IntArray, blocks: IntArray | None, n: int, s
         while gains and len(spare) and pairs < 10 * _MOST_PAIRS:
             gains, pairs = False, pairs + n * len(rows)
             information = rows[chosen].T @ rows[chosen] + ridge
+            inverse = np.linalg.inv(information)
             for place, going in enumerate(rows[chosen]):
-                inverse, others = np.linalg.inv(information), rows[spare]
+                others = rows[spare]
                 products = others @ inverse
-                ratios = (1 + (products * others).sum(axis=1)) * (1 - going @ inverse @ going) + (
-                    products @ going
-                ) ** 2
+                ratios = (1 + (products * others).sum(axis=1)) * (1 - going @ inverse @ going)
+                ratios += (products @ going) ** 2
                 if ratios[best := ratios.argmax()] > 1 + 1e-9:
                     information += np.outer(others[best], others[best]) - np.outer(going, going)
+                    inverse = np.linalg.inv(information)
                     chosen[place], spare[best], gains = spare[best], chosen[place], True
         found.append((np.linalg.slogdet(rows[chosen].T @ rows[chosen] + ridge)[1], np.sort(chosen)))
     return max(found, key=lambda each: each[0])[1]

@@ -54,7 +54,7 @@ def counted_bounds(request: Request, model: Model, *, is_average: bool) -> Itera
 
 def resolvable_spectrum(request: Request) -> tuple[int, float]:
     """Return how many canonical efficiency factors the blocks can lower, and their mean."""
-    replicates = request.n // request.full_size
+    replicates = request.replicates
     between = request.blocks - replicates
     count = max(1, min(request.full_size - 1, between))
     return count, 1 - between / (replicates * count)

@@ -9,7 +9,7 @@ from ...request import Request
 from ...request.forbidden import ANY_LEVEL
 from ...request.ranges import Listed
 from ...request.region.lattice import lattice_of
-from ...request.region.linked import linked_groups
+from ...request.region.linked import linked_columns, linked_groups
 from ...request.region.runs import crossed, with_values
 from ...runtime.arrays import IntArray
 
@@ -71,11 +71,11 @@ def is_ruled_on(request: Request, column: int) -> bool:
 def _on_a_grid(request: Request, most: int, intervals: int | None, ends_will_do: bool) -> Listing | None:
     factors, model, settled = request.factors, request.model, request.fixed.shape[1]
     groups = [own for own in linked_groups(factors) if max(own.columns_in(factors)) >= settled]
-    linked = [column for group in groups for column in group.columns_in(factors)]
+    linked = linked_columns(factors, groups)
     if min(linked, default=settled) < settled:
         return None
     parts, between = [(list(range(settled)), np.unique(request.fixed, axis=0))] if settled else [], []
-    for column in sorted(set(range(settled, request.m)) - set(linked)):
+    for column in sorted(set(range(settled, request.m)) - linked):
         own, coded = factors.range_of(column), factors.coded_levels[column]
         codes = np.flatnonzero(np.abs(coded) <= 1) if own else np.arange(len(coded))
         is_straight = ends_will_do and model.is_polynomial and model.highest_powers[column] == 1

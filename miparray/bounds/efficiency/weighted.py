@@ -11,7 +11,7 @@ from math import inf, log
 import numpy as np
 
 from ...quality.efficiency import d_efficiency_from
-from ...request.region.linked import Linked, linked_groups
+from ...request.region.linked import Linked, linked_columns
 from ...runtime.arrays import IntArray, Matrix
 from .listing import Listing, is_ruled_on
 from .subdivision import largest_variance_in
@@ -80,7 +80,7 @@ class Choices:
         """The bound for plans with any values between the listed ones; infinity if there is none."""
         request, between = self.listing.request, list(self.listing.between)
         factors, model = request.factors, request.model
-        linked = {column for own in linked_groups(factors) for column in own.columns_in(factors)}
+        linked = linked_columns(factors)
         is_free = not (request.fixed.size or any(is_ruled_on(request, column) for column in between))
         if not (is_free and model.is_polynomial and linked <= set(between)):
             return inf

@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 
 from ...criteria.concurrences import Concurrences
-from ...quality.blocking import incidence
+from ...quality.blocking import contrast_eigenvalues, incidence
 from ...request.features import Feature
 from ...runtime.arrays import IntArray
 from ..heuristic import FAIR, Heuristic, Shares
@@ -77,8 +77,7 @@ class TreatmentSwaps(Heuristic):
     def _key(self, array: IntArray) -> tuple[int, int]:
         counts = incidence(array[:, 0], self.problem.levels[0], array[:, 1])
         squares = int(((counts @ counts.T) ** 2).sum()) if self.problem.is_led_by_words else 0
-        information = np.diag(counts.sum(axis=1)) - counts / counts.sum(axis=0) @ counts.T
-        values = np.linalg.eigvalsh(information)[1:].clip(_RIDGE)
+        values = contrast_eigenvalues(counts).clip(_RIDGE)
         loss = -np.log(values).mean() if self._is_for_determinant else np.log((1 / values).mean())
         return squares, round(loss * 1e9)
 

@@ -106,6 +106,12 @@ def linked_groups(factors: Factors) -> list[Linked]:
     return [_shared(_without_grids(factors.chosen(own))) for own in columns]
 
 
+def linked_columns(factors: Factors, groups: Iterable[Linked] | None = None) -> set[int]:
+    """Return the columns of these groups, by default of all."""
+    chosen = linked_groups(factors) if groups is None else groups
+    return {column for group in chosen for column in group.columns_in(factors)}
+
+
 def is_on_categories(constraint: Constraint, factors: Factors) -> bool:
     return not any(factors.range_of(factors.names.index(name)) for name in constraint.names)
 

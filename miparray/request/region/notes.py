@@ -42,8 +42,8 @@ def _cause(model: Model, term: Term) -> str:
     """A factor is nested in those whose main effects its contrasts hold. Empty if the term is gone."""
     name, kept = model.names[term], model.is_kept
     if len(term.product) == 1:
-        first = 1 + sum(own.degrees for own in model.terms[: model.terms.index(term)])
-        lost = first + np.flatnonzero(~kept[first : first + term.degrees])
+        span = model.stated_span(term)
+        lost = span.start + np.flatnonzero(~kept[span])
         weights = np.abs(np.linalg.solve(model.moments, model.stated_moments()[np.ix_(kept, lost)]))[1:]
         parents = [
             model.names[own]

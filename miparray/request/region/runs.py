@@ -11,7 +11,7 @@ from ..factors import Factors
 from ..forbidden import Forbidden
 from ..ranges import Listed
 from .lattice import lattice_of
-from .linked import linked_groups, outside
+from .linked import linked_columns, linked_groups, outside
 
 _MOST_LISTED_RUNS = 60_000
 _INTERVALS_OF_OTHER_FACTORS = 4
@@ -65,7 +65,7 @@ def listed_where_allowed(
     settled, m = fixed.shape[1], len(factors.names)
     parts = [(list(range(settled)), np.unique(fixed, axis=0))] if settled else []
     groups = linked_groups(factors.chosen(range(settled, m)))
-    linked = {column for group in groups for column in group.columns_in(factors)}
+    linked = linked_columns(factors, groups)
     for column in sorted(set(range(settled, m)) - linked):
         own, codes = factors.range_of(column), np.arange(factors.levels[column])[:, None]
         if own and not isinstance(own, Listed):

@@ -77,7 +77,7 @@ def _minimise(search: Search) -> None:
     request = search.request
     if request.n % request.full_size == 0 and request.blocks == 1:
         runs = all_runs(request.levels)
-        if search.offer(np.tile(runs, (request.n // request.full_size, 1)), "full factorial"):
+        if search.offer(np.tile(runs, (request.replicates, 1)), "full factorial"):
             return
     if request.is_resolvable and request.m > 1:
         block_each_replicate(search, _minimise)

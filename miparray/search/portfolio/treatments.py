@@ -45,8 +45,8 @@ def offer_a_lattice(search: Search, method: Method) -> None:
     The least A_2 then gives the most even concurrences, and an orthogonal array is a lattice.
     """
     request = search.request
-    treatments, replicates = request.full_size, request.n // request.full_size
-    s = request.blocks // replicates
+    treatments, replicates = request.full_size, request.replicates
+    s = request.blocks_per_replicate
     size, spare = divmod(treatments, s)
     can_be_regular = size % s == 0 or replicates * (size - 1) % (treatments - 1) == 0
     if spare or not (can_be_regular and 1 < s <= MAX_LEVELS and 1 < replicates <= MAX_FACTORS):
@@ -63,7 +63,7 @@ def offer_a_lattice(search: Search, method: Method) -> None:
 def block_each_replicate(search: Search, method: Method) -> None:
     """Block one full factorial well, and relabel each replicate so that it confounds other effects."""
     request, rng = search.request, Random(search.options.seed)
-    runs, replicates = all_runs(request.levels), request.n // request.full_size
+    runs, replicates = all_runs(request.levels), request.replicates
     sizes = np.reshape(request.block_sizes, (replicates, -1))
     blocks, source = _in_turn(request).reshape(replicates, -1), PLAIN
     if sizes.shape[1] > 1 and (sizes == sizes[0]).all():
